@@ -1,0 +1,17 @@
+"""`python -m benchmarks [PART...]`, or `make bench ONLY=kernels`."""
+
+import sys
+from importlib import import_module
+
+from levyexp.tables.result import cpu_name
+
+PARTS = ["kernels", "assembly", "whole_runs"]
+
+chosen = sys.argv[1:] or PARTS
+if unknown := set(chosen) - set(PARTS):
+    sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+print(cpu_name())
+for part in chosen:
+    module = import_module(f"benchmarks.{part}")
+    print(f"\n{module.__doc__.splitlines()[0]}", flush=True)
+    module.run()

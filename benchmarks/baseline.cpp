@@ -1,0 +1,78 @@
+// Plain scalar C++ versions of levyexp's loops, as a careful researcher would write them with the standard library.
+// Usage: baseline JOB LEVEL SAMPLES. Prints the seconds taken, then the means of the fine payoff and the correction.
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <functional>
+#include <map>
+#include <random>
+#include <string>
+#include <vector>
+
+struct Pair { double fine, coarse; };
+
+static std::mt19937_64 engine(1);
+static std::normal_distribution<double> gaussian;
+static double uniform() { return ((engine() >> 11) + 0.5) * 0x1p-53; }
+static double normal() { return gaussian(engine); }
+
+template <class Sampler> void measure(Sampler sample, long samples) {
+    double fine[2] = {}, diff[4] = {};
+    auto start = std::chrono::steady_clock::now();
+    for (long i = 0; i < samples; i++) {
+        Pair p = sample();
+        double d = p.fine - p.coarse;
+        fine[0] += p.fine, fine[1] += p.fine * p.fine;
+        diff[0] += d, diff[1] += d * d, diff[2] += d * d * d, diff[3] += d * d * d * d;
+    }
+    std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+    std::printf("%.9g %.9g %.9g %.9g %.9g %.9g %.9g\n", seconds.count(), fine[0] / samples, diff[0] / samples,
+                fine[1] / samples, diff[1] / samples, diff[2] / samples, diff[3] / samples);
+}
+
+// One side of a tempered stable process with 1 < alpha < 2, drawn without tempering by Chambers-Mallows-Stuck.
+struct Side {
+    double alpha, tempering, scale, shift, drift, exponent, tempering_drift = 0;
+    Side(double c, double a, double r) : alpha(a), tempering(r) {
+        scale = c * std::tgamma(-a), shift = M_PI / 2 - M_PI / a, drift = c / (a - 1);
+        exponent = c * (std::pow(r, a) * std::tgamma(-a) + r / (1 - a));
+        double term = 1;
+        for (int n = 1; n < 60; n++) term *= -r / n, tempering_drift += c * term / (n - a + 1);
+    }
+    double draw(double t) const {
+        double u = M_PI * (uniform() - 0.5), e = -std::log(uniform()), w = alpha * (u + shift), cosine = std::cos(u);
+        double power = (std::log(scale * t) + (1 - alpha) * std::log(std::cos(u - w) / (e * cosine))) / alpha;
+        return std::sin(w) / cosine * std::exp(power) + drift * t;
+    }
+};
+
+// The up-and-out call of configs/tsb_barrier.yaml.
+static void tsb(int sticks, long samples) {
+    const double T = 90.0 / 365, sigma = 1e-4, barrier = std::log(1.02);
+    const Side up(0.0069, 1.5, 1.932), down(0.0063, 1.5, 0.4087);
+    const double drift = down.tempering_drift - up.tempering_drift;
+    measure([&] {
+        double left = T, total = 0, rise = 0, coarse_rise = 0, last = 0;
+        double log_weight = -(up.exponent + down.exponent) * T;
+        for (int k = 0; k <= sticks; k++) {
+            double length = k < sticks ? left * uniform() : left, a = up.draw(length), b = down.draw(length);
+            double move = a - b + drift * length + sigma * std::sqrt(length) * normal();
+            if (k == sticks - 1) coarse_rise = rise, last = move;
+            if (k == sticks) coarse_rise += std::max(last + move, 0.0);
+            left -= length, total += move, rise += std::max(move, 0.0);
+            log_weight -= up.tempering * a + down.tempering * b;
+        }
+        double paid = std::max(100 * std::exp(std::min(total, 600.0)) - 95, 0.0) * std::exp(log_weight);
+        return Pair{rise < barrier ? paid : 0, coarse_rise < barrier ? paid : 0};
+    }, samples);
+}
+
+int main(int argc, char** argv) {
+    const std::map<std::string, std::function<void(int, long)>> jobs = {
+        {"tsb", tsb},
+    };
+    if (argc != 4 || !jobs.count(argv[1])) return std::fputs("usage: baseline JOB LEVEL SAMPLES\n", stderr), 2;
+    jobs.at(argv[1])(std::atoi(argv[2]), std::atol(argv[3]));
+}

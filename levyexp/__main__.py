@@ -1,0 +1,3 @@
+from levyexp.cli.main import main
+
+main()

@@ -1,0 +1,54 @@
+"""Consoles that show a user's text as typed, and the formatting of numbers for them."""
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+_PIPE_WIDTH = 200
+
+
+def console(stderr: bool = False) -> Console:
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _PIPE_WIDTH
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def warn(message: str) -> None:
+    console(stderr=True).print(f"warning: {message}", style="yellow", soft_wrap=True)
+
+
+def print_table(out: Console, headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0) -> None:
+    """The first `left` columns hold text. On a narrow terminal the lines wrap, and no digit is cut."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for position, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if position < left else "right", no_wrap=True)
+    for row in rows:
+        table.add_row(*row)
+    table.width = out.measure(table, options=out.options.update_width(10_000)).maximum
+    out.print(table, crop=False)
+
+
+def number(value: float | None, style: str = ".3g") -> str:
+    return "–" if value is None or math.isnan(value) else format(value, style)
+
+
+def to_precision(value: float, error: float) -> str:
+    """As many digits as the error makes meaningful."""
+    if not (math.isfinite(value) and 0 < error < math.inf):
+        return number(value, ".8g")
+    decimals = 1 - math.floor(math.log10(error))
+    return f"{value:.{max(decimals, 0)}f}" if decimals < 13 else f"{value:.8g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.2g} s"

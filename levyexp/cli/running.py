@@ -1,0 +1,72 @@
+"""`levyexp run`."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import levyexp
+from levyexp.cli.console import console, duration
+from levyexp.cli.progress import show_progress
+from levyexp.cli.reading import read_configs
+
+if TYPE_CHECKING:
+    from levyexp import Result
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    out: Path | None
+    workers: int | None
+    as_json: bool
+    plot: bool
+    quiet: bool
+
+
+def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> bool:
+    """Returns whether every run reached its accuracy."""
+    experiments, folders = read_configs(paths, settings), _folders(paths, options.out)
+    from levyexp.cli.summary import print_json, print_summary, print_warnings
+
+    results = []
+    for path, experiment, folder in zip(paths, experiments, folders, strict=True):
+        with show_progress(path.stem, options.quiet) as progress:
+            result = levyexp.run(experiment, out=folder, workers=options.workers, progress=progress)
+        results.append(result)
+        prints_summary = not (options.as_json or options.quiet)
+        if prints_summary:
+            print_summary(result)
+        print_warnings(result, with_notes=options.as_json and not options.quiet)
+        if options.plot:
+            draw(result, folder)
+        if prints_summary:
+            written = "tables and figure" if options.plot else "tables"
+            console().print(f"Ran in {duration(result.manifest['seconds'])}; {written} in {folder}", soft_wrap=True)
+    if options.as_json:
+        print_json([result.estimates for result in results])
+    return all(result.converged for result in results)
+
+
+def _folders(paths: list[Path], out: Path | None) -> list[Path]:
+    """With several configs, `--out` is the folder that holds a folder for each."""
+    if out is not None and len(paths) == 1:
+        return [out]
+    stem, count = Counter(path.stem for path in paths).most_common(1)[0]
+    if count > 1:
+        raise levyexp.InputError(
+            f"two configs are named '{stem}', and would share a folder; run them one by one with --out"
+        )
+    return [(out or Path("results")) / path.stem for path in paths]
+
+
+def draw(result: "Result", folder: Path) -> Path:
+    from levyexp.figures.diagnostics import draw_diagnostics
+    from levyexp.tables.claim import FIGURE
+
+    try:
+        draw_diagnostics(result, folder / FIGURE)
+    except OSError as error:
+        raise levyexp.InputError(
+            f"{folder / FIGURE}: cannot be written ({error.strerror}); the tables are whole"
+        ) from None
+    return folder / FIGURE

@@ -1,0 +1,105 @@
+"""The common form of models, payoffs, schemes and estimators: a frozen set of checked parameters, known by name."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from levyexp.errors import BadKeyError, suggest
+from levyexp.spelling import fold, shown
+
+
+class Parameters(BaseModel):
+    """Keys match in any letter case, a null key takes its default, and an unknown key names the nearest valid one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        fields = folded_fields(cls)
+        matched = {}
+        for key, value in given.items():
+            field = fields.get(fold(str(key)))
+            if field is None:
+                raise BadKeyError(str(key), _unknown_key(str(key), list(fields.values())))
+            if field in matched:
+                raise BadKeyError(str(key), "this key is given twice: remove one")
+            matched[field] = value
+        return {field: value for field, value in matched.items() if value is not None}
+
+    def describe(self) -> dict[str, Any]:
+        """Plain data that reads back, as a config, to an equal object."""
+        values = {field: getattr(self, field) for field in type(self).model_fields}
+        return {field: _plain(value) for field, value in values.items() if value is not None}
+
+
+def folded_fields(owner: type[Parameters]) -> dict[str, str]:
+    return {fold(field): field for field in owner.model_fields}
+
+
+def _unknown_key(key: str, valid: list[str]) -> str:
+    if key[:1].isdigit():  # YAML reads {sigma: 0,2} as sigma: 0 and a key 2
+        return "a comma split a number here: write decimals with a point (0.2), and thousands without a comma"
+    if ":" in key:
+        return "put a space after the colon"
+    return f"unknown key; {suggest(key, valid)}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Parameters):
+        return value.describe()
+    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+class Component(Parameters):
+    name: ClassVar[str]
+    example: ClassVar[str] = ""
+    """Typical values of the required parameters, as YAML. `levyexp list` finds what combines by trying them."""
+
+    def describe(self) -> dict[str, Any]:
+        return {"name": self.name, **super().describe()}
+
+    @classmethod
+    def summary(cls) -> str:
+        return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
+
+
+C = TypeVar("C", bound=Component)
+
+
+class Registry(Generic[C]):
+    """The classes of one kind, by name."""
+
+    def __init__(self, kind: str, base: Any) -> None:
+        self.kind = kind
+        self.base: type[C] = base
+        self._classes: dict[str, type[C]] = {}
+
+    def add(self, *classes: type[C]) -> None:
+        self._classes.update({fold(component.name): component for component in classes})
+
+    def __iter__(self) -> Iterator[type[C]]:
+        return iter(self._classes.values())
+
+    def find(self, name: object) -> type[C] | None:
+        return self._classes.get(fold(str(name)))
+
+    def build(self, given: Any) -> C:
+        """From an instance, a bare name, or a mapping of `name` and parameters."""
+        if isinstance(given, self.base):
+            return given
+        if isinstance(given, str):
+            given = {"name": given}
+        if not isinstance(given, Mapping):
+            raise ValueError(f"expected the name of a {self.kind}, or a mapping with 'name', not {shown(given)}")
+        name = next((value for key, value in given.items() if fold(str(key)) == "name"), None)
+        if name is None:
+            raise ValueError(f"the {self.kind} needs a 'name': one of {', '.join(self._classes)}")
+        component = self.find(name)
+        if component is None:
+            raise BadKeyError("name", f"unknown {self.kind} {shown(name)}; {suggest(str(name), self._classes)}")
+        return component.model_validate({key: value for key, value in given.items() if fold(str(key)) != "name"})

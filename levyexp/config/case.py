@@ -1,0 +1,152 @@
+"""One fully specified problem, and the studies to run on it."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
+
+from levyexp.component import Parameters
+from levyexp.config import limits
+from levyexp.errors import BadKeyError
+from levyexp.estimators import ESTIMATORS
+from levyexp.estimators.base import Estimator
+from levyexp.models import MODELS
+from levyexp.models.base import Model
+from levyexp.payoffs import PAYOFFS
+from levyexp.payoffs.base import Payoff
+from levyexp.schemes import SCHEMES
+from levyexp.schemes.base import Scheme, heavy_tail
+from levyexp.schemes.choice import Auto, applicable_schemes
+from levyexp.spelling import Count, Positive, fold, parse_integer, parse_number, shown
+
+Level = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
+Epsilon = Annotated[float, Field(ge=1e-50, le=1e50), BeforeValidator(parse_number)]
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if _is_list(value) else [value]
+
+
+def _levels(value: Any) -> int | tuple[int, ...]:
+    levels = sorted({parse_integer(level) for level in _listed(value)})
+    if not levels or levels[0] < 0 or levels[-1] > limits.LEVEL:
+        raise ValueError(f"give the finest level, or a list of levels, from 0 to {limits.LEVEL}")
+    return tuple(levels) if _is_list(value) else levels[0]
+
+
+def _reference(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        if fold(value) not in ("auto", "none"):
+            raise ValueError(f"expected auto, none or a number, not {shown(value)}")
+        return fold(value)
+    return parse_number(value)
+
+
+class Convergence(Parameters):
+    """The fixed-sample study of levels."""
+
+    samples: Annotated[int, Field(ge=2, le=limits.SAMPLES), BeforeValidator(parse_integer)] = 20_000
+    """The number of samples at each level."""
+    levels: Annotated[int | tuple[int, ...] | None, PlainValidator(_levels)] = None
+    """The finest level, or a list of levels. By default each scheme has a depth that takes a moment."""
+
+
+class Case(Parameters):
+    model: Annotated[Model, PlainValidator(MODELS.build)]
+    """The process: a mapping of `name` and parameters."""
+    payoff: Annotated[Payoff, PlainValidator(PAYOFFS.build)]
+    """What is paid: a mapping of `name` and parameters."""
+    scheme: Annotated[Scheme, PlainValidator(SCHEMES.build)] = Field(default="auto", validate_default=True)
+    """A name, or a mapping of `name` and options."""
+    epsilon: Annotated[tuple[Epsilon, ...], Field(max_length=limits.EPSILONS), BeforeValidator(_listed)] = ()
+    """The target root mean square error, absolute: one or a list. May be left out where `convergence` is given."""
+    estimators: Annotated[
+        tuple[Annotated[Estimator, PlainValidator(ESTIMATORS.build)], ...], BeforeValidator(_listed)
+    ] = Field(default=("mlmc", "mc"), validate_default=True)
+    """Names, or mappings of `name` and options."""
+    convergence: Convergence | None = Field(default_factory=Convergence)
+    """The fixed-sample study of levels, as `{samples: 1e5, levels: 10}`; `false` skips it."""
+    repeats: Annotated[int, Field(ge=1, le=limits.REPEATS), BeforeValidator(parse_integer)] = 1
+    """Independent repetitions of each estimate, for the observed RMSE."""
+    reference: Annotated[float | Literal["auto", "none"], PlainValidator(_reference)] = "auto"
+    """The true value: a number, `auto` to compute it where a method exists, or `none`."""
+    seed: Count = 0
+    """One seed gives the same digits for any number of workers."""
+    confidence: Annotated[float, Field(gt=0, lt=1), BeforeValidator(parse_number)] = 0.95
+    """The confidence level of the intervals."""
+    max_level: Level | None = None
+    """No estimator goes beyond this level."""
+    max_seconds: Positive | None = None
+    """Sampling stops after this long, and what was reached is reported with status 3."""
+
+    @field_validator("convergence", mode="before")
+    @classmethod
+    def _switch(cls, given: Any) -> Any:
+        if not isinstance(given, bool | str):
+            return given
+        if fold(str(given)) in ("false", "no", "off", "none"):
+            return None
+        if fold(str(given)) in ("true", "yes", "on"):
+            return {}
+        raise ValueError(f"expected false, or a mapping such as {{samples: 1e5, levels: 10}}, not {shown(given)}")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_work()
+        self._check_problem()
+        self._check_scheme()
+        return self
+
+    def _check_work(self) -> None:
+        for key, items in (("epsilon", self.epsilon), ("estimators", self.labels)):
+            if repeated := [item for item, count in Counter(items).items() if count > 1]:
+                raise BadKeyError(key, f"{repeated[0]} is listed twice: remove one")
+        asks_for_study = "convergence" in self.model_fields_set and self.convergence is not None
+        if not self.estimate_count and not asks_for_study:
+            key = "estimators" if self.epsilon else "epsilon"
+            raise BadKeyError(
+                key, "there is nothing to run: give a target error, such as 'epsilon: 0.01', and estimators"
+            )
+
+    def _check_problem(self) -> None:
+        if key := heavy_tail(self.model, self.settled_payoff, moment=1):
+            raise BadKeyError(
+                ("model", key),
+                f"this payoff has an infinite mean under such heavy jumps: raise {key}, or price a bounded payoff",
+            )
+
+    def _check_scheme(self) -> None:
+        model, payoff = self.model, self.settled_payoff
+        obstacle = None if isinstance(self.scheme, Auto) else self.scheme.obstacle(model, payoff)
+        if obstacle or isinstance(self.scheme, Auto):
+            others = [scheme.name for scheme in applicable_schemes(model, payoff)]
+            if not others:
+                cause = f"{self.scheme.name} {obstacle}, and no other scheme" if obstacle else "no scheme"
+                raise BadKeyError("scheme", f"{cause} serves this {payoff.name} under {model.name}; see 'levyexp list'")
+            if obstacle:
+                raise BadKeyError("scheme", f"{self.scheme.name} {obstacle}; use {' or '.join(others)}")
+
+    @property
+    def settled_payoff(self) -> Payoff:
+        settled = self.payoff.settled(self.model.spots[0])
+        return settled.payoff if settled else self.payoff
+
+    @property
+    def labels(self) -> list[str]:
+        """Each estimator's name; one that is listed with several sets of options also shows them."""
+        counts = Counter(estimator.name for estimator in self.estimators)
+        return [estimator.name if counts[estimator.name] == 1 else estimator.label for estimator in self.estimators]
+
+    def epsilons_of(self, estimator: Estimator) -> tuple[float | None, ...]:
+        return self.epsilon or (() if estimator.needs_epsilon else (None,))
+
+    @property
+    def estimate_count(self) -> int:
+        return self.repeats * sum(len(self.epsilons_of(estimator)) for estimator in self.estimators)
+
+    def describe(self) -> dict[str, Any]:
+        return {"convergence": False, **super().describe()}

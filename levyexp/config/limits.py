@@ -1,0 +1,11 @@
+"""Limits far above real use, so that a runaway config is refused at once and in little memory."""
+
+FILE_BYTES = 4_000_000
+NESTING = 20
+VALUES = 500_000  # in one file, with every alias expanded
+ENTRIES = 20_000  # in one list or mapping, and so the number of cases
+LEVEL = 200
+EPSILONS = 200
+REPEATS = 100_000
+ESTIMATES = 1_000_000  # cases × estimators × epsilons × repeats
+SAMPLES = 10**15

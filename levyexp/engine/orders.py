@@ -1,0 +1,43 @@
+"""One request, cut into batches whose sizes depend on nothing but the request."""
+
+import math
+
+from levyexp.estimators.base import Request
+from levyexp.estimators.moments import LevelSums
+from levyexp.kernels.blocks import BLOCK
+from levyexp.schemes.base import Sampler
+
+# In nominal seconds. A request is cut into about this many batches, each long enough to be worth sending and short
+# enough that an interruption loses little.
+_BATCHES = 32
+_SHORTEST, _LONGEST = 0.002, 0.25
+
+
+def nominal_seconds(sampler: Sampler, cost: float) -> float:
+    return cost * sampler.step_nanoseconds * 1e-9
+
+
+class Order:
+    """Batches finish in any order, and merge in the order of their numbers, so the digits never depend on timing."""
+
+    def __init__(self, request: Request, sampler: Sampler, first_batch: int) -> None:
+        self.request = request
+        self.first_batch = first_batch
+        self.sample_seconds = nominal_seconds(sampler, sampler.cost(request.level, request.coupled))
+        seconds = min(max(request.size * self.sample_seconds / _BATCHES, _SHORTEST), _LONGEST)
+        self.batch_size = BLOCK * math.ceil(seconds / self.sample_seconds / BLOCK)
+        self.batches = -(-request.size // self.batch_size)
+        self.sent = 0
+        self.merged = 0
+        self.sums = LevelSums()
+        self._early: dict[int, LevelSums] = {}
+
+    def send(self) -> tuple[int, Request]:
+        index, self.sent = self.sent, self.sent + 1
+        return index, self.request._replace(size=min(self.batch_size, self.request.size - index * self.batch_size))
+
+    def receive(self, index: int, sums: LevelSums) -> None:
+        self._early[index] = sums
+        while self.merged in self._early:
+            self.sums = self.sums.merge(self._early.pop(self.merged))
+            self.merged += 1

@@ -1,0 +1,99 @@
+"""Keeps the workers fed from many tasks at once, across levels, cases and repeats."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from levyexp.engine.orders import Order
+from levyexp.engine.pools import Pool
+from levyexp.engine.progress import Forecast, Observer
+from levyexp.engine.task import Task
+
+_BATCHES_PER_WORKER = 2
+_LEAST_ACTIVE_TASKS = 16
+_TICK_SECONDS = 0.1
+
+
+class Scheduler:
+    def __init__(self, pool: Pool, observer: Observer | None = None) -> None:
+        self.pool = pool
+        self.observer = observer
+        self._active: dict[Task, None] = {}
+        self._ready: deque[Task] = deque()
+        self._finished: queue.SimpleQueue[tuple[Task, Order, int, Any]] = queue.SimpleQueue()
+        self._in_flight = 0
+        self._started: float | None = None
+        self._last_tick = 0.0
+
+    def run(self, tasks: Iterable[Task], count: int) -> None:
+        """Runs `count` tasks to their results. They are taken from the iterable only as room comes free."""
+        self.forecast = Forecast(count)
+        waiting = iter(tasks)
+        while True:
+            room = _BATCHES_PER_WORKER * self.pool.workers
+            while len(self._active) < max(room, _LEAST_ACTIVE_TASKS) and (task := next(waiting, None)):
+                self._active[task] = None
+                self._settle(task)
+            if not self._active:
+                return
+            self._send(room)
+            self._collect()
+            self._tick()
+
+    def _halt_reason(self, task: Task) -> str | None:
+        # The clock starts with the first finished batch, so that compilation does not use up the budget.
+        if task.max_seconds and self._started and time.monotonic() - self._started > task.max_seconds:
+            return f"stopped at max_seconds = {task.max_seconds:g}; raise it or epsilon"
+        return None
+
+    def _settle(self, task: Task) -> None:
+        """Moves on a task that has no batch in flight."""
+        while not task.finished:
+            if task.round_is_done:
+                task.advance()
+            elif halt := self._halt_reason(task):
+                task.advance(halt)
+            else:
+                if task not in self._ready:
+                    self._ready.append(task)
+                return
+        del self._active[task]
+        self.forecast.finish(task)
+
+    def _send(self, room: int) -> None:
+        while self._ready and self._in_flight < room:
+            task = self._ready.popleft()
+            if task.finished:
+                continue
+            if self._halt_reason(task):
+                if not task.is_waiting:
+                    self._settle(task)
+            elif found := task.next_batch():
+                order, index, batch = found
+                self.pool.submit(task.job, batch, partial(self._on_done, task, order, index))
+                self._in_flight += 1
+                self._ready.append(task)
+
+    def _on_done(self, task: Task, order: Order, index: int, future: Any) -> None:
+        self._finished.put((task, order, index, future))
+
+    def _collect(self) -> None:
+        try:
+            task, order, index, future = self._finished.get(timeout=_TICK_SECONDS if self._in_flight else 0)
+        except queue.Empty:
+            return
+        self._in_flight -= 1
+        self._started = self._started or time.monotonic()
+        sums = future.result()
+        self.forecast.time_batch(sums.fine.size * order.sample_seconds, sums.seconds)
+        order.receive(index, sums)
+        if not task.is_waiting:
+            self._settle(task)
+
+    def _tick(self) -> None:
+        if self.observer and time.monotonic() - self._last_tick > _TICK_SECONDS:
+            self._last_tick = time.monotonic()
+            self.observer(self.forecast.progress(self._active, self.pool.workers))

@@ -1,0 +1,89 @@
+"""One estimate or convergence study in progress."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from levyexp.engine.job import Batch, Job
+from levyexp.engine.orders import Order, nominal_seconds
+from levyexp.estimators.base import Reply, Sampling
+
+
+class TaskKey(NamedTuple):
+    """Streams are keyed by names and values, never by position, so a list in the config can grow or be reordered."""
+
+    case: str
+    study: str
+    estimator: str = ""
+    epsilon: float | None = None
+    repeat: int = 0
+
+    def words(self) -> tuple[int, ...]:
+        digests = (hashlib.sha256(ascii(part).encode()).digest() for part in self[:-1])
+        return (*(int.from_bytes(digest[:8]) | 1 << 63 for digest in digests), self.repeat)
+
+
+class Task:
+    def __init__(
+        self,
+        key: TaskKey,
+        job: Job,
+        seed: int,
+        sampling: Sampling[Any],
+        on_result: Callable[[Any], None],
+        max_seconds: float | None = None,
+    ) -> None:
+        self.key = key
+        self.job = job
+        self.seed = seed
+        self.max_seconds = max_seconds
+        self.orders: list[Order] = []
+        self.planned_cost = 0.0
+        self.finished = False
+        self._sampling = sampling
+        self._on_result = on_result
+        self._words = key.words()
+        self._batches_at: Counter[int] = Counter()
+        self._earlier_seconds = 0.0
+
+    def advance(self, halt: str | None = None) -> None:
+        """Hands the round's moments to the estimator, and takes its next round or its result."""
+        self._earlier_seconds = self.done_seconds
+        reply = Reply([order.sums for order in self.orders], halt)
+        try:
+            requests, self.planned_cost = self._sampling.send(reply) if self.orders else next(self._sampling)
+        except StopIteration as stop:
+            self.orders, self.finished = [], True
+            self._on_result(stop.value)
+            return
+        self.orders = []
+        for request in requests:
+            self.orders.append(Order(request, self.job.sampler, self._batches_at[request.level]))
+            self._batches_at[request.level] += self.orders[-1].batches
+
+    def next_batch(self) -> tuple[Order, int, Batch] | None:
+        """From the order that is furthest behind, so that a round cut short has a share of every level."""
+        waiting = [order for order in self.orders if order.sent < order.batches]
+        if not waiting:
+            return None
+        order = min(waiting, key=lambda order: order.sent / order.batches)
+        index, request = order.send()
+        return order, index, Batch(request, self.seed, (*self._words, request.level, order.first_batch + index))
+
+    @property
+    def is_waiting(self) -> bool:
+        return any(order.merged < order.sent for order in self.orders)
+
+    @property
+    def round_is_done(self) -> bool:
+        return all(order.merged == order.batches for order in self.orders)
+
+    @property
+    def done_seconds(self) -> float:
+        """Nominal, like `planned_seconds`."""
+        return self._earlier_seconds + sum(order.sums.fine.size * order.sample_seconds for order in self.orders)
+
+    @property
+    def planned_seconds(self) -> float:
+        return self.done_seconds if self.finished else nominal_seconds(self.job.sampler, self.planned_cost)

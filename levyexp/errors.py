@@ -1,0 +1,33 @@
+"""The failures that a user can cause. Each message names the cause and the fix, and is shown without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class LevyexpError(Exception):
+    """The base of every error that levyexp raises on purpose."""
+
+
+class InputError(LevyexpError):
+    """A config, an option, a plugin or a folder that cannot be used as given."""
+
+
+class SamplingError(LevyexpError):
+    """A sample was not a finite number, or a sampler could not be built to its stated accuracy."""
+
+
+class BadKeyError(ValueError):
+    """Raised while checking a config, so that the message can point at the line of the key at fault."""
+
+    def __init__(self, key: str | tuple[str, ...], message: str) -> None:
+        super().__init__(message)
+        self.path = (key,) if isinstance(key, str) else key
+
+
+def suggest(typed: str, valid: Iterable[str]) -> str:
+    """The nearest valid name if one is near, or else all of them."""
+    names = {name.casefold(): name for name in valid}
+    nearest = difflib.get_close_matches(typed.casefold()[:100], names, n=1)
+    if nearest:
+        return f"did you mean '{names[nearest[0]]}'?"
+    return f"choose from {', '.join(names.values())}" if names else "remove it"

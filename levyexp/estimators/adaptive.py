@@ -1,0 +1,155 @@
+"""The adaptive driver: sample until the estimated root mean square error is within ε.
+
+It follows Giles (2015) in outline. Plain Monte Carlo is the same driver held to a single term, so that both pay for
+their own bias estimate. docs/estimators.md lists where it departs from the standard driver, and why.
+"""
+
+import math
+
+from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
+from levyexp.estimators.base import Estimate, Request, Sampling
+from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
+from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
+from levyexp.estimators.verdict import conclude, is_hopeless, least_samples, variance_doubt
+
+_PILOT = 512
+_PILOT_PER_WEIGHT_MOMENT = 30
+# No level grows faster than this in one round, so that an early variance estimate cannot commit much work.
+_GROWTH = 16
+# Larger jobs aim at 4^k·ε for falling k, so that a run cut short still holds a balanced estimate.
+_FIRST_STAGE_COST = 1e8
+# Each of the finest corrections gets at least this share of the planned cost, to sharpen the bias estimate.
+_BIAS_COST_SHARE = 0.004
+# Where no amount of work is sure to help (nothing varies, or the variance is infinite), stop at this cost.
+_FRUITLESS_COST = 1e8
+_BLANK_DEPTH = 6
+_LARGEST_VARIANCE_DOUBT = 0.2
+_MOST_EXTRA_ROUNDS = 12
+
+
+class Driver:
+    def __init__(self, ledger: Ledger, epsilon: float, multilevel: bool) -> None:
+        self.ledger = ledger
+        self.ladder = ledger.ladder
+        self.epsilon = epsilon
+        self.multilevel = multilevel
+        weighted = 0 if is_hopeless(self.ladder) else _PILOT_PER_WEIGHT_MOMENT * self.ladder.weight_moment
+        self.pilot = max(_PILOT, math.ceil(weighted))
+        self.extra_rounds = 0
+
+    def run(self) -> Sampling[Estimate]:
+        halt = ""
+        try:
+            yield from self.ledger.draw(self._opening())
+            for tolerance in [] if is_hopeless(self.ladder) else self._stages():
+                while requests := self._next_round(max(tolerance, self.ladder.hidden_bias / 0.9)):
+                    if (
+                        not self.ladder.has_variance
+                        and self.ledger.cost + self.ledger.price(requests) > _FRUITLESS_COST
+                    ):
+                        raise Halt
+                    yield from self.ledger.draw(requests)
+        except Halt as reason:
+            halt = str(reason)
+        return conclude(self.ledger, self.epsilon, self.multilevel, halt)
+
+    def _opening(self) -> list[Request]:
+        first = self.ladder.first_level
+        top = first if self.ladder.is_exact else min(first + self.ladder.shallowest_stop, self.ladder.last_level)
+        return [Request(level, self.pilot, level > first) for level in range(first, max(top, first) + 1)]
+
+    def _stages(self) -> list[float]:
+        finest = self.ledger.payoffs[-1]
+        loosest = math.sqrt(finest.variance * finest.cost / _FIRST_STAGE_COST)
+        count = math.ceil(math.log(max(loosest / self.epsilon, 1), 4))
+        return [self.epsilon * 4**k for k in range(count, -1, -1)]
+
+    def _next_round(self, tolerance: float) -> list[Request]:
+        ledger, ladder = self.ledger, self.ladder
+        if ledger.is_blank:
+            return self._search_for_variation()
+        bias = remaining_bias(ledger.corrections, ladder.weak_rate) if ledger.corrections else Bias()
+        goal = max(self.epsilon, ladder.hidden_bias / 0.9)
+        plan = cheapest_depth(ledger, bias, goal, self.multilevel, self.pilot)
+        ledger.planned_cost = max(plan.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
+        if ledger.corrections:
+            if not has_peaked(ledger.corrections, tolerance):
+                return self._look_for_peak()
+            if bias.noise > (noise := NOISE_SHARE * max(tolerance - ladder.hidden_bias, bias.signal)):
+                return self._sharpen(bias, noise)
+            if tolerance != goal:
+                plan = cheapest_depth(ledger, bias, tolerance, self.multilevel, self.pilot)
+            if plan.level > ledger.top:  # half of the way, as the extrapolation is rough
+                return self._deepen(math.ceil((plan.level - ledger.top) / 2) if self._levels_are_cheap() else 1)
+        return self._reduce_variance(variance_target(tolerance, bias.bound + ladder.hidden_bias), plan.cost)
+
+    def _levels_are_cheap(self) -> bool:
+        top = self.ledger.top
+        return self.ladder.cost(top + 1, True) < 1.5 * self.ladder.cost(top, True)
+
+    def _deepen(self, levels: int) -> list[Request]:
+        """Every new level gets a pilot of its own."""
+        return [Request(self.ledger.top + 1 + k, self.pilot, True) for k in range(levels)]
+
+    def _search_for_variation(self) -> list[Request]:
+        ledger, ladder = self.ledger, self.ladder
+        if not ladder.is_exact and ledger.top < min(ladder.first_level + _BLANK_DEPTH, ladder.last_level):
+            return self._deepen(1)
+        finest = ledger.payoffs[-1]
+        if 4 * ledger.cost > _FRUITLESS_COST:
+            raise Halt
+        return [Request(finest.level, 3 * finest.size, bool(ledger.corrections))]
+
+    def _look_for_peak(self) -> list[Request]:
+        corrections = self.ledger.corrections
+        largest = max(correction.moments.magnitude for correction in corrections)
+        unclear = [c for c in corrections[-WINDOW:] if c.std_error > 0.1 * largest]
+        if unclear:
+            return [Request(correction.level, correction.size, True) for correction in unclear]
+        if self.ledger.top >= self.ladder.last_level:
+            raise Halt
+        return self._deepen(1)
+
+    def _sharpen(self, bias: Bias, noise: float) -> list[Request]:
+        """Spends equally on each of the finest corrections, until their means rise above their noise."""
+        window = self.ledger.corrections[-WINDOW:]
+        growth = min(max((bias.noise / noise) ** 2, 1.5), 4)
+        spend = growth * min(correction.size * correction.cost for correction in window)
+        return _top_up([(correction, spend / correction.cost, True) for correction in window])
+
+    def _reduce_variance(self, variance: float, planned_cost: float) -> list[Request]:
+        ledger, least = self.ledger, least_samples(self.ladder)
+        start = cheapest_start(ledger, variance, least) if self.multilevel else len(ledger.payoffs) - 1
+        terms = ledger.telescope(start)
+        if variance_of(terms) <= variance and terms[0].size >= least:
+            return self._settle_variance(terms)
+        likely = ledger.telescope(start, likely=True)
+        sizes = sample_sizes(likely if variance_of(likely) > variance else terms, 0.99 * variance)
+        sizes[0] = max(sizes[0], least)
+        wanted = {(term.level, term is not terms[0]): (term, size) for term, size in zip(terms, sizes, strict=True)}
+        for correction in ledger.corrections[-WINDOW:]:
+            share = _BIAS_COST_SHARE * planned_cost / correction.cost
+            if share > 1.5 * max(correction.size, wanted.get((correction.level, True), (correction, 0))[1]):
+                wanted[correction.level, True] = correction, share
+        return _top_up(
+            [(term, _first_instalment(term, size), coupled) for (_, coupled), (term, size) in wanted.items()]
+        )
+
+    def _settle_variance(self, terms: list[Level]) -> list[Request]:
+        """An error bar that rests on a few rare events is itself unsure, so double the term that is most to blame."""
+        doubt, culprit = variance_doubt(terms)
+        if doubt <= _LARGEST_VARIANCE_DOUBT or self.extra_rounds == _MOST_EXTRA_ROUNDS:
+            return []
+        self.extra_rounds += 1
+        return [Request(culprit.level, culprit.size, culprit is not terms[0])]
+
+
+def _first_instalment(term: Level, size: float) -> float:
+    """A large order is placed in parts, so that the variance is known better before the last one."""
+    return size if size < 2 * term.size else min(0.8 * size, _GROWTH * term.size)
+
+
+def _top_up(targets: list[tuple[Level, float, bool]]) -> list[Request]:
+    return [
+        Request(term.level, math.ceil(size - term.size), coupled) for term, size, coupled in targets if size > term.size
+    ]

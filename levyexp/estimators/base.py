@@ -1,0 +1,99 @@
+"""The contract between an estimator and the engine.
+
+An estimator is a generator. It yields a round of requests for samples, is sent their moments, and at last returns an
+estimate. It never sees a path, a thread or a clock.
+"""
+
+from abc import abstractmethod
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol, TypeVar
+
+from levyexp.component import Component
+from levyexp.estimators.moments import LevelSums
+
+
+class Ladder(Protocol):
+    """What an estimator knows of the levels that it samples."""
+
+    first_level: int
+    last_level: int
+    last_level_remedy: str
+    shallowest_stop: int
+    """How many corrections to look at before believing that they are small."""
+    weak_rate: float | None
+    """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
+    variance_rate: float | None
+    is_exact: bool
+    """Every level has the same mean."""
+    is_deterministic: bool
+    """A variance of zero is real, and not a rare event unseen."""
+    has_variance: bool
+    hidden_bias: float
+    """A bound on the bias that all levels share, and that their differences therefore cannot show."""
+    hidden_bias_remedy: str
+    weight_moment: float
+    """The second moment of the likelihood weight; 1 where there is none."""
+    weight_remedy: str
+
+    def cost(self, level: int, coupled: bool) -> float: ...
+
+
+class Request(NamedTuple):
+    level: int
+    size: int
+    coupled: bool
+
+
+class Round(NamedTuple):
+    requests: list[Request]
+    planned_cost: float
+    """The expected cost of the whole estimate, as far as is known."""
+
+
+class Reply(NamedTuple):
+    sums: list[LevelSums]
+    halt: str | None = None
+    """Why no more samples will come. The sums may then be short of what was asked."""
+
+
+T = TypeVar("T")
+Sampling = Generator[Round, Reply, T]
+
+
+class Term(NamedTuple):
+    """One term of the telescoping sum. The coarsest is the payoff itself, and the others are corrections."""
+
+    level: int
+    samples: int
+    mean: float
+    variance: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    std_error: float
+    bias: float
+    terms: list[Term]
+    cost: float
+    seconds: float
+    failures: list[str] = field(default_factory=list)
+    """Why the accuracy was not reached; empty if it was."""
+    warnings: list[str] = field(default_factory=list)
+
+
+class Estimator(Component):
+    @property
+    def needs_epsilon(self) -> bool:
+        return True
+
+    @property
+    def label(self) -> str:
+        """The name, and the options that differ from their defaults."""
+        options = ", ".join(f"{key}={value}" for key, value in self.model_dump(exclude_defaults=True).items())
+        return f"{self.name}({options})" if options else self.name
+
+    @abstractmethod
+    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]: ...

@@ -1,0 +1,61 @@
+"""The bias that remains beyond the finest level, from the corrections seen so far."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from levyexp.estimators.ledger import Level
+from levyexp.estimators.rates import Point, fit_decay
+
+WINDOW = 4
+_SLOWEST_RATE = 0.05
+_FASTEST_UNDECLARED_RATE = 2.0
+# Extrapolating a correction by one level is taken to be wrong by this fraction.
+_MISFIT_PER_LEVEL = 0.1
+
+
+class Bias(NamedTuple):
+    signal: float = 0.0
+    noise: float = 0.0
+    """The standard error of `signal`."""
+    ratio: float = 0.0
+    """The factor by which each further level shrinks both."""
+
+    @property
+    def bound(self) -> float:
+        return self.signal + self.noise
+
+
+def weak_rate(corrections: Sequence[Level], declared: float | None) -> float:
+    """The declared rate, lowered as far as the level means demand. Nothing clamps it at 1/2."""
+    if declared is None:  # the strong error falls no faster than the bias, and is far easier to measure
+        strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections], WINDOW)
+        prior, doubt, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
+    else:
+        prior, doubt, ceiling = declared, 0.3 * declared, declared
+    rate = prior
+    if fitted := fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
+        trust = doubt**2 / (doubt**2 + fitted.std_error**2)
+        rate = prior + trust * (fitted.value - prior - fitted.std_error / 2)
+    return max(min(rate, ceiling), _SLOWEST_RATE)
+
+
+def remaining_bias(corrections: Sequence[Level], declared_rate: float | None) -> Bias:
+    """Sums the geometric tail of the corrections, each of the last few giving its own view of the finest one."""
+    ratio = 2 ** -weak_rate(corrections, declared_rate)
+    weighted = weights = precision = least = 0.0
+    for distance, correction in enumerate(reversed(corrections[-WINDOW:])):
+        view, error = correction.mean * ratio**distance, correction.std_error * ratio**distance + 1e-150
+        weight = 1 / (error**2 + (_MISFIT_PER_LEVEL * distance * view) ** 2)
+        weighted, weights, precision = weighted + weight * view, weights + weight, precision + error**-2
+        if distance < 3:  # where the means change sign, the finest is small and the tail is not
+            least = max(least, abs(view) - 2 * error)
+    tail = ratio / (1 - ratio)
+    return Bias(tail * max(abs(weighted / weights), least), tail / math.sqrt(precision), ratio)
+
+
+def has_peaked(corrections: Sequence[Level], tolerance: float) -> bool:
+    """Whether the corrections have begun to shrink, or are too small to matter. Until then no tail can be summed."""
+    finest = corrections[-1].moments.magnitude + corrections[-1].std_error
+    peak = max((c.moments.magnitude - c.std_error for c in corrections[:-1]), default=0.0)
+    return finest < 0.9 * peak or finest < tolerance / 30

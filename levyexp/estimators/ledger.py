@@ -1,0 +1,120 @@
+"""The samples that one estimate has drawn so far, and what may be believed of their variances."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from levyexp.estimators.base import Ladder, Request, Round, Sampling
+from levyexp.estimators.moments import Moments
+
+ENOUGH_EVENTS = 10
+_PRIOR_EVENTS = 3
+
+
+class Halt(Exception):
+    """Sampling ends early: for the reason given, or else for one that the samples themselves show."""
+
+
+class Level(NamedTuple):
+    """The payoff or the correction at one level, with a variance that allows for what the sample may have missed."""
+
+    level: int
+    moments: Moments
+    variance: float
+    cost: float
+
+    @property
+    def size(self) -> int:
+        return self.moments.size
+
+    @property
+    def mean(self) -> float:
+        return self.moments.mean
+
+    @property
+    def std_error(self) -> float:
+        return math.sqrt(self.variance / self.size)
+
+
+def variance_of(terms: Sequence[Level]) -> float:
+    """The variance of the sum of the terms' means."""
+    return sum(term.variance / term.size for term in terms)
+
+
+class Ledger:
+    def __init__(self, ladder: Ladder) -> None:
+        self.ladder = ladder
+        self.cost = 0.0
+        self.seconds = 0.0
+        self.planned_cost = 0.0
+        self.payoffs: list[Level] = []
+        self.corrections: list[Level] = []
+        self.likely_corrections: list[Level] = []
+        """With the most likely variances in place of the cautious ones: for making plans, never for error bars."""
+        self._fine: dict[int, Moments] = defaultdict(Moments)
+        self._diff: dict[int, Moments] = defaultdict(Moments)
+
+    @property
+    def top(self) -> int:
+        return self.payoffs[-1].level
+
+    @property
+    def is_blank(self) -> bool:
+        """Nothing has varied yet, although it could."""
+        return not self.ladder.is_deterministic and not any(level.variance for level in self.payoffs)
+
+    def price(self, requests: list[Request]) -> float:
+        return sum(request.size * self.ladder.cost(request.level, request.coupled) for request in requests)
+
+    def draw(self, requests: list[Request]) -> Sampling[None]:
+        reply = yield Round(requests, max(self.planned_cost, self.cost + self.price(requests)))
+        for request, sums in zip(requests, reply.sums, strict=True):
+            self._fine[request.level] = self._fine[request.level].merge(sums.fine)
+            self._diff[request.level] = self._diff[request.level].merge(sums.diff)
+            self.cost += sums.fine.size * self.ladder.cost(request.level, request.coupled)
+            self.seconds += sums.seconds
+        self._assess()
+        if reply.halt:
+            raise Halt(reply.halt)
+
+    def _assess(self) -> None:
+        """Adds to each variance one more event than was seen.
+
+        A level with few events of its own borrows their size from the level above, so that a pilot which saw no
+        barrier crossing does not pass for a variance of zero. The addition fades as 1 / samples.
+        """
+        ladder = self.ladder
+        levels: list[int] = []
+        for level in sorted(self._fine):
+            if not (self._diff if levels else self._fine)[level].size:
+                break  # halted before this level's first batch
+            levels.append(level)
+        borrowed = max((self._fine[level].event_square for level in levels), default=0.0)
+
+        def assessed(level: int, moments: Moments, coupled: bool) -> tuple[Level, float]:
+            event = max(moments.event_square, borrowed if moments.events < ENOUGH_EVENTS else 0.0)
+            variance = 0.0 if ladder.is_deterministic else moments.variance + event / moments.size
+            return Level(level, moments, variance, ladder.cost(level, coupled)), event
+
+        self.payoffs = [assessed(level, self._fine[level], False)[0] for level in levels]
+        self.corrections, self.likely_corrections = [], []
+        for level in levels[1:]:
+            correction, borrowed = assessed(level, self._diff[level], True)
+            likely = self._likely_variance(correction, borrowed)
+            self.corrections.append(correction)
+            self.likely_corrections.append(correction._replace(variance=likely))
+
+    def _likely_variance(self, correction: Level, event: float) -> float:
+        """The posterior mean of a Poisson rate of events, whose prior is the level above carried on."""
+        if correction.moments.events >= ENOUGH_EVENTS or not self.likely_corrections or not correction.variance:
+            return correction.variance
+        prior = self.likely_corrections[-1].variance * 2 ** -(self.ladder.variance_rate or 0) or correction.variance
+        posterior = (_PRIOR_EVENTS * event + correction.moments.second) / (
+            _PRIOR_EVENTS * event / prior + correction.size
+        )
+        return min(posterior, correction.variance)
+
+    def telescope(self, start: int, likely: bool = False) -> list[Level]:
+        """The terms of the sum that starts from the payoff at position `start`."""
+        return [self.payoffs[start], *(self.likely_corrections if likely else self.corrections)[start:]]

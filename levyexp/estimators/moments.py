@@ -1,0 +1,70 @@
+"""Central moments that merge pairwise (Pébay, 2008). Raw power sums would lose a small variance on a large mean."""
+
+import math
+from typing import NamedTuple
+
+
+class Moments(NamedTuple):
+    size: int = 0
+    mean: float = 0.0
+    magnitude: float = 0.0
+    """The mean absolute value."""
+    second: float = 0.0
+    """The sum of squared deviations from the mean; `third` and `fourth` likewise."""
+    third: float = 0.0
+    fourth: float = 0.0
+
+    def merge(self, other: "Moments") -> "Moments":
+        if not (self.size and other.size):
+            return self if self.size else other
+        size = self.size + other.size
+        mine, theirs = self.size / size, other.size / size
+        gap = other.mean - self.mean
+        between = gap * gap * size * mine * theirs
+        return Moments(
+            size,
+            self.mean + gap * theirs,
+            self.magnitude * mine + other.magnitude * theirs,
+            self.second + other.second + between,
+            self.third
+            + other.third
+            + gap * (between * (mine - theirs) + 3 * (mine * other.second - theirs * self.second)),
+            self.fourth
+            + other.fourth
+            + gap * gap * between * (1 - 3 * mine * theirs)
+            + 6 * gap * gap * (mine * mine * other.second + theirs * theirs * self.second)
+            + 4 * gap * (mine * other.third - theirs * self.third),
+        )
+
+    @property
+    def variance(self) -> float:
+        return self.second / (self.size - 1) if self.size > 1 else 0.0
+
+    @property
+    def std_error(self) -> float:
+        return math.sqrt(self.variance / self.size)
+
+    @property
+    def kurtosis(self) -> float:
+        return self.size / self.events if self.events else math.nan
+
+    @property
+    def event_square(self) -> float:
+        """The squared size of the deviations that make up the variance."""
+        return self.fourth / self.second if self.second else 0.0
+
+    @property
+    def events(self) -> float:
+        """How many samples the variance rests on: for a rare event, the number of times that it happened."""
+        return self.second / self.event_square if self.event_square else 0.0
+
+
+class LevelSums(NamedTuple):
+    """All that is kept of some samples at one level. `diff` is of fine minus coarse, and empty if uncoupled."""
+
+    fine: Moments = Moments()
+    diff: Moments = Moments()
+    seconds: float = 0.0
+
+    def merge(self, other: "LevelSums") -> "LevelSums":
+        return LevelSums(self.fine.merge(other.fine), self.diff.merge(other.diff), self.seconds + other.seconds)

@@ -1,0 +1,100 @@
+"""The convergence study: a fixed number of samples at each level, and the rates fitted to them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from levyexp.estimators.base import Ladder, Request, Round, Sampling
+from levyexp.estimators.bias import remaining_bias
+from levyexp.estimators.ledger import Level
+from levyexp.estimators.moments import LevelSums, Moments
+from levyexp.estimators.rates import Point, Rate, fit_decay
+from levyexp.estimators.verdict import inconsistency, inconsistency_message, ladder_warnings
+
+# `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
+_CONSISTENCY_ERRORS = 4.5
+_LEAST_FITTED_LEVELS = 4
+
+
+@dataclass(frozen=True)
+class Study:
+    rows: list[dict[str, Any]]
+    rates: dict[str, Rate | None]
+    """α, β and γ, in powers of 2 per level. None where the levels do not show one."""
+    warnings: list[str]
+    halt: str | None
+
+
+def study_levels(ladder: Ladder, levels: list[int], samples: int) -> Sampling[Study]:
+    requests = [Request(level, samples, level > ladder.first_level) for level in levels]
+    reply = yield Round(requests, sum(samples * ladder.cost(r.level, r.coupled) for r in requests))
+    drawn = {level: sums for level, sums in zip(levels, reply.sums, strict=True) if sums.fine.size}
+    payoffs = {level: _level(ladder, level, sums.fine) for level, sums in drawn.items()}
+    corrections = {level: _level(ladder, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}
+    biases = _biases(ladder, corrections)
+    warnings = ladder_warnings(ladder, samples)
+    rows = []
+    for level, sums in drawn.items():
+        errors = 0.0 if level == ladder.first_level else math.nan
+        if level - 1 in drawn:
+            errors = inconsistency(payoffs[level - 1], payoffs[level], corrections[level])
+        if errors > _CONSISTENCY_ERRORS:
+            warnings.append(inconsistency_message(level, errors))
+        rows.append(_row(ladder, level, sums, biases.get(level, math.nan), errors / _CONSISTENCY_ERRORS))
+    return Study(rows, _rates(list(corrections.values())), warnings, reply.halt)
+
+
+def _level(ladder: Ladder, level: int, moments: Moments) -> Level:
+    return Level(level, moments, moments.variance, ladder.cost(level, level > ladder.first_level))
+
+
+def _row(ladder: Ladder, level: int, sums: LevelSums, bias: float, consistency: float) -> dict[str, Any]:
+    diff = sums.diff if sums.diff.size else sums.fine  # the first level is its own correction
+    return {
+        "level": level,
+        "samples": sums.fine.size,
+        "mean": sums.fine.mean,
+        "variance": sums.fine.variance,
+        "abs_mean": sums.fine.magnitude,
+        "payoff_kurtosis": sums.fine.kurtosis,
+        "mean_diff": diff.mean,
+        "variance_diff": diff.variance,
+        "abs_diff": diff.magnitude,
+        "bias": bias,
+        "kurtosis": diff.kurtosis,
+        "consistency": consistency,
+        "cost": ladder.cost(level, level > ladder.first_level),
+        "seconds": sums.seconds,
+    }
+
+
+def _biases(ladder: Ladder, corrections: dict[int, Level]) -> dict[int, float]:
+    """At each level, the finer corrections and their extrapolated tail. A gap in the levels ends the sum."""
+    if ladder.is_exact:
+        return dict.fromkeys([ladder.first_level, *corrections], ladder.hidden_bias)
+    unbroken: list[Level] = []
+    for level in sorted(corrections, reverse=True):
+        if unbroken and level != unbroken[0].level - 1:
+            break
+        unbroken.insert(0, corrections[level])
+    if len(unbroken) < 2:
+        return {}
+    sign = sum(correction.mean for correction in unbroken[-3:])
+    beyond = math.copysign(remaining_bias(unbroken, ladder.weak_rate).signal, sign)
+    biases = {unbroken[-1].level: abs(beyond) + ladder.hidden_bias}
+    for correction in reversed(unbroken):
+        beyond += correction.mean
+        biases[correction.level - 1] = abs(beyond) + ladder.hidden_bias
+    return biases
+
+
+def _rates(corrections: list[Level]) -> dict[str, Rate | None]:
+    """Over the finer half of the levels, since the coarse ones are seldom in the asymptotic regime."""
+    most = max(math.ceil(len(corrections) / 2), _LEAST_FITTED_LEVELS)
+    variances = [Point(c.level, c.variance, c.variance / math.sqrt(c.moments.events or 1)) for c in corrections]
+    growth = fit_decay([Point(c.level, c.cost, 0.0) for c in corrections], most)
+    return {
+        "alpha": fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], most),
+        "beta": fit_decay(variances, most),
+        "gamma": growth and Rate(-growth.value, growth.std_error),
+    }

@@ -1,0 +1,85 @@
+"""One style for every figure: the colour-blind safe palette of Okabe and Ito, and no need for LaTeX."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255", "#999933"]
+MARKERS = "osD^v<>ph"
+GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 1.0}
+PANEL_INCHES = (4.3, 3.3)
+
+_SETTINGS: Any = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "savefig.dpi": 150,
+    "pdf.fonttype": 42,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that neither font has
+        yield
+
+
+def panels(rows: int, columns: int) -> tuple[Figure, list[Any]]:
+    width, height = PANEL_INCHES
+    figure = Figure(figsize=(max(width * columns, 5.6), height * rows + 0.4), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def series(index: int, **changes: Any) -> dict[str, Any]:
+    """Series differ in marker as well as colour, so that they survive a monochrome print."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]} | changes
+
+
+def literal(text: str) -> str:
+    """A user's text, shown as typed: not as mathematics, and not dropped from a legend for a leading underscore."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def whole_ticks(axes: Any) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def log_y(axes: Any) -> None:
+    """At least a decade, so that a flat curve looks flat and the axis has a labelled tick."""
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    margin = max(12 * low / high, 1) ** 0.5
+    axes.set_ylim(low / margin, high * margin)
+
+
+def legend(axes: Any, **options: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(**options)
+
+
+def save(figure: Figure, path: Path) -> None:
+    """The file appears whole or not at all."""
+    content, suffix = io.BytesIO(), path.suffix[1:]
+    figure.savefig(content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_bytes(content.getvalue())
+    partial.replace(path)

@@ -1,0 +1,1 @@
+"""Random streams, vector maths and variates. Nothing here knows finance."""

@@ -1,0 +1,46 @@
+"""The three kinds of compiled function.
+
+A `lane` function maps numbers to numbers and is inlined into vector loops. A `block` function loops over the lanes of
+one block of paths. A `kernel` is called from Python, releases the GIL, and is cached on disk. Call a kernel with one
+signature only: Numba's cache is safe between processes only then.
+"""
+
+import inspect
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+from levyexp.kernels.cache import cache_folder
+
+Compiled = Callable[..., Any]
+
+# No flag that assumes finite values: a NaN must reach the check for it. "numpy" drops the branch before each division.
+OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
+_INTERNAL = {"no_cfunc_wrapper": True}  # shortens compilation
+_cache_setting = threading.Lock()
+
+
+def lane(function: Callable[..., Any]) -> Compiled:
+    return numba.njit(forceinline=True, **_INTERNAL, **OPTIONS)(function)
+
+
+def block(function: Callable[..., Any]) -> Compiled:
+    return numba.njit(**_INTERNAL, **OPTIONS)(function)
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Compiled:
+    folder = cache_folder(Path(inspect.getfile(function)).parent)
+    with _cache_setting:  # Numba reads the setting once, here; the user's own Numba code keeps its usual folder.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            return numba.njit(nogil=True, cache=folder is not None, **_INTERNAL, **(OPTIONS | options))(function)
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+def summing_kernel(function: Callable[..., Any]) -> Compiled:
+    """A kernel that may reorder additions, without which a sum cannot be vectorised."""
+    return kernel(function, fastmath=OPTIONS["fastmath"] | {"reassoc"})

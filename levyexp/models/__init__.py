@@ -1,0 +1,8 @@
+"""Models: parameters, their valid ranges, the characteristic exponent and the jump laws."""
+
+from levyexp.component import Registry
+from levyexp.models.base import Model
+from levyexp.models.tempered_stable import CGMY, TemperedStable
+
+MODELS: Registry[Model] = Registry("model", Model)
+MODELS.add(TemperedStable, CGMY)

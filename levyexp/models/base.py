@@ -1,0 +1,121 @@
+"""What every model provides, and what every exponential Lévy model adds. Models simulate nothing."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+
+from levyexp.component import Component
+from levyexp.errors import BadKeyError
+from levyexp.spelling import NonNegative, Number, Positive
+
+Side = Literal["up", "down"]
+SIDES: tuple[Side, Side] = ("up", "down")
+Complex = NDArray[np.complex128]
+
+
+class Tail(NamedTuple):
+    """Far out on one side, the Lévy density falls like exp(−tempering·x) / x^(1 + alpha). `key` sets the tempering."""
+
+    tempering: float = math.inf
+    alpha: float = 0.0
+    key: str = ""
+
+    def has_moment(self, exponent: float, degree: float = 0) -> bool:
+        """Whether exp(exponent·x)·x^degree can be integrated against this tail."""
+        if exponent == 0 and degree == 0:
+            return True
+        return exponent < self.tempering or (exponent == self.tempering and degree < self.alpha)
+
+
+class Model(Component):
+    rate: Number = 0.0
+    """The continuous interest rate, at which payoffs are discounted."""
+
+    @property
+    @abstractmethod
+    def spots(self) -> tuple[float, ...]:
+        """The starting value of each component."""
+
+    @property
+    def is_deterministic(self) -> bool:
+        return False
+
+    def tail(self, side: Side) -> Tail:
+        return Tail()
+
+
+class LevyModel(Model):
+    """The price is spot·exp(X), for a Lévy process X."""
+
+    spot: Positive = 1.0
+    """The price at time 0."""
+    dividend: Number = 0.0
+    """The continuous dividend yield."""
+    sigma: NonNegative = 0.0
+    """The volatility of the Gaussian part."""
+    drift: Number | None = None
+    """The drift b of the Lévy triplet of X, for the cutoff |x| < 1. Without it or `mean`, X is risk-neutral."""
+    mean: Number | None = None
+    """E[X_1], as another way to give the drift."""
+
+    @model_validator(mode="after")
+    def _check_drift(self) -> Self:
+        self.check_parameters()
+        if self.drift is not None and self.mean is not None:
+            raise BadKeyError("mean", "'drift' and 'mean' both set the drift: keep one")
+        up = self.tail("up")
+        if self.is_risk_neutral and not up.has_moment(1):
+            raise BadKeyError(
+                up.key,
+                "the mean price is infinite, so no risk-neutral drift exists: "
+                f"raise {up.key} until the up jumps are tempered by more than 1, or give 'drift'",
+            )
+        if self.mean is not None and not all(self.tail(side).has_moment(0, 1) for side in SIDES):
+            raise BadKeyError("mean", "X has no mean, as its untempered jumps are too heavy: give 'drift' instead")
+        return self
+
+    def check_parameters(self) -> None:
+        """Checks that involve several of a model's own parameters."""
+
+    @property
+    def spots(self) -> tuple[float, ...]:
+        return (self.spot,)
+
+    @property
+    def is_risk_neutral(self) -> bool:
+        return self.drift is None and self.mean is None
+
+    @property
+    def is_deterministic(self) -> bool:
+        return self.sigma == 0 and not self.has_jumps
+
+    @property
+    @abstractmethod
+    def has_jumps(self) -> bool: ...
+
+    @abstractmethod
+    def jump_cumulant(self, z: Complex) -> Complex:
+        """∫ (exp(zx) − 1 − zx·1{|x| < 1}) ν(dx), continued analytically to all z off the real axis."""
+
+    @abstractmethod
+    def large_jump_mean(self) -> float:
+        """∫ x·1{|x| ≥ 1} ν(dx)."""
+
+    @cached_property
+    def triplet_drift(self) -> float:
+        if self.drift is not None:
+            return self.drift
+        if self.mean is not None:
+            return self.mean - self.large_jump_mean()
+        jumps = float(self.jump_cumulant(np.array(1.0 + 0j)).real)
+        return self.rate - self.dividend - self.sigma**2 / 2 - jumps
+
+    def cumulant(self, z: Any) -> Complex:
+        """κ(z) = log E exp(z·X_1)."""
+        z = np.asarray(z, dtype=complex)
+        return self.triplet_drift * z + (self.sigma * z) ** 2 / 2 + self.jump_cumulant(z)

@@ -1,0 +1,6 @@
+"""Schemes. Each is declared in a light module; its sampler, which needs Numba, is imported when first used."""
+
+from levyexp.schemes.choice import SCHEMES, Auto
+from levyexp.schemes.sticks.schemes import TemperedStickBreaking
+
+SCHEMES.add(Auto, TemperedStickBreaking)

@@ -1,0 +1,102 @@
+"""A scheme turns a model and a payoff into a sampler of coupled fine and coarse payoffs, level by level."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+from levyexp.component import Component
+from levyexp.models.base import SIDES, Model
+from levyexp.payoffs.base import Constant, Payoff
+from levyexp.payoffs.summary import Array, PathSummary
+
+
+class Samples(NamedTuple):
+    fine: Array
+    coarse: Array | None = None
+
+
+class Sampler(ABC):
+    """Draws discounted payoffs. The attributes are what estimators know of a scheme: see `estimators.Ladder`."""
+
+    first_level = 0
+    last_level = 20
+    last_level_remedy = "raise max_level or epsilon"
+    shallowest_stop = 3
+    weak_rate: float | None = None
+    variance_rate: float | None = None
+    is_exact = False
+    is_deterministic = False
+    has_variance = True
+    hidden_bias = 0.0
+    hidden_bias_remedy = ""
+    weight_moment = 1.0
+    weight_remedy = ""
+
+    refinement = 2
+    """Fitted rates are quoted as powers of this, per level."""
+    study_depth = 6
+    """How many levels the default convergence study goes beyond the first."""
+    step_nanoseconds = 100.0
+    """The benchmarked time of a unit of cost. It is fixed, so that what is derived from it is the same everywhere."""
+
+    @abstractmethod
+    def cost(self, level: int, coupled: bool) -> float:
+        """The expected number of steps or draws in one sample."""
+
+    def prepare(self, level: int) -> None:  # noqa: B027 - most samplers have nothing to prepare
+        """Builds, once, what sampling this level needs. It is called before the clock starts."""
+
+    @abstractmethod
+    def sample(self, level: int, count: int, stream: Any, coupled: bool) -> Samples:
+        """`count` payoffs at a level; if `coupled`, with those of the level below on the same randomness."""
+
+
+class PathSampler(Sampler):
+    """A sampler that summarises paths, and leaves the rest to the payoff."""
+
+    def __init__(self, model: Model, payoff: Payoff) -> None:
+        self.payoff = payoff
+        self.needs = payoff.needs()
+        self.maturity = payoff.maturity
+        self.spot = model.spots[0]
+        self.discount = math.exp(-model.rate * payoff.maturity)
+        self.is_exact = isinstance(payoff, Constant)
+        self.is_deterministic = self.is_exact or model.is_deterministic
+        self.has_variance = heavy_tail(model, payoff, moment=2) is None
+
+    @abstractmethod
+    def paths(self, level: int, count: int, stream: Any, coupled: bool) -> list[PathSummary]:
+        """The fine paths and, if `coupled`, the coarse ones."""
+
+    def sample(self, level: int, count: int, stream: Any, coupled: bool) -> Samples:
+        return Samples(*(self._present_value(path) for path in self.paths(level, count, stream, coupled)))
+
+    def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
+        return PathSummary(self.spot, self.needs, weight, **given)
+
+    def _present_value(self, path: PathSummary) -> Array:
+        value = self.discount * self.payoff.value(path)
+        if path.weight is not None and not isinstance(self.payoff, Constant):
+            value *= path.weight
+        return value
+
+
+def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
+    """The key of the model's parameter that makes this moment of the payoff infinite, if one does."""
+    for side in SIDES:
+        growth, tail = payoff.growth(side), model.tail(side)
+        if not tail.has_moment(moment * growth.exponent, moment * growth.degree):
+            return tail.key
+    return None
+
+
+class Scheme(Component):
+    level_meaning: ClassVar[str] = ""
+
+    @abstractmethod
+    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+        """Why this scheme cannot serve the problem, as the end of a sentence that starts with its name; or None."""
+
+    @abstractmethod
+    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+        """`epsilon` is the accuracy wanted, for schemes that choose an approximation by it."""

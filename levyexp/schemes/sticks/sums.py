@@ -1,0 +1,107 @@
+"""The sums (5) over sticks, which every stick-breaking kernel forms in the same way."""
+
+import math
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.streams import Stream, uniforms
+from levyexp.models.base import LevyModel
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.base import PathSampler
+
+# Running sums of one path. With `direction` −1 they are those of −X, whose maximum gives the minimum of X.
+SUMS = record_type("total rise rise_time")
+TERMINAL, EXTREMUM, TIME, PATH_ROWS = range(4)
+
+
+@block
+def clear(sums: Record) -> None:
+    fill(sums.total, 0.0)
+    fill(sums.rise, 0.0)
+    fill(sums.rise_time, 0.0)
+
+
+@block
+def break_stick(stream: Stream, left: Row, length: Row, is_remainder: bool) -> None:
+    if is_remainder:
+        fill(length, 1.0)
+    else:
+        uniforms(stream, length)
+    for i in range(BLOCK):
+        length[i], left[i] = left[i] * length[i], left[i] * (1 - length[i])
+
+
+@block
+def add_stick(sums: Record, direction: float, length: Row, increment: Row) -> None:
+    for i in range(BLOCK):
+        move = direction * increment[i]
+        sums.total[i] += move
+        sums.rise[i] += move if move > 0 else 0.0
+        sums.rise_time[i] += length[i] if move > 0 else 0.0
+
+
+@block
+def store(sums: Record, direction: float, out: Array, row: int, index: int) -> None:
+    for i in range(BLOCK):
+        out[row + TERMINAL, index, i] = direction * sums.total[i]
+        out[row + EXTREMUM, index, i] = direction * sums.rise[i]
+        out[row + TIME, index, i] = sums.rise_time[i]
+
+
+@block
+def add_coupled_stick(lanes: Record, direction: float, stick: int, sticks: int) -> None:
+    """The coarse path has one stick fewer, so its remainder is the last stick and the remainder together."""
+    if stick == sticks - 1:
+        for i in range(BLOCK):
+            lanes.coarse.total[i] = lanes.fine.total[i]
+            lanes.coarse.rise[i] = lanes.fine.rise[i]
+            lanes.coarse.rise_time[i] = lanes.fine.rise_time[i]
+            lanes.last_length[i], lanes.last_increment[i] = lanes.length[i], lanes.increment[i]
+    add_stick(lanes.fine, direction, lanes.length, lanes.increment)
+    if stick == sticks and sticks > 0:
+        for i in range(BLOCK):
+            lanes.last_length[i] += lanes.length[i]
+            lanes.last_increment[i] += lanes.increment[i]
+        add_stick(lanes.coarse, direction, lanes.last_length, lanes.last_increment)
+
+
+def coupled_lanes(rows: str) -> Record:
+    """The record that `add_coupled_stick` works on, with a kernel's own rows added."""
+    return record_type(f"left length increment last_length last_increment {rows}", fine=SUMS, coarse=SUMS)
+
+
+class StickSampler(PathSampler):
+    """Level l is l sticks and the remainder, and costs l + 1."""
+
+    last_level = 100
+    shallowest_stop = 6
+    study_depth = 16
+
+    def __init__(self, model: LevyModel, payoff: Payoff, index: float) -> None:
+        """`index` is α of (22): over a short time t, X moves by about t^(1/index)."""
+        super().__init__(model, payoff)
+        self.direction = -1.0 if self.needs.extremum == "minimum" else 1.0
+        self.is_exact = self.is_exact or self.needs.is_terminal
+        # The remainder's p-th moment falls like (1 + p)^−l, which gives ϑ_1 of (23). A discontinuous payoff is wrong
+        # with about that probability: faster than the bound of Proposition 3.1, and what is observed.
+        self.weak_rate = math.log2(1 + 1 / max(index, 1))
+        if self.needs.extremum_time:
+            self.weak_rate = min(self.weak_rate, 0.75)
+        self.variance_rate = self.weak_rate if self.needs.barrier or self.needs.extremum_time else 1.0
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return level + 1
+
+    def summaries(self, rows: Array, coupled: bool, weight: Array | None = None) -> list[PathSummary]:
+        """Both paths take the fine terminal value, which the coarse one equals but for rounding."""
+        extremum = f"log_{self.needs.extremum or 'maximum'}"
+        return [
+            self.summary(
+                weight,
+                log_terminal=rows[TERMINAL],
+                extremum_time=rows[first + TIME],
+                **{extremum: rows[first + EXTREMUM]},
+            )
+            for first in (0, PATH_ROWS)[: 1 + coupled]
+        ]

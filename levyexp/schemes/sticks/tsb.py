@@ -1,0 +1,123 @@
+"""TSB-Alg: draw the sticks' increments without tempering, and weight each path by Υ_λ of (3)."""
+
+import math
+from typing import Any, NamedTuple
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, output_rows
+from levyexp.kernels.jit import block, kernel
+from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
+from levyexp.kernels.streams import Stream, normals
+from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
+from levyexp.models.base import SIDES
+from levyexp.models.tempered_side import TemperedSide
+from levyexp.models.tempered_stable import TemperedModel
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
+from levyexp.schemes.sticks.sums import (
+    PATH_ROWS,
+    StickSampler,
+    add_coupled_stick,
+    break_stick,
+    clear,
+    coupled_lanes,
+    store,
+)
+
+_LANES = coupled_lanes("log_length work draw log_weight_up log_weight_down")
+_WEIGHT = 2 * PATH_ROWS
+
+
+class _Side(NamedTuple):
+    law: OneSidedStable
+    tempering: float
+    log_weight_drift: float
+    """The part of log Υ that does not depend on the draws, per unit of time."""
+
+
+class _Process(NamedTuple):
+    up: _Side
+    down: _Side
+    drift: float
+    sigma: float
+    maturity: float
+
+
+@block
+def _add_jumps(stream: Stream, side: _Side, sign: float, lanes: Record, log_weight: Record) -> None:
+    if side.law.log_scale > -math.inf:
+        stables(stream, side.law, lanes.log_length, lanes.work, lanes.draw)
+        for i in range(BLOCK):
+            lanes.increment[i] += sign * lanes.draw[i]
+            log_weight[i] -= side.tempering * lanes.draw[i]
+
+
+@kernel
+def tempered_sticks(
+    stream: Stream, lanes: Record, process: _Process, direction: float, sticks: int, out: Array
+) -> None:
+    for index in range(out.shape[1]):
+        clear(lanes.fine)
+        fill(lanes.left, process.maturity)
+        fill(lanes.log_weight_up, process.up.log_weight_drift * process.maturity)
+        fill(lanes.log_weight_down, process.down.log_weight_drift * process.maturity)
+        # Line 5 of TSB-Alg is printed inside the loop and over ℓ_n. It belongs after it, over the remainder L_n.
+        for stick in range(sticks + 1):
+            break_stick(stream, lanes.left, lanes.length, stick == sticks)
+            for i in range(BLOCK):
+                lanes.log_length[i] = log(lanes.length[i])
+                lanes.increment[i] = process.drift * lanes.length[i]
+            _add_jumps(stream, process.up, 1.0, lanes, lanes.log_weight_up)
+            _add_jumps(stream, process.down, -1.0, lanes, lanes.log_weight_down)
+            if process.sigma > 0:
+                normals(stream, lanes.draw)
+                for i in range(BLOCK):
+                    lanes.increment[i] += process.sigma * math.sqrt(lanes.length[i]) * lanes.draw[i]
+            add_coupled_stick(lanes, direction, stick, sticks)
+        store(lanes.fine, direction, out, 0, index)
+        store(lanes.coarse, direction, out, PATH_ROWS, index)
+        for i in range(BLOCK):
+            log_weight = lanes.log_weight_up[i] + lanes.log_weight_down[i]
+            out[_WEIGHT, index, i] = exp(log_weight) if log_weight > -LARGEST_EXPONENT else 0.0
+
+
+class TemperedSampler(StickSampler):
+    step_nanoseconds = 12.0
+    weight_remedy = "shorten the maturity, or temper less"
+
+    def __init__(self, model: TemperedModel, payoff: Payoff) -> None:
+        super().__init__(model, payoff, 2.0 if model.sigma > 0 else model.activity_index)
+        up, down = (model.side(side) for side in SIDES)
+        drawn_up, drawn_down = _drawn_side(up), _drawn_side(down)
+        untempered_drift = model.triplet_drift - up.tempering_drift() + down.tempering_drift()  # (18)
+        drift = untempered_drift + drawn_up.law.drift - drawn_down.law.drift
+        self.process = _Process(drawn_up, drawn_down, drift, model.sigma, self.maturity)
+        if not self.is_deterministic:
+            log_moment = (up.log_weight_moment() + down.log_weight_moment()) * self.maturity
+            self.weight_moment = math.exp(min(log_moment, LARGEST_EXPONENT))
+        # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
+        # at most the tempering: on a tempered side, whenever the mean does.
+        self.has_variance = all(
+            model.tail(side).tempering > 0 or model.tail(side).has_moment(0, 2 * payoff.growth(side).degree)
+            for side in SIDES
+        )
+        if payoff.growth("up").exponent > 0 and up.c > 0:
+            self.hidden_bias = self._value_beyond_floats(model, up)
+            self.hidden_bias_remedy = "the up jumps are tempered by barely more than 1: temper them more"
+
+    def _value_beyond_floats(self, model: TemperedModel, up: TemperedSide) -> float:
+        """A bound on the part of the mean price that comes from jumps too large for a floating-point number."""
+        size = min(LARGEST_LOG, LARGEST_EXPONENT / up.tempering)
+        jumps = self.maturity * up.c * size**-up.alpha / up.alpha * math.exp((1 - up.tempering) * size)
+        return jumps * self.discount * self.spot * math.exp(self.maturity * float(model.cumulant(1).real))
+
+    def paths(self, level: int, count: int, stream: Any, coupled: bool) -> list[PathSummary]:
+        out = new_output(_WEIGHT + 1, count)
+        tempered_sticks(stream, new_record(_LANES), self.process, self.direction, level, out)
+        rows = output_rows(out, count)
+        return self.summaries(rows, coupled, rows[_WEIGHT])
+
+
+def _drawn_side(side: TemperedSide) -> _Side:
+    law = one_sided_stable(side.c, side.alpha)
+    exponent = float(side.stable_exponent(side.tempering)) if side.c > 0 else 0.0
+    return _Side(law, side.tempering, -side.tempering * law.drift - exponent)

@@ -1,0 +1,47 @@
+"""Taking a folder for a run: only one run at a time, and never a folder that holds something else."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from levyexp.errors import InputError
+from levyexp.tables.columns import COLUMNS
+from levyexp.tables.folder import MANIFEST, STATE, NewerFormatError, read_manifest
+
+FIGURE = "diagnostics.png"
+_WRITTEN = [MANIFEST, FIGURE, *(f"{name}.parquet" for name in COLUMNS)]
+
+
+@contextmanager
+def claim(folder: Path) -> Iterator[Path]:
+    """Holds the folder's lock, and yields the place for working state. A failure to write becomes an `InputError`."""
+    try:
+        _check_ownership(folder)
+        state = folder / STATE
+        state.mkdir(parents=True, exist_ok=True)
+        with FileLock(state / "lock", timeout=0):
+            yield state
+    except Timeout:
+        raise InputError(
+            f"{folder}: another run is using this folder; wait for it, or choose another with --out"
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror or error}); make room or choose another folder with --out, "
+            "and run again. Earlier tables are untouched"
+        ) from None
+
+
+def _check_ownership(folder: Path) -> None:
+    try:
+        read_manifest(folder)
+    except NewerFormatError:
+        raise
+    except InputError:
+        clashes = [name for name in _WRITTEN if (folder / name).exists()]
+        if clashes and not (folder / STATE).is_dir():
+            raise InputError(
+                f"{folder}: not a run's folder, and a run would overwrite its {clashes[0]}; choose another with --out"
+            ) from None

@@ -1,0 +1,28 @@
+"""What the engine hands over for each case."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = dict[str, Any]
+
+
+@dataclass
+class CaseRecord:
+    """Estimates finish in any order, so they are keyed by their place in the table."""
+
+    name: str
+    scheme: Row = field(default_factory=dict)
+    reference: float | None = None
+    levels: list[Row] = field(default_factory=list)
+    estimates: dict[tuple[float, int, int], Row] = field(default_factory=dict)
+    allocation: dict[tuple[float, int, int], list[Row]] = field(default_factory=dict)
+    rates: dict[str, Row | None] = field(default_factory=dict)
+    refinement: int = 2
+    index_name: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    complete: bool = True
+
+    def describe(self) -> Row:
+        names = ("scheme", "reference", "refinement", "index_name", "notes", "warnings", "complete")
+        return {name: getattr(self, name) for name in names}
