@@ -69,9 +69,57 @@ static void tsb(int sticks, long samples) {
     }, samples);
 }
 
+// The European call of the jump-diffusion jobs: spot and strike 100, rate 0.05, volatility 0.2, one year.
+static const double RATE = 0.05, SIGMA = 0.2;
+static Pair call(double fine, double coarse) {
+    static const double discount = std::exp(-RATE);
+    return {discount * std::max(fine - 100, 0.0), discount * std::max(coarse - 100, 0.0)};
+}
+
+template <bool milstein> double step(double price, double growth, double k, double move) {
+    return price + price * (growth * k + SIGMA * move + (milstein ? SIGMA * SIGMA / 2 * (move * move - k) : 0));
+}
+
+static void gbm_milstein(int level, long samples) {
+    const int steps = 1 << level;
+    const double h = 1.0 / steps, root = std::sqrt(h);
+    measure([&] {
+        double fine = 100, coarse = 100;
+        for (int n = 0; n < steps; n += 2) {
+            double first = root * normal(), second = root * normal();
+            fine = step<true>(step<true>(fine, RATE, h, first), RATE, h, second);
+            coarse = step<true>(coarse, RATE, 2 * h, first + second);
+        }
+        return call(fine, coarse);
+    }, samples);
+}
+
+// Two jumps a year, with log size N(-0.1, 0.2^2), on the jump-adapted grid.
+template <bool milstein> void merton(int level, long samples) {
+    const int steps = 1 << level;
+    const double h = 1.0 / steps, jump_rate = 2, growth = RATE - jump_rate * std::expm1(-0.1 + 0.02);
+    measure([&] {
+        double fine = 100, coarse = 100, now = 0, held_time = 0, held_move = 0, next = -std::log(uniform()) / jump_rate;
+        for (int node = 1; node <= steps;) {
+            bool jumps = next < node * h;
+            double end = jumps ? next : node * h, k = end - now, move = std::sqrt(k) * normal();
+            fine = step<milstein>(fine, growth, k, move);
+            now = end, held_time += k, held_move += move;
+            if (jumps || node % 2 == 0) coarse = step<milstein>(coarse, growth, held_time, held_move), held_time = held_move = 0;
+            if (!jumps) { node++; continue; }
+            double factor = std::exp(-0.1 + 0.2 * normal());
+            fine *= factor, coarse *= factor, next -= std::log(uniform()) / jump_rate;
+        }
+        return call(fine, coarse);
+    }, samples);
+}
+
 int main(int argc, char** argv) {
     const std::map<std::string, std::function<void(int, long)>> jobs = {
         {"tsb", tsb},
+        {"gbm_milstein", gbm_milstein},
+        {"merton_euler", merton<false>},
+        {"merton_milstein", merton<true>},
     };
     if (argc != 4 || !jobs.count(argv[1])) return std::fputs("usage: baseline JOB LEVEL SAMPLES\n", stderr), 2;
     jobs.at(argv[1])(std::atoi(argv[2]), std::atol(argv[3]));

@@ -13,6 +13,14 @@ BUILD = ROOT / "build" / "benchmarks"
 MAIN_JOB = ROOT / "configs" / "tsb_barrier.yaml"
 ROUNDS = 5
 
+GBM = {"name": "gbm", "spot": 100, "rate": 0.05, "sigma": 0.2}
+MERTON = GBM | {"name": "merton", "jump_rate": 2, "jump_mean": -0.1, "jump_std": 0.2}
+CALL = {"name": "european", "strike": 100}
+
+
+def problem(model: dict, scheme: str | dict, payoff: dict = CALL) -> dict:
+    return {"model": model, "scheme": scheme, "payoff": payoff}
+
 
 class Timing(NamedTuple):
     nanoseconds: float

@@ -13,16 +13,46 @@ if TYPE_CHECKING:
     from levyexp.api import load, run
     from levyexp.config.experiment import Experiment
     from levyexp.errors import InputError, LevyexpError, SamplingError
+    from levyexp.models.jumps import DoubleExponentialJumps, LogNormalJumps, NormalJumps
+    from levyexp.models.sde import SDE
+    from levyexp.payoffs.base import Payoff
+    from levyexp.payoffs.summary import Needs, PathSummary
+    from levyexp.plugins import register
+    from levyexp.schemes.custom import LevelSampler
     from levyexp.tables.result import Result
 
 _HOMES = {
     "api": "load run",
     "config.experiment": "Experiment",
     "errors": "InputError LevyexpError SamplingError",
+    "models.jumps": "DoubleExponentialJumps LogNormalJumps NormalJumps",
+    "models.sde": "SDE",
+    "payoffs.base": "Payoff",
+    "payoffs.summary": "Needs PathSummary",
+    "plugins": "register",
+    "schemes.custom": "LevelSampler",
     "tables.result": "Result",
 }
 
-__all__ = ["Experiment", "InputError", "LevyexpError", "Result", "SamplingError", "__version__", "load", "run"]
+__all__ = [
+    "SDE",
+    "DoubleExponentialJumps",
+    "Experiment",
+    "InputError",
+    "LevelSampler",
+    "LevyexpError",
+    "LogNormalJumps",
+    "Needs",
+    "NormalJumps",
+    "PathSummary",
+    "Payoff",
+    "Result",
+    "SamplingError",
+    "__version__",
+    "load",
+    "register",
+    "run",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from levyexp.errors import BadKeyError, suggest
-from levyexp.spelling import fold, shown
+from levyexp.spelling import fold, parse_integer, parse_number, shown
 
 
 class Parameters(BaseModel):
@@ -28,7 +28,7 @@ class Parameters(BaseModel):
                 raise BadKeyError(str(key), _unknown_key(str(key), list(fields.values())))
             if field in matched:
                 raise BadKeyError(str(key), "this key is given twice: remove one")
-            matched[field] = value
+            matched[field] = _parsed(cls.model_fields[field].annotation, str(key), value)
         return {field: value for field, value in matched.items() if value is not None}
 
     def describe(self) -> dict[str, Any]:
@@ -39,6 +39,16 @@ class Parameters(BaseModel):
 
 def folded_fields(owner: type[Parameters]) -> dict[str, str]:
     return {fold(field): field for field in owner.model_fields}
+
+
+def _parsed(annotation: Any, key: str, value: Any) -> Any:
+    """Lets a plugin's plain `float` or `int` parameter be written 90/365 or 1e3, like any other."""
+    if not isinstance(value, str) or annotation not in (float, int):
+        return value
+    try:
+        return parse_number(value) if annotation is float else parse_integer(value)
+    except ValueError as fault:
+        raise BadKeyError(key, str(fault)) from None
 
 
 def _unknown_key(key: str, valid: list[str]) -> str:

@@ -8,7 +8,7 @@ import yaml
 
 import levyexp
 from levyexp.config.case import Case
-from levyexp.kernels.streams import new_stream
+from levyexp.kernels.streams import Source
 
 ROOT = Path(__file__).parent.parent
 MAIN_JOB = ROOT / "configs" / "tsb_barrier.yaml"
@@ -58,8 +58,12 @@ def assert_mean(samples, expected):
     assert abs(np.mean(samples) - expected) <= ERRORS * np.std(samples) / math.sqrt(len(samples)) + 1e-12
 
 
+def source(seed=0, **options):
+    return Source(np.random.SeedSequence(seed), **options)
+
+
 def stream(seed=0, **options):
-    return new_stream(np.random.SeedSequence(seed), **options)
+    return source(seed, **options).stream
 
 
 def problem(model, payoff, scheme="auto"):
@@ -69,3 +73,24 @@ def problem(model, payoff, scheme="auto"):
 def sampler(model, payoff, scheme, epsilon=None):
     case = problem(model, payoff, scheme)
     return case.scheme.sampler(case.model, case.settled_payoff, epsilon)
+
+
+GBM = {"name": "gbm", **MARKET, "sigma": 0.2}
+MERTON = GBM | {"name": "merton", "jump_rate": 2, "jump_mean": -0.1, "jump_std": 0.2}
+KOU = GBM | {"name": "kou", "jump_rate": 1, "p_up": 0.4, "eta_up": 10, "eta_down": 5}
+
+# Calls with strike 100 that similar tools are known to get wrong.
+HARD_CALLS = {
+    "large jumps": (MERTON | {"jump_rate": 1, "jump_mean": 0.5, "jump_std": 0.4}, CALL, 33.783870),
+    "many jumps": (MERTON | {"jump_rate": 50, "jump_mean": 0, "jump_std": 0.05}, CALL, 18.239983),
+    **{
+        f"{rate} empty jumps": (
+            MERTON | {"spot": 120, "rate": 0.03, "jump_rate": rate, "jump_mean": 0, "jump_std": 0},
+            CALL,
+            24.547211,
+        )
+        for rate in (0, 800)
+    },
+    "one day": (MERTON | {"rate": 0, "jump_rate": 1, "jump_std": 0.15}, CALL | {"maturity": 1 / 365}, 0.434992),
+    "Black-Scholes": (GBM, CALL, 10.450584),
+}

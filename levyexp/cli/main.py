@@ -20,6 +20,19 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, such as model.sigma=0.3. Repeatable."),
 ]
+
+
+def _load_plugins(paths: list[Path] | None) -> None:
+    for path in paths or []:
+        from levyexp.plugins import load_plugin
+
+        load_plugin(path)
+
+
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers your own classes. Repeatable."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=4096, help="Threads. [default: the cores available]")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
@@ -50,6 +63,7 @@ def run(
     settings: Settings = None,
     seed: Annotated[str | None, typer.Option(metavar="N", help="Override the seed.")] = None,
     workers: Workers = None,
+    plugins: Plugins = None,
     as_json: AsJson = False,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Skip the diagnostic figure.")] = False,
     quiet: Quiet = False,
@@ -57,6 +71,7 @@ def run(
     """Run experiments, and write their tables and figure."""
     from levyexp.cli.running import RunOptions, run_configs
 
+    _load_plugins(plugins)
     settings = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
     chosen = RunOptions(out=out, workers=workers, as_json=as_json, plot=not no_plot, quiet=quiet)
     if not run_configs(configs, settings, chosen):
@@ -87,21 +102,23 @@ def plot(folder: RunFolder) -> None:
 
 
 @app.command()
-def validate(configs: Configs, settings: Settings = None) -> None:
+def validate(configs: Configs, settings: Settings = None, plugins: Plugins = None) -> None:
     """Check configs without simulating."""
     from levyexp.cli.console import counted
     from levyexp.cli.reading import read_configs
 
+    _load_plugins(plugins)
     for path, experiment in zip(configs, read_configs(configs, settings or []), strict=True):
         estimates = sum(case.estimate_count for case in experiment.cases.values())
         print(f"{path}: valid; {counted(len(experiment.cases), 'case')}, {counted(estimates, 'estimate')}")
 
 
 @app.command(name="list")
-def list_components() -> None:
+def list_components(plugins: Plugins = None) -> None:
     """List models, payoffs, schemes and estimators, and what combines with what."""
     from levyexp.cli.catalogue import print_catalogue
 
+    _load_plugins(plugins)
     print_catalogue()
 
 

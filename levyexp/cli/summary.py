@@ -31,7 +31,8 @@ def print_summary(result: Result) -> None:
     out.print(manifest["title"], style="bold", soft_wrap=True)
     for name in list(manifest["cases"])[:_MOST_CASES]:
         about, config = manifest["cases"][name], manifest["config"].get("cases", {}).get(name, manifest["config"])
-        problem = f"{config['model']['name']}, {config['payoff']['name']}, by {about['scheme']['name']}"
+        parts = [config[key]["name"] for key in ("model", "payoff") if key in config]
+        problem = ", ".join([*parts, f"by {about['scheme']['name']}"])
         out.print(problem if "cases" not in manifest["config"] else f"\ncase {name}: {problem}", soft_wrap=True)
         for note in about["notes"]:
             out.print(f"note: {note}", soft_wrap=True)

@@ -1,12 +1,14 @@
 """One fully specified problem, and the studies to run on it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from levyexp.component import Parameters
 from levyexp.config import limits
+from levyexp.config.tree import Tree
 from levyexp.errors import BadKeyError
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Estimator
@@ -16,26 +18,23 @@ from levyexp.payoffs import PAYOFFS
 from levyexp.payoffs.base import Payoff
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.base import Scheme, heavy_tail
-from levyexp.schemes.choice import Auto, applicable_schemes
-from levyexp.spelling import Count, Positive, fold, parse_integer, parse_number, shown
+from levyexp.schemes.choice import Auto, applicable_schemes, obstacle_to, why_none_applies
+from levyexp.schemes.custom import LevelSampler, NoModel, NoPayoff
+from levyexp.spelling import Count, Positive, fold, is_list, parse_integer, parse_number, shown
 
 Level = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
 Epsilon = Annotated[float, Field(ge=1e-50, le=1e50), BeforeValidator(parse_number)]
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
-
-
 def _listed(value: Any) -> Any:
-    return list(value) if _is_list(value) else [value]
+    return list(value) if is_list(value) else [value]
 
 
 def _levels(value: Any) -> int | tuple[int, ...]:
     levels = sorted({parse_integer(level) for level in _listed(value)})
     if not levels or levels[0] < 0 or levels[-1] > limits.LEVEL:
         raise ValueError(f"give the finest level, or a list of levels, from 0 to {limits.LEVEL}")
-    return tuple(levels) if _is_list(value) else levels[0]
+    return tuple(levels) if is_list(value) else levels[0]
 
 
 def _reference(value: Any) -> float | str:
@@ -83,6 +82,19 @@ class Case(Parameters):
     max_seconds: Positive | None = None
     """Sampling stops after this long, and what was reached is reported with status 3."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _allow_bare_sampler(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        tree = Tree(given)
+        scheme = tree.find("scheme")
+        named = SCHEMES.find(Tree(scheme).find("name") if isinstance(scheme, Mapping) else scheme)
+        if not isinstance(scheme, LevelSampler) and not (named and issubclass(named, LevelSampler)):
+            return given
+        absent = {"model": NoModel(), "payoff": NoPayoff()}
+        return {key: value for key, value in absent.items() if tree.spelling(key) is None} | tree
+
     @field_validator("convergence", mode="before")
     @classmethod
     def _switch(cls, given: Any) -> Any:
@@ -120,15 +132,23 @@ class Case(Parameters):
             )
 
     def _check_scheme(self) -> None:
-        model, payoff = self.model, self.settled_payoff
-        obstacle = None if isinstance(self.scheme, Auto) else self.scheme.obstacle(model, payoff)
-        if obstacle or isinstance(self.scheme, Auto):
-            others = [scheme.name for scheme in applicable_schemes(model, payoff)]
-            if not others:
-                cause = f"{self.scheme.name} {obstacle}, and no other scheme" if obstacle else "no scheme"
-                raise BadKeyError("scheme", f"{cause} serves this {payoff.name} under {model.name}; see 'levyexp list'")
-            if obstacle:
-                raise BadKeyError("scheme", f"{self.scheme.name} {obstacle}; use {' or '.join(others)}")
+        model, payoff, scheme = self.model, self.settled_payoff, self.scheme
+        if isinstance(scheme, Auto):
+            if not self.candidate_schemes():
+                raise BadKeyError("scheme", why_none_applies(model, payoff, self.required_features))
+        elif obstacle := obstacle_to(scheme, model, payoff, self.required_features):
+            others = [other.name for other in self.candidate_schemes() if other.name != scheme.name]
+            raise BadKeyError(
+                "scheme", f"{scheme.name} {obstacle}" + (f"; use {' or '.join(others)}" if others else "")
+            )
+
+    @property
+    def required_features(self) -> dict[str, str]:
+        """Each feature of a scheme that an estimator requires, and that estimator's name."""
+        return {estimator.requires: estimator.name for estimator in self.estimators if estimator.requires}
+
+    def candidate_schemes(self) -> list[Scheme]:
+        return applicable_schemes(self.model, self.settled_payoff, self.required_features)
 
     @property
     def settled_payoff(self) -> Payoff:
@@ -149,4 +169,5 @@ class Case(Parameters):
         return self.repeats * sum(len(self.epsilons_of(estimator)) for estimator in self.estimators)
 
     def describe(self) -> dict[str, Any]:
-        return {"convergence": False, **super().describe()}
+        absent = ("model", "payoff") if isinstance(self.scheme, LevelSampler) else ()
+        return {"convergence": False} | {key: value for key, value in super().describe().items() if key not in absent}

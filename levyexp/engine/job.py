@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.engine.reduce import reduce_chunk
 from levyexp.errors import LevyexpError, SamplingError
 from levyexp.estimators.base import Request
-from levyexp.estimators.moments import LevelSums, Moments
-from levyexp.kernels.streams import new_stream
-from levyexp.kernels.sums import central_sums
+from levyexp.estimators.moments import LevelSums
+from levyexp.kernels.streams import Source
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.summary import Array
 from levyexp.schemes.base import Sampler, Scheme
 
 # Paths summarised at once: few enough to stay in the L2 cache, and enough to hide the Python between kernels.
@@ -77,12 +76,8 @@ class Job:
 
     def _sums(self, batch: Batch) -> LevelSums:
         request, sums = batch.request, LevelSums()
-        stream = new_stream(np.random.SeedSequence(batch.seed, spawn_key=batch.spawn_key))
+        seed = np.random.SeedSequence(batch.seed, spawn_key=batch.spawn_key)
+        sources = [Source(seed, mirror) for mirror in (False, True)[: 1 + request.antithetic]]
         for start in range(0, request.size, CHUNK):
-            fine, coarse = self.sampler.sample(request.level, min(CHUNK, request.size - start), stream, request.coupled)
-            sums = sums.merge(LevelSums(_moments(fine), Moments() if coarse is None else _moments(fine - coarse)))
+            sums = sums.merge(reduce_chunk(self.sampler, request, min(CHUNK, request.size - start), sources))
         return sums
-
-
-def _moments(values: Array) -> Moments:
-    return Moments(len(values), *central_sums(np.require(values, float, ["C", "A", "W"])))

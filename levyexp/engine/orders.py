@@ -23,7 +23,7 @@ class Order:
     def __init__(self, request: Request, sampler: Sampler, first_batch: int) -> None:
         self.request = request
         self.first_batch = first_batch
-        self.sample_seconds = nominal_seconds(sampler, sampler.cost(request.level, request.coupled))
+        self.sample_seconds = nominal_seconds(sampler, request.sample_cost(sampler))
         seconds = min(max(request.size * self.sample_seconds / _BATCHES, _SHORTEST), _LONGEST)
         self.batch_size = BLOCK * math.ceil(seconds / self.sample_seconds / BLOCK)
         self.batches = -(-request.size // self.batch_size)

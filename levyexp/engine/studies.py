@@ -13,7 +13,7 @@ from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
 from levyexp.estimators.study import Study, study_levels
 from levyexp.schemes.base import Sampler, Scheme
-from levyexp.schemes.choice import Auto, applicable_schemes
+from levyexp.schemes.choice import Auto
 from levyexp.tables.records import CaseRecord
 
 
@@ -35,8 +35,8 @@ class CaseStudies:
     def _choose_scheme(self) -> Scheme:
         if not isinstance(self.case.scheme, Auto):
             return self.case.scheme
-        scheme = applicable_schemes(self.case.model, self.case.settled_payoff)[0]
-        self.record.notes.append(f"scheme {scheme.name}: the only one that applies")
+        scheme = self.case.candidate_schemes()[0]
+        self.record.notes.append(f"scheme {scheme.name}: the first that applies")
         return scheme
 
     def tasks(self) -> Iterator[Task]:

@@ -2,7 +2,7 @@
 
 from levyexp.component import Registry
 from levyexp.estimators.base import Estimator
-from levyexp.estimators.standard import Multilevel, Plain
+from levyexp.estimators.standard import Antithetic, Controlled, Multilevel, Plain
 
 ESTIMATORS: Registry[Estimator] = Registry("estimator", Estimator)
-ESTIMATORS.add(Multilevel, Plain)
+ESTIMATORS.add(Multilevel, Plain, Antithetic, Controlled)

@@ -69,14 +69,14 @@ def cheapest_depth(ledger: Ledger, bias: Bias, tolerance: float, multilevel: boo
         if level > finest.level:
             signal *= bias.ratio
             correction_variance *= variance_ratio
-            summed += math.sqrt(correction_variance * ladder.cost(level, True))
-            pilots += max(pilot, ledger.corrections[-1].size / 2) * ladder.cost(level, True)
+            summed += math.sqrt(correction_variance * ledger.cost_of(level, True))
+            pilots += max(pilot, ledger.corrections[-1].size / 2) * ledger.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
         left = signal + noise  # a new level shrinks the bias, but not the doubt about it
         if left > LARGEST_BIAS_SHARE * (tolerance - ladder.hidden_bias) and level < last:
             continue
         variance = variance_target(tolerance, left + ladder.hidden_bias)
-        single = finest.variance * ladder.cost(level, False) / variance + forfeited
+        single = finest.variance * ledger.cost_of(level, False) / variance + forfeited
         depth = Depth(level, min(summed**2 / variance, single) + pilots)
         if best is not None and depth.cost >= best.cost:
             break

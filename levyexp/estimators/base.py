@@ -7,7 +7,7 @@ estimate. It never sees a path, a thread or a clock.
 from abc import abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, TypeVar
+from typing import ClassVar, NamedTuple, Protocol, TypeVar
 
 from levyexp.component import Component
 from levyexp.estimators.moments import LevelSums
@@ -35,6 +35,8 @@ class Ladder(Protocol):
     weight_moment: float
     """The second moment of the likelihood weight; 1 where there is none."""
     weight_remedy: str
+    controls_are_exact: bool
+    """The control variates have mean zero at every level, and not only in the limit."""
 
     def cost(self, level: int, coupled: bool) -> float: ...
 
@@ -43,6 +45,16 @@ class Request(NamedTuple):
     level: int
     size: int
     coupled: bool
+    antithetic: bool = False
+    """Each sample is the mean of a path and its antithetic partner."""
+    fit: bool = False
+    """Also return the joint moments of the payoffs and the control variates."""
+    fine_controls: tuple[float, ...] = ()
+    """The multiples of the control variates to subtract from the payoff; `diff_controls`, from the correction."""
+    diff_controls: tuple[float, ...] = ()
+
+    def sample_cost(self, ladder: Ladder) -> float:
+        return ladder.cost(self.level, self.coupled) * (1 + self.antithetic)
 
 
 class Round(NamedTuple):
@@ -85,6 +97,9 @@ class Estimate:
 
 
 class Estimator(Component):
+    requires: ClassVar[str | None] = None
+    """A feature that the scheme must offer."""
+
     @property
     def needs_epsilon(self) -> bool:
         return True

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from levyexp.estimators.base import Ladder, Request, Round, Sampling
-from levyexp.estimators.moments import Moments
+from levyexp.estimators.moments import LevelSums, Moments
 
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3
@@ -43,8 +43,9 @@ def variance_of(terms: Sequence[Level]) -> float:
 
 
 class Ledger:
-    def __init__(self, ladder: Ladder) -> None:
+    def __init__(self, ladder: Ladder, antithetic: bool = False) -> None:
         self.ladder = ladder
+        self.antithetic = antithetic
         self.cost = 0.0
         self.seconds = 0.0
         self.planned_cost = 0.0
@@ -64,16 +65,23 @@ class Ledger:
         """Nothing has varied yet, although it could."""
         return not self.ladder.is_deterministic and not any(level.variance for level in self.payoffs)
 
+    def cost_of(self, level: int, coupled: bool) -> float:
+        return Request(level, 1, coupled, self.antithetic).sample_cost(self.ladder)
+
     def price(self, requests: list[Request]) -> float:
-        return sum(request.size * self.ladder.cost(request.level, request.coupled) for request in requests)
+        return sum(request.size * self.cost_of(request.level, request.coupled) for request in requests)
+
+    def charge(self, request: Request, sums: LevelSums) -> None:
+        self.cost += sums.fine.size * self.cost_of(request.level, request.coupled)
+        self.seconds += sums.seconds
 
     def draw(self, requests: list[Request]) -> Sampling[None]:
+        requests = [request._replace(antithetic=self.antithetic) for request in requests]
         reply = yield Round(requests, max(self.planned_cost, self.cost + self.price(requests)))
         for request, sums in zip(requests, reply.sums, strict=True):
             self._fine[request.level] = self._fine[request.level].merge(sums.fine)
             self._diff[request.level] = self._diff[request.level].merge(sums.diff)
-            self.cost += sums.fine.size * self.ladder.cost(request.level, request.coupled)
-            self.seconds += sums.seconds
+            self.charge(request, sums)
         self._assess()
         if reply.halt:
             raise Halt(reply.halt)
@@ -95,7 +103,7 @@ class Ledger:
         def assessed(level: int, moments: Moments, coupled: bool) -> tuple[Level, float]:
             event = max(moments.event_square, borrowed if moments.events < ENOUGH_EVENTS else 0.0)
             variance = 0.0 if ladder.is_deterministic else moments.variance + event / moments.size
-            return Level(level, moments, variance, ladder.cost(level, coupled)), event
+            return Level(level, moments, variance, self.cost_of(level, coupled)), event
 
         self.payoffs = [assessed(level, self._fine[level], False)[0] for level in levels]
         self.corrections, self.likely_corrections = [], []

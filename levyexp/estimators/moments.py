@@ -1,7 +1,10 @@
 """Central moments that merge pairwise (Pébay, 2008). Raw power sums would lose a small variance on a large mean."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 
 class Moments(NamedTuple):
@@ -59,12 +62,33 @@ class Moments(NamedTuple):
         return self.second / self.event_square if self.event_square else 0.0
 
 
+class Joint(NamedTuple):
+    """The means and the sums of cross products about them of: the payoff, the correction, and each control."""
+
+    size: int = 0
+    mean: Sequence[float] = ()
+    scatter: Sequence[Sequence[float]] = ()
+
+    def merge(self, other: "Joint") -> "Joint":
+        if not (self.size and other.size):
+            return self if self.size else other
+        size, gap = self.size + other.size, np.subtract(other.mean, self.mean)
+        scatter = np.add(self.scatter, other.scatter) + np.outer(gap, gap) * (self.size * other.size / size)
+        return Joint(size, (np.array(self.mean) + gap * (other.size / size)).tolist(), scatter.tolist())
+
+
 class LevelSums(NamedTuple):
     """All that is kept of some samples at one level. `diff` is of fine minus coarse, and empty if uncoupled."""
 
     fine: Moments = Moments()
     diff: Moments = Moments()
+    joint: Joint = Joint()
     seconds: float = 0.0
 
     def merge(self, other: "LevelSums") -> "LevelSums":
-        return LevelSums(self.fine.merge(other.fine), self.diff.merge(other.diff), self.seconds + other.seconds)
+        return LevelSums(
+            self.fine.merge(other.fine),
+            self.diff.merge(other.diff),
+            self.joint.merge(other.joint),
+            self.seconds + other.seconds,
+        )

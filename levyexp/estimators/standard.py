@@ -1,28 +1,78 @@
-"""Multilevel and plain Monte Carlo."""
+"""Multilevel and plain Monte Carlo, each with or without variance reduction."""
 
-from typing import ClassVar
+from typing import Annotated, Literal, Self
 
+from pydantic import model_validator
+
+from levyexp.errors import BadKeyError
 from levyexp.estimators.adaptive import Driver
 from levyexp.estimators.base import Estimate, Estimator, Ladder, Sampling
+from levyexp.estimators.budget import spend_on_levels, spend_on_one_level
+from levyexp.estimators.controls import ControlledLedger
 from levyexp.estimators.ledger import Ledger
+from levyexp.spelling import AnyCase, Count, Positive
 
 
-class Adaptive(Estimator):
-    multilevel: ClassVar[bool]
+class Budgeted(Estimator):
+    budget: Positive | None = None
+    """Spend this cost, in place of aiming at ε. It needs `level`."""
+    level: Count | None = None
+    """The finest level, for a fixed budget."""
 
-    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
-        return Driver(Ledger(ladder), epsilon, self.multilevel).run()
+    @model_validator(mode="after")
+    def _check_budget(self) -> Self:
+        if (self.budget is None) != (self.level is None):
+            raise BadKeyError("level" if self.budget is None else "budget", "give 'budget' and 'level' together")
+        return self
+
+    @property
+    def needs_epsilon(self) -> bool:
+        return self.budget is None
 
 
-class Multilevel(Adaptive):
+class Multilevel(Budgeted):
     """Multilevel Monte Carlo. It chooses its coarsest level, its finest level and the samples of each."""
 
     name = "mlmc"
-    multilevel = True
+    allocation: Annotated[Literal["measured", "predicted"], AnyCase] = "measured"
+    """For a fixed budget: share it by the variances that a pilot measures, or that the scheme's rate predicts."""
+
+    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
+        if self.budget is not None and self.level is not None:
+            return spend_on_levels(Ledger(ladder), self.level, self.budget, self.allocation == "measured")
+        return Driver(Ledger(ladder), epsilon, multilevel=True).run()
 
 
-class Plain(Adaptive):
+class Plain(Budgeted):
     """Plain Monte Carlo, on the one level that a pilot finds fine enough."""
 
     name = "mc"
-    multilevel = False
+
+    def ledger(self, ladder: Ladder) -> Ledger:
+        return Ledger(ladder)
+
+    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
+        ledger = self.ledger(ladder)
+        if self.budget is not None and self.level is not None:
+            return spend_on_one_level(ledger, self.level, self.budget, isinstance(ledger, ControlledLedger))
+        return Driver(ledger, epsilon, multilevel=False).run()
+
+
+class Antithetic(Plain):
+    """Plain Monte Carlo on antithetic pairs. A pair counts as one sample, and costs two paths."""
+
+    name = "mc_antithetic"
+    requires = "antithetic paths"
+
+    def ledger(self, ladder: Ladder) -> Ledger:
+        return Ledger(ladder, antithetic=True)
+
+
+class Controlled(Plain):
+    """Plain Monte Carlo with the scheme's control variates."""
+
+    name = "mc_control"
+    requires = "control variates"
+
+    def ledger(self, ladder: Ladder) -> Ledger:
+        return ControlledLedger(ladder)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.kernels.jit import block
+from levyexp.kernels.vecmath import U64, lowest_set_bit
 
 BLOCK = 256
 _CACHE_LINE = 64
@@ -31,11 +32,19 @@ def record_type(rows: str = "", **fields: Any) -> np.dtype:
     return np.dtype({"names": list(formats), "formats": list(formats.values()), "offsets": offsets, "itemsize": end})
 
 
+def _aligned_zeros(size: int) -> NDArray[np.uint8]:
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size]
+
+
 def new_record(layout: np.dtype) -> Record:
-    """A zeroed record that starts on a cache line."""
-    memory = np.zeros(layout.itemsize + _CACHE_LINE, np.uint8)
-    start = -memory.__array_interface__["data"][0] % _CACHE_LINE
-    return memory[start : start + layout.itemsize].view(layout)[0]
+    return _aligned_zeros(layout.itemsize).view(layout)[0]
+
+
+def new_rows(count: int) -> Array:
+    """Working rows whose number is known only at run time."""
+    return _aligned_zeros(count * BLOCK * 8).view(np.float64).reshape(count, BLOCK)
 
 
 def new_output(rows: int, count: int) -> Array:
@@ -58,3 +67,18 @@ def fill(row: Row, value: float) -> None:
 def copy(source: Row, target: Row) -> None:
     for i in range(BLOCK):
         target[i] = source[i]
+
+
+@block
+def flagged_lanes(flags: Row, lanes: Row) -> int:
+    """Lists the lanes whose flag is set, and returns how many. Where they are few, it costs one vector pass."""
+    count = 0
+    for group in range(0, BLOCK, 64):
+        mask = U64(0)
+        for i in range(64):
+            mask |= U64(flags[U64(group + i)] > 0) << U64(i)
+        while mask:
+            lanes[U64(count)] = U64(group) + lowest_set_bit(mask)
+            mask &= mask - U64(1)
+            count += 1
+    return count

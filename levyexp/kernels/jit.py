@@ -19,7 +19,8 @@ Compiled = Callable[..., Any]
 
 # No flag that assumes finite values: a NaN must reach the check for it. "numpy" drops the branch before each division.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
-_INTERNAL = {"no_cfunc_wrapper": True}  # shortens compilation
+# Compiled code allocates nothing, so it can do without Numba's runtime and its atomic reference counts.
+_INTERNAL = {"_nrt": False, "no_cfunc_wrapper": True}
 _cache_setting = threading.Lock()
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Row
 from levyexp.kernels.jit import block
-from levyexp.kernels.streams import Stream, exponentials, uniforms
+from levyexp.kernels.streams import Stream, exponentials, mirrored_uniforms
 from levyexp.kernels.vecmath import exp, log, sinpi
 
 # A draw and its drift both grow like 1 / |1 − α| and cancel. Nearer to 1 than this, rounding would cost more than
@@ -38,7 +38,7 @@ def one_sided_stable(c: float, alpha: float) -> OneSidedStable:
 @block
 def stables(stream: Stream, law: OneSidedStable, log_time: Row, work: Row, out: Row) -> None:
     alpha, log_scale = law.alpha, law.log_scale
-    uniforms(stream, out)
+    mirrored_uniforms(stream, out)
     exponentials(stream, work)
     if alpha == 1:
         for i in range(BLOCK):

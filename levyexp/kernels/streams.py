@@ -7,24 +7,43 @@ antithetic partners of the same paths.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from levyexp.kernels.blocks import BLOCK, Record, Row, new_record, record_type
-from levyexp.kernels.jit import block
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, new_record, record_type
+from levyexp.kernels.jit import block, lane
 from levyexp.kernels.vecmath import U64, log, sinpi, sinpi_central, to_unit
 
 _WORDS = (np.uint64, BLOCK)
-_STREAM = record_type(a=_WORDS, b=_WORDS, c=_WORDS, raw=_WORDS, counter=np.uint64, sign=np.float64)
+_STREAM = record_type(a=_WORDS, b=_WORDS, c=_WORDS, counter=np.uint64, sign=np.float64)
 _HALF = BLOCK // 2
 
 Stream = Record
 
 
-def new_stream(seed: np.random.SeedSequence, mirror: bool = False) -> Stream:
-    stream = new_record(_STREAM)
-    words = np.random.SFC64(seed).random_raw(3 * BLOCK).reshape(3, BLOCK)
-    stream["a"], stream["b"], stream["c"] = words
-    stream["sign"] = -1.0 if mirror else 1.0
-    return stream
+class Source:
+    """The randomness of one batch: `stream` for kernels, and a NumPy `generator` for Python code."""
+
+    def __init__(self, seed: np.random.SeedSequence, mirror: bool = False) -> None:
+        bits = np.random.SFC64(seed)
+        self.stream = stream = new_record(_STREAM)
+        stream["a"], stream["b"], stream["c"] = bits.random_raw(3 * BLOCK).reshape(3, BLOCK)
+        stream["sign"] = -1.0 if mirror else 1.0
+        self.generator = np.random.Generator(bits)
+
+    def sorted_counts(self, probabilities: Array, size: int) -> NDArray[np.int64]:
+        """`size` draws from a law on 0, 1, 2, ..., in falling order, so that a block of paths has like counts."""
+        tallies = self.generator.multinomial(size, probabilities)
+        return np.repeat(np.arange(len(tallies))[::-1], tallies[::-1])
+
+
+@lane
+def _next_word(stream: Stream, i: int, counter: np.uint64) -> np.uint64:
+    b, c = stream.b[i], stream.c[i]
+    word = stream.a[i] + b + counter
+    stream.a[i] = b ^ (b >> U64(11))
+    stream.b[i] = c + (c << U64(3))
+    stream.c[i] = ((c << U64(24)) | (c >> U64(40))) + word
+    return word
 
 
 @block
@@ -33,19 +52,15 @@ def words(stream: Stream, out: Row) -> None:
     counter = stream.counter
     stream.counter = counter + U64(1)
     for i in range(BLOCK):
-        b, c = stream.b[i], stream.c[i]
-        word = stream.a[i] + b + counter
-        stream.a[i] = b ^ (b >> U64(11))
-        stream.b[i] = c + (c << U64(3))
-        stream.c[i] = ((c << U64(24)) | (c >> U64(40))) + word
-        out[i] = word
+        out[i] = _next_word(stream, i, counter)
 
 
 @block
 def uniforms(stream: Stream, out: Row) -> None:
-    words(stream, stream.raw)
+    counter = stream.counter
+    stream.counter = counter + U64(1)
     for i in range(BLOCK):
-        out[i] = to_unit(stream.raw[i])
+        out[i] = to_unit(_next_word(stream, i, counter))
 
 
 @block
@@ -65,12 +80,12 @@ def exponentials(stream: Stream, out: Row) -> None:
 
 
 @block
-def normals(stream: Stream, out: Row) -> None:
+def normals(stream: Stream, std: float, out: Row) -> None:
     """Box–Muller, with each pair of normals shared between the two halves of the block."""
     uniforms(stream, out)
-    sign = stream.sign
+    scale = stream.sign * std
     for i in range(_HALF):
         out[i] = -2 * log(out[i])
     for i in range(_HALF):
-        radius, turn = sign * math.sqrt(out[i]), 2 * out[_HALF + i] - 1
+        radius, turn = scale * math.sqrt(out[i]), 2 * out[_HALF + i] - 1
         out[i], out[_HALF + i] = radius * sinpi(turn), radius * sinpi_central(0.5 - abs(turn))

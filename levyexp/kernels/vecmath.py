@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import float64, uint64
+from numba import boolean, float64, uint64
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
@@ -92,3 +92,8 @@ def sinpi(x: float) -> float:
     """sin(πx) for −3/2 ≤ x ≤ 5/2."""
     x = x if x < 1 - x else 1 - x
     return sinpi_central(x if x > -1 - x else -1 - x)
+
+
+@intrinsic
+def lowest_set_bit(_: Any, word: Any) -> Any:
+    return uint64(uint64), lambda context, builder, _, args: builder.cttz(args[0], context.get_constant(boolean, True))

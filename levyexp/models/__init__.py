@@ -2,7 +2,9 @@
 
 from levyexp.component import Registry
 from levyexp.models.base import Model
+from levyexp.models.gbm import GBM
+from levyexp.models.jump_diffusion import Kou, Merton
 from levyexp.models.tempered_stable import CGMY, TemperedStable
 
 MODELS: Registry[Model] = Registry("model", Model)
-MODELS.add(TemperedStable, CGMY)
+MODELS.add(GBM, Merton, Kou, TemperedStable, CGMY)

@@ -45,6 +45,11 @@ class Model(Component):
     def is_deterministic(self) -> bool:
         return False
 
+    @property
+    def is_levy(self) -> bool:
+        """Whether this is one price whose log is a Lévy process."""
+        return False
+
     def tail(self, side: Side) -> Tail:
         return Tail()
 
@@ -85,6 +90,10 @@ class LevyModel(Model):
     @property
     def spots(self) -> tuple[float, ...]:
         return (self.spot,)
+
+    @property
+    def is_levy(self) -> bool:
+        return True
 
     @property
     def is_risk_neutral(self) -> bool:

@@ -1,10 +1,11 @@
 """Payoffs: NumPy functions of a path summary, each declaring what it needs."""
 
 from levyexp.component import Registry
+from levyexp.payoffs.average import Asian
 from levyexp.payoffs.barrier import Barrier, OneTouch
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.extremum import LogLookback, LogMaximum, Lookback, Ulcer
-from levyexp.payoffs.terminal import Digital, European, LogReturn
+from levyexp.payoffs.terminal import Digital, European, LogReturn, MaxCall
 
 PAYOFFS: Registry[Payoff] = Registry("payoff", Payoff)
-PAYOFFS.add(European, Digital, Barrier, Lookback, OneTouch, Ulcer, LogLookback, LogReturn, LogMaximum)
+PAYOFFS.add(European, Digital, Asian, Barrier, Lookback, MaxCall, OneTouch, Ulcer, LogLookback, LogReturn, LogMaximum)

@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from levyexp.payoffs.base import BOUNDED, LIKE_LOG, Growth, Option, Payoff
+import numpy as np
+
+from levyexp.payoffs.base import BOUNDED, LIKE_LOG, LIKE_PRICE, Growth, Option, Payoff
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import NonNegative, Positive
 
@@ -37,6 +39,24 @@ class Digital(Option):
 
     def value(self, path: PathSummary) -> Array:
         return self.cash * (path.above_threshold if self.type == "call" else 1 - path.above_threshold)
+
+
+class MaxCall(Payoff):
+    """(the largest S_T − strike)⁺, over the assets."""
+
+    name = "max_call"
+    example = "strike: 1"
+    strike: NonNegative
+    """The strike price."""
+
+    def needs(self) -> Needs:
+        return Needs(all_components=True)
+
+    def growth(self, side: Literal["up", "down"]) -> Growth:
+        return LIKE_PRICE if side == "up" else BOUNDED
+
+    def value(self, path: PathSummary) -> Array:
+        return np.maximum(path.components.max(axis=0) - self.strike, 0)
 
 
 class LogReturn(Payoff):

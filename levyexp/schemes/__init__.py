@@ -1,6 +1,7 @@
 """Schemes. Each is declared in a light module; its sampler, which needs Numba, is imported when first used."""
 
 from levyexp.schemes.choice import SCHEMES, Auto
+from levyexp.schemes.sde.schemes import Euler, JumpAdaptedEuler, Milstein
 from levyexp.schemes.sticks.schemes import TemperedStickBreaking
 
-SCHEMES.add(Auto, TemperedStickBreaking)
+SCHEMES.add(Auto, TemperedStickBreaking, Euler, JumpAdaptedEuler, Milstein)

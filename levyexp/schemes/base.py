@@ -2,17 +2,34 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
+
+from pydantic import BeforeValidator, Field
 
 from levyexp.component import Component
 from levyexp.models.base import SIDES, Model
 from levyexp.payoffs.base import Constant, Payoff
 from levyexp.payoffs.summary import Array, PathSummary
+from levyexp.spelling import parse_integer
+
+if TYPE_CHECKING:
+    from levyexp.kernels.streams import Source
+
+Refinement = Annotated[
+    int,
+    Field(ge=2, le=64, description="The factor by which each level multiplies the steps."),
+    BeforeValidator(parse_integer),
+]
+BaseSteps = Annotated[int, Field(ge=1, le=2**16, description="The steps of level 0."), BeforeValidator(parse_integer)]
 
 
 class Samples(NamedTuple):
     fine: Array
     coarse: Array | None = None
+    controls: Array | None = None
+    """A row for each control variate of the fine path, less its mean."""
+    coarse_controls: Array | None = None
+    """The same for the coarse path, where it has controls of its own."""
 
 
 class Sampler(ABC):
@@ -31,6 +48,7 @@ class Sampler(ABC):
     hidden_bias_remedy = ""
     weight_moment = 1.0
     weight_remedy = ""
+    controls_are_exact = True
 
     refinement = 2
     """Fitted rates are quoted as powers of this, per level."""
@@ -47,8 +65,11 @@ class Sampler(ABC):
         """Builds, once, what sampling this level needs. It is called before the clock starts."""
 
     @abstractmethod
-    def sample(self, level: int, count: int, stream: Any, coupled: bool) -> Samples:
+    def sample(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
         """`count` payoffs at a level; if `coupled`, with those of the level below on the same randomness."""
+
+    def sample_with_controls(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
+        raise NotImplementedError(f"{type(self).__name__} has no control variates")
 
 
 class PathSampler(Sampler):
@@ -65,11 +86,23 @@ class PathSampler(Sampler):
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
     @abstractmethod
-    def paths(self, level: int, count: int, stream: Any, coupled: bool) -> list[PathSummary]:
+    def paths(self, level: int, count: int, source: "Source", coupled: bool) -> list[PathSummary]:
         """The fine paths and, if `coupled`, the coarse ones."""
 
-    def sample(self, level: int, count: int, stream: Any, coupled: bool) -> Samples:
-        return Samples(*(self._present_value(path) for path in self.paths(level, count, stream, coupled)))
+    def sample(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
+        return Samples(*(self._present_value(path) for path in self.paths(level, count, source, coupled)))
+
+    def controls(self, path: PathSummary) -> Array:
+        raise NotImplementedError(f"{type(self).__name__} has no control variates")
+
+    def sample_with_controls(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
+        fine, *coarse = self.paths(level, count, source, coupled)
+        return Samples(
+            self._present_value(fine),
+            self._present_value(coarse[0]) if coarse else None,
+            self.controls(fine),
+            self.controls(coarse[0]) if coarse and not self.controls_are_exact else None,
+        )
 
     def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
         return PathSummary(self.spot, self.needs, weight, **given)
@@ -96,6 +129,10 @@ class Scheme(Component):
     @abstractmethod
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
         """Why this scheme cannot serve the problem, as the end of a sentence that starts with its name; or None."""
+
+    def features(self, model: Model, payoff: Payoff) -> set[str]:
+        """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
+        return {"antithetic paths"}
 
     @abstractmethod
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:

@@ -3,7 +3,9 @@
 from levyexp.component import Registry
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.terminal import MaxCall
 from levyexp.schemes.base import Sampler, Scheme
+from levyexp.schemes.custom import LevelSampler
 
 SCHEMES: Registry[Scheme] = Registry("scheme", Scheme)
 
@@ -14,13 +16,33 @@ class Auto(Scheme):
     name = "auto"
 
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        return None if applicable_schemes(model, payoff) else "finds no scheme that applies"
+        return None if applicable_schemes(model, payoff, {}) else "finds no scheme that applies"
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         raise TypeError("the engine replaces 'auto' by a scheme before it samples")
 
 
-def applicable_schemes(model: Model, payoff: Payoff) -> list[Scheme]:
+def obstacle_to(scheme: Scheme, model: Model, payoff: Payoff, required: dict[str, str]) -> str | None:
+    """`required` maps each feature that is needed to the estimator that needs it."""
+    if obstacle := scheme.obstacle(model, payoff):
+        return obstacle
+    lacking = sorted(required.keys() - scheme.features(model, payoff))
+    return f"offers no {lacking[0]} for this problem, which {required[lacking[0]]} needs" if lacking else None
+
+
+def _default_schemes() -> list[Scheme]:
+    return [scheme() for scheme in SCHEMES if not issubclass(scheme, Auto | LevelSampler)]
+
+
+def applicable_schemes(model: Model, payoff: Payoff, required: dict[str, str]) -> list[Scheme]:
     """Each scheme that serves the problem with its default options."""
-    schemes = (scheme() for scheme in SCHEMES if scheme is not Auto)
-    return [scheme for scheme in schemes if scheme.obstacle(model, payoff) is None]
+    return [scheme for scheme in _default_schemes() if obstacle_to(scheme, model, payoff, required) is None]
+
+
+def why_none_applies(model: Model, payoff: Payoff, required: dict[str, str]) -> str:
+    """The obstacles of the schemes that do serve this model for some payoff."""
+    simplest = MaxCall(strike=1, maturity=payoff.maturity)
+    schemes = applicable_schemes(model, simplest, {}) or _default_schemes()
+    reasons = {obstacle_to(scheme, model, payoff, required): scheme.name for scheme in reversed(schemes)}
+    listed = "; ".join(f"{name} {reason}" for reason, name in reversed(reasons.items()))
+    return f"no scheme serves {payoff.name} under this {model.name}: {listed}"

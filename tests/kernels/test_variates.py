@@ -12,6 +12,11 @@ from tests.support import assert_mean, stream
 
 
 @numba.njit
+def standard_normals(source, out):
+    normals(source, 1.0, out)
+
+
+@numba.njit
 def draw(variate, source, out):
     for row in out:
         variate(source, row)
@@ -33,19 +38,21 @@ def test_each_lane_is_numpys_sfc64():
     assert (draw(words, ours, np.empty((50, BLOCK), np.uint64))[:, 7] == theirs.random_raw(50)).all()
 
 
-@pytest.mark.parametrize(("variate", "law"), [(uniforms, "uniform"), (exponentials, "expon"), (normals, "norm")])
+@pytest.mark.parametrize(
+    ("variate", "law"), [(uniforms, "uniform"), (exponentials, "expon"), (standard_normals, "norm")]
+)
 def test_variates_have_their_laws(variate, law):
     assert stats.kstest(draw(variate, stream(), np.empty((4000, BLOCK))).ravel(), law).pvalue > 1e-5
 
 
 def test_lanes_that_share_a_box_muller_pair_are_independent():
-    first, second = np.hsplit(draw(normals, stream(), np.empty((4000, BLOCK))), 2)
+    first, second = np.hsplit(draw(standard_normals, stream(), np.empty((4000, BLOCK))), 2)
     assert_mean((first * second).ravel(), 0)
     assert_mean((first**2 * second**2).ravel(), 1)
 
 
 def test_a_mirrored_stream_negates_the_normals():
-    plain, mirrored = (draw(normals, stream(mirror=mirror), np.empty((3, BLOCK))) for mirror in (False, True))
+    plain, mirrored = (draw(standard_normals, stream(mirror=mirror), np.empty((3, BLOCK))) for mirror in (False, True))
     assert (plain == -mirrored).all()
 
 

@@ -9,7 +9,7 @@ from levyexp.config.catalogue import examples
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES, Auto
-from tests.support import stream
+from tests.support import source
 
 BUILT_IN = {
     registry.kind: [item for item in examples(registry) if type(item).__module__.startswith("levyexp")]
@@ -27,18 +27,20 @@ pytestmark = pytest.mark.parametrize(("scheme", "model", "payoff"), COMBINATIONS
 
 def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme, model, payoff):
     sampler = scheme.sampler(model, payoff, 1e-2)
+    # A probability conditioned on the path is conditioned on more at the coarse path's midpoint: only its mean agrees.
+    is_conditional = scheme.name == "milstein" and (payoff.needs().barrier or payoff.needs().threshold)
     for level in (sampler.first_level + 1, sampler.first_level + 2):
-        coarse = sampler.sample(level, 100_000, stream(1), True).coarse
-        fine = sampler.sample(level - 1, 100_000, stream(2), False).fine
-        for view in (lambda x: x, lambda x: np.cos(x / fine.std()) if fine.std() else x):  # noqa: B023
-            error = math.sqrt((view(coarse).var() + view(fine).var()) / len(fine))
-            assert abs(view(coarse).mean() - view(fine).mean()) <= 5 * error + 1e-9
+        coarse = sampler.sample(level, 100_000, source(1), True).coarse
+        fine = sampler.sample(level - 1, 100_000, source(2), False).fine
+        waves = [np.cos(values / (fine.std() or 1)) for values in (coarse, fine)]
+        for first, second in [(coarse, fine), waves][: 1 if is_conditional else 2]:
+            assert abs(first.mean() - second.mean()) <= 5 * math.sqrt((first.var() + second.var()) / len(fine)) + 1e-9
 
 
 def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, payoff):
     sampler = scheme.sampler(model, payoff, 1e-3)
     levels = [sampler.first_level + depth for depth in ((4, 10) if sampler.last_level > 50 else (4, 7))]
-    first, last = (np.subtract(*sampler.sample(level, 40_000, stream(), True)[:2]).var() for level in levels)
+    first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]).var() for level in levels)
     if sampler.is_exact:
         assert first == last == 0
     else:
@@ -47,7 +49,7 @@ def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, pay
 
 def test_one_seed_gives_one_result(scheme, model, payoff):
     sampler = scheme.sampler(model, payoff, 1e-2)
-    first, again, other = (sampler.sample(sampler.first_level + 3, 700, stream(seed), True) for seed in (0, 0, 1))
+    first, again, other = (sampler.sample(sampler.first_level + 3, 700, source(seed), True) for seed in (0, 0, 1))
     assert first.fine.shape == first.coarse.shape == (700,)
     assert (first.fine == again.fine).all()
     assert (first.coarse == again.coarse).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from levyexp.models import MODELS
-from tests.support import CALL, TEMPERED, assert_mean, assert_right, estimate, known, named, run, sampler, stream
+from tests.support import CALL, TEMPERED, assert_mean, assert_right, estimate, known, named, run, sampler, source
 
 CGMY = {"name": "cgmy", "spot": 100, "rate": 0.1, "C": 1, "G": 5, "M": 5}
 
@@ -22,7 +22,7 @@ def test_true_values_under_a_weight_whose_second_moment_is_up_to_100(name):
 
 
 def test_paths_whose_price_overflows_count_as_zero():
-    (path,) = sampler(CGMY | {"Y": 0.5}, CALL, "tsb").paths(0, 10_000, stream(), False)
+    (path,) = sampler(CGMY | {"Y": 0.5}, CALL, "tsb").paths(0, 10_000, source(), False)
     overflowing = path.log_terminal > 710
     assert overflowing.mean() > 0.01
     assert (path.terminal[overflowing] * path.weight[overflowing] == 0).all()
@@ -43,7 +43,7 @@ def test_paths_whose_price_overflows_count_as_zero():
 def test_the_weighted_terminal_value_has_the_models_characteristic_function(changes, level):
     """At few sticks, which is where the algorithm as printed goes wrong."""
     model = TEMPERED | changes
-    (path,) = sampler(model, CALL | {"maturity": 0.7}, "tsb").paths(level, 400_000, stream(), False)
+    (path,) = sampler(model, CALL | {"maturity": 0.7}, "tsb").paths(level, 400_000, source(), False)
     for u in (0, 2.0, 7.0):
         waves, expected = (
             path.weight * np.exp(1j * u * path.log_terminal),

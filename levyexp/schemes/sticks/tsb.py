@@ -1,12 +1,12 @@
 """TSB-Alg: draw the sticks' increments without tempering, and weight each path by Υ_λ of (3)."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, output_rows
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
-from levyexp.kernels.streams import Stream, normals
+from levyexp.kernels.streams import Source, Stream, normals
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
 from levyexp.models.base import SIDES
 from levyexp.models.tempered_side import TemperedSide
@@ -69,9 +69,9 @@ def tempered_sticks(
             _add_jumps(stream, process.up, 1.0, lanes, lanes.log_weight_up)
             _add_jumps(stream, process.down, -1.0, lanes, lanes.log_weight_down)
             if process.sigma > 0:
-                normals(stream, lanes.draw)
+                normals(stream, process.sigma, lanes.draw)
                 for i in range(BLOCK):
-                    lanes.increment[i] += process.sigma * math.sqrt(lanes.length[i]) * lanes.draw[i]
+                    lanes.increment[i] += math.sqrt(lanes.length[i]) * lanes.draw[i]
             add_coupled_stick(lanes, direction, stick, sticks)
         store(lanes.fine, direction, out, 0, index)
         store(lanes.coarse, direction, out, PATH_ROWS, index)
@@ -110,9 +110,9 @@ class TemperedSampler(StickSampler):
         jumps = self.maturity * up.c * size**-up.alpha / up.alpha * math.exp((1 - up.tempering) * size)
         return jumps * self.discount * self.spot * math.exp(self.maturity * float(model.cumulant(1).real))
 
-    def paths(self, level: int, count: int, stream: Any, coupled: bool) -> list[PathSummary]:
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         out = new_output(_WEIGHT + 1, count)
-        tempered_sticks(stream, new_record(_LANES), self.process, self.direction, level, out)
+        tempered_sticks(source.stream, new_record(_LANES), self.process, self.direction, level, out)
         rows = output_rows(out, count)
         return self.summaries(rows, coupled, rows[_WEIGHT])
 

@@ -1,0 +1,48 @@
+"""From samples to moments, with the variance reduction that the request asks for."""
+
+import numpy as np
+
+from levyexp.estimators.base import Request
+from levyexp.estimators.moments import Joint, LevelSums, Moments
+from levyexp.kernels.streams import Source
+from levyexp.kernels.sums import central_sums
+from levyexp.payoffs.summary import Array
+from levyexp.schemes.base import Sampler, Samples
+
+
+def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[Source]) -> LevelSums:
+    """Two sources are a path's and its antithetic partner's."""
+    draw = sampler.sample_with_controls if request.fit or request.fine_controls else sampler.sample
+    samples, *partners = (draw(request.level, count, source, request.coupled) for source in sources)
+    for partner in partners:
+        pairs = zip(samples, partner, strict=True)
+        samples = Samples._make(None if mine is None or other is None else (mine + other) / 2 for mine, other in pairs)
+    fine, coarse, controls, coarse_controls = samples
+    if np.shape(fine) != (count,):
+        raise TypeError(f"the payoff must return an array with one number for each path, not of shape {np.shape(fine)}")
+    diff = None if coarse is None else fine - coarse
+    joint = Joint()
+    if controls is not None:
+        if request.fit:
+            joint = _joint(np.vstack([fine, np.zeros(count) if diff is None else diff, controls]))
+        fine = _less(fine, request.fine_controls, controls)
+        if diff is not None:
+            diff = _less(diff, request.diff_controls, controls - (0 if coarse_controls is None else coarse_controls))
+    return LevelSums(_moments(fine), Moments() if diff is None else _moments(diff), joint)
+
+
+def _less(values: Array, multiples: tuple[float, ...], controls: Array) -> Array:
+    for multiple, control in zip(multiples, controls, strict=False):
+        values = values - multiple * control
+    return values
+
+
+def _moments(values: Array) -> Moments:
+    return Moments(len(values), *central_sums(np.require(values, float, ["C", "A", "W"])))
+
+
+def _joint(rows: Array) -> Joint:
+    mean = rows.mean(axis=1)
+    centred = rows - mean[:, np.newaxis]
+    # Not a matrix product, whose digits would depend on the number of threads in BLAS.
+    return Joint(rows.shape[1], mean.tolist(), np.einsum("ik,jk->ij", centred, centred).tolist())

@@ -1,0 +1,75 @@
+"""Control variates, fitted only on samples other than those that they adjust, so that the fit adds no bias."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from levyexp.estimators.base import Ladder, Request, Round, Sampling
+from levyexp.estimators.ledger import Halt, Ledger
+from levyexp.estimators.moments import Joint, LevelSums
+
+_FINE, _DIFF = 0, 1
+_COMMON_FIT_SAMPLES = 2048
+# Beyond this many samples for each unit of the weight's second moment, a better fit gains nothing.
+_AMPLE_FIT_SAMPLES = 200_000
+
+
+def coefficients(joint: Joint, response: int = _FINE) -> tuple[float, ...]:
+    """Least squares on the plain covariance matrix: the doubled diagonal printed in section 3.5 is a slip."""
+    if joint.size == 0:
+        return ()
+    scatter = np.array(joint.scatter)
+    return tuple(np.linalg.lstsq(scatter[2:, 2:], scatter[2:, response], rcond=1e-10)[0].tolist())
+
+
+class ControlledLedger(Ledger):
+    """Controls with an exact mean are fitted for each level, on all of its earlier rounds.
+
+    A control whose mean is right only in the limit (the scheme's own S_T) needs one coefficient for all levels, or the
+    sum would not telescope. That one is fitted on a pilot of its own.
+    """
+
+    def __init__(self, ladder: Ladder) -> None:
+        super().__init__(ladder)
+        self._common: tuple[float, ...] | None = None
+        self._joints: dict[tuple[int, bool], Joint] = defaultdict(Joint)
+
+    def draw(self, requests: list[Request]) -> Sampling[None]:
+        if not self.ladder.controls_are_exact and self._common is None:
+            yield from self._fit_common(max(request.level for request in requests))
+        yield from super().draw([self._controlled(request) for request in requests])
+
+    def _fit_common(self, level: int) -> Sampling[None]:
+        request = Request(level, _COMMON_FIT_SAMPLES, False, fit=True)
+        reply = yield Round([request], self.price([request]))
+        self.charge(request, reply.sums[0])
+        self._common = coefficients(reply.sums[0].joint)
+        if reply.halt:
+            raise Halt(reply.halt)
+
+    def _controlled(self, request: Request) -> Request:
+        if self._common is not None:
+            return request._replace(fine_controls=self._common, diff_controls=self._common)
+        fine, diff = self._joints[request.level, False], self._joints[request.level, True]
+        return request._replace(
+            fit=(diff if request.coupled else fine).size < _AMPLE_FIT_SAMPLES * self.ladder.weight_moment,
+            fine_controls=coefficients(fine),
+            diff_controls=coefficients(diff, _DIFF),
+        )
+
+    def charge(self, request: Request, sums: LevelSums) -> None:
+        super().charge(request, sums)
+        for coupled in {False, request.coupled}:
+            self._joints[request.level, coupled] = self._joints[request.level, coupled].merge(sums.joint)
+
+
+def cross_fitted(first: Joint, second: Joint) -> tuple[float, float]:
+    """The mean and the variance of two half samples, each adjusted with the coefficients of the other."""
+    total = squares = 0.0
+    for half, other in ((first, second), (second, first)):
+        if half.size:
+            weights = np.array([1.0, 0.0, *(-c for c in coefficients(other) or [0.0] * (len(half.mean) - 2))])
+            total += half.size * float(weights @ half.mean)
+            squares += float(weights @ np.array(half.scatter) @ weights)
+    size = first.size + second.size
+    return total / size, max(squares, 0.0) / max(size - 2, 1)

@@ -1,0 +1,52 @@
+"""Jump sizes, for one compound Poisson process or several merged into one."""
+
+from typing import NamedTuple
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, uniforms
+from levyexp.kernels.vecmath import exp, log
+
+NORMAL, DOUBLE_EXPONENTIAL = 0.0, 1.0
+DRAWS = record_type("amount mark choice other")
+
+
+class SizeLaw(NamedTuple):
+    rate: float
+    """Of all the sources together."""
+    sources: Array
+    """A row each: the share of the rate that comes before it, its kind, whether to give exp(y) − 1, and parameters."""
+
+
+@block
+def _one_source(stream: Stream, source: Array, out: Row) -> None:
+    if source[1] == NORMAL:
+        mean, std = source[3], source[4]
+        normals(stream, std, out)
+        for i in range(BLOCK):
+            out[i] += mean
+    else:
+        p_up, eta_up, eta_down = source[3], source[4], source[5]
+        mirrored_uniforms(stream, out)
+        for i in range(BLOCK):
+            is_up = 1 - out[i] < p_up
+            out[i] = log((1 - out[i]) / p_up if is_up else out[i] / (1 - p_up)) / (-eta_up if is_up else eta_down)
+    if source[2]:
+        for i in range(BLOCK):
+            out[i] = exp(out[i]) - 1
+
+
+@block
+def jump_sizes(stream: Stream, law: SizeLaw, draws: Record) -> None:
+    """An amount for each lane, marked with the number of its source."""
+    _one_source(stream, law.sources[0], draws.amount)
+    fill(draws.mark, 0.0)
+    if len(law.sources) > 1:
+        uniforms(stream, draws.choice)
+    for number in range(1, len(law.sources)):
+        _one_source(stream, law.sources[number], draws.other)
+        before = law.sources[number, 0]
+        for i in range(BLOCK):
+            chosen = draws.choice[i] > before
+            draws.amount[i] = draws.other[i] if chosen else draws.amount[i]
+            draws.mark[i] = number if chosen else draws.mark[i]

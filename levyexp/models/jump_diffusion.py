@@ -1,0 +1,120 @@
+"""Jump diffusions: dS/S = μ dt + σ dW + dJ, equation (4.1) of Abdulle, Blumenthal and Buckwar."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from levyexp.errors import BadKeyError
+from levyexp.models.base import Complex, LevyModel, Side, Tail
+from levyexp.models.jump_rates import JumpRate, StateRate
+from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
+from levyexp.spelling import NonNegative, Number, Positive
+
+
+class JumpDiffusion(LevyModel):
+    sigma: NonNegative
+    """The volatility."""
+
+    @property
+    @abstractmethod
+    def sources(self) -> tuple[Jumps, ...]:
+        """At most one. A rate that depends on the price is given at the spot."""
+
+    @property
+    def state_rate(self) -> StateRate | None:
+        return None
+
+    @property
+    def has_jumps(self) -> bool:
+        return bool(self.sources)
+
+    def jump_cumulant(self, z: Complex) -> Complex:
+        terms = (jumps.rate * (jumps.transform(z) - 1 - z * jumps.mean_within(1)) for jumps in self.sources)
+        return sum(terms, np.zeros_like(z))
+
+    def large_jump_mean(self) -> float:
+        return sum(jumps.rate * (jumps.mean_within(math.inf) - jumps.mean_within(1)) for jumps in self.sources)
+
+    @property
+    def log_drift(self) -> float:
+        """The slope of X between jumps."""
+        return self.triplet_drift - sum(jumps.rate * jumps.mean_within(1) for jumps in self.sources)
+
+    @property
+    def growth_rates(self) -> tuple[float, ...]:
+        """μ of each asset."""
+        return (self.log_drift + self.sigma**2 / 2,)
+
+    @property
+    def volatility_matrix(self) -> np.ndarray:
+        """A row for each asset, and a column for each independent Brownian motion."""
+        return np.array([[self.sigma]])
+
+
+class WithJumps(JumpDiffusion):
+    jump_rate: JumpRate
+    """Jumps per year: a number, `{name: rational, scale: 2, c: 1e-4}` for scale / (1 + c·S²), or
+    `{name: power, scale: 0.02, exponent: 1}` for scale·S^exponent."""
+
+    @abstractmethod
+    def jumps_at(self, rate: float) -> Jumps: ...
+
+    @property
+    def state_rate(self) -> StateRate | None:
+        return self.jump_rate if isinstance(self.jump_rate, StateRate) else None
+
+    @property
+    def is_levy(self) -> bool:
+        return self.state_rate is None
+
+    @cached_property
+    def sources(self) -> tuple[Jumps, ...]:
+        rate = self.jump_rate.shape.at(self.spot) if isinstance(self.jump_rate, StateRate) else self.jump_rate
+        return (self.jumps_at(rate),) if rate > 0 else ()
+
+    def check_parameters(self) -> None:
+        if self.state_rate and not self.is_risk_neutral:
+            key = "mean" if self.drift is None else "drift"
+            raise BadKeyError(key, "applies to a constant jump rate only: remove it, and the drift is risk-neutral")
+
+
+class Merton(WithJumps):
+    """Merton's jump diffusion, with normal jumps of the log price."""
+
+    name = "merton"
+    example = "sigma: 0.2, jump_rate: 1, jump_mean: -0.1, jump_std: 0.15"
+
+    jump_mean: Number
+    """The mean of the log jump."""
+    jump_std: NonNegative
+    """The standard deviation of the log jump."""
+
+    def jumps_at(self, rate: float) -> Jumps:
+        return LogNormalJumps(rate=rate, mean=self.jump_mean, std=self.jump_std)
+
+    @property
+    def is_deterministic(self) -> bool:
+        return self.sigma == 0 and (not self.has_jumps or self.jump_mean == self.jump_std == 0)
+
+
+class Kou(WithJumps):
+    """Kou's jump diffusion, with exponential jumps of the log price in each direction."""
+
+    name = "kou"
+    example = "sigma: 0.2, jump_rate: 1, p_up: 0.4, eta_up: 10, eta_down: 5"
+
+    p_up: Probability
+    """The probability that a jump is up."""
+    eta_up: Positive
+    """The reciprocal of the mean up jump."""
+    eta_down: Positive
+    """The reciprocal of the mean down jump."""
+
+    def jumps_at(self, rate: float) -> Jumps:
+        return DoubleExponentialJumps(rate=rate, p_up=self.p_up, eta_up=self.eta_up, eta_down=self.eta_down)
+
+    def tail(self, side: Side) -> Tail:
+        probability, eta = (self.p_up, self.eta_up) if side == "up" else (1 - self.p_up, self.eta_down)
+        return Tail(eta, -1.0, f"eta_{side}") if self.has_jumps and probability > 0 else Tail()

@@ -1,0 +1,94 @@
+"""A user's own stochastic differential equation."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from levyexp.models.base import Model
+from levyexp.models.jumps import Jumps
+
+
+class UserModel(Model):
+    """Its coefficients are compiled by Numba, where `self` holds the numeric parameters and nothing else."""
+
+    @abstractmethod
+    def start(self) -> float | Sequence[float]:
+        """X_0: a number, or a tuple for several components. Built-in payoffs read the first."""
+
+    @cached_property
+    def spots(self) -> tuple[float, ...]:
+        return tuple(np.atleast_1d(np.asarray(self.start(), float)).tolist())
+
+    def call(self, coefficient: str, state: Sequence[float], time: float = 0.0) -> np.ndarray:
+        """A coefficient's value from Python, with a row for each component."""
+        try:
+            value = getattr(self, coefficient)(time, tuple(state) if len(state) > 1 else state[0])
+            array = np.asarray(value, float)
+        except Exception as error:
+            raise ValueError(
+                f"{coefficient}(t, x) failed at x = {tuple(state)}: {type(error).__name__}: {error}"
+            ) from None
+        if len(state) > 1 and array.shape[:1] != (len(state),):
+            raise ValueError(
+                f"{coefficient}(t, x) must return a tuple with an entry for each of {len(state)} components"
+            )
+        return array.reshape(len(state), array.size // len(state))
+
+
+class SDE(UserModel):
+    """dX = drift(t, X) dt + diffusion(t, X) dW + jump(t, X) dJ: equation (2.1) of Abdulle, Blumenthal and Buckwar.
+
+    With one component, x and the coefficients are numbers. With d components, x and the drift are tuples of d numbers,
+    and the other two are tuples of d rows, with a column for each Brownian motion or each source of jumps.
+    """
+
+    @abstractmethod
+    def drift(self, t: float, x: Any) -> Any: ...
+
+    def diffusion(self, t: float, x: Any) -> Any:
+        """Leave it out for an equation with no Brownian motion."""
+
+    def diffusion_derivative(self, t: float, x: float) -> Any:
+        """∂diffusion/∂x. With it, a scalar equation also runs under `milstein`."""
+
+    def jumps(self) -> Sequence[Jumps]:
+        """The independent compound Poisson processes that make up J."""
+        return ()
+
+    def jump(self, t: float, x: Any) -> Any:
+        """Required if there are jumps."""
+
+    def defines(self, coefficient: str) -> bool:
+        return getattr(type(self), coefficient) is not getattr(SDE, coefficient)
+
+    @cached_property
+    def sources(self) -> tuple[Jumps, ...]:
+        return tuple(self.jumps())
+
+    @cached_property
+    def brownians(self) -> int:
+        return self.call("diffusion", self.spots).shape[1] if self.defines("diffusion") else 0
+
+    @property
+    def is_deterministic(self) -> bool:
+        return not self.brownians and not any(source.rate for source in self.sources)
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        if self.call("drift", self.spots).shape[1] != 1:
+            raise ValueError("drift(t, x) must return one number for each component")
+        if not all(isinstance(source, Jumps) for source in self.sources):
+            raise ValueError("jumps() must return a list of LogNormalJumps, DoubleExponentialJumps or NormalJumps")
+        columns = self.call("jump", self.spots).shape[1] if self.defines("jump") else 0
+        if columns != len(self.sources):
+            raise ValueError(
+                f"jump(t, x) has {columns} columns, and must have one for each of {len(self.sources)} jumps()"
+            )
+        is_scalar = (len(self.spots), self.brownians) == (1, 1)
+        if self.defines("diffusion_derivative") and not is_scalar:
+            raise ValueError("diffusion_derivative(t, x) is for one component and one Brownian motion: remove it")
+        return self

@@ -1,0 +1,54 @@
+"""Users' own models, payoffs and samplers, by name. Code is run only when a file is given as a plugin."""
+
+import hashlib
+import inspect
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from levyexp.component import Component
+from levyexp.errors import InputError
+from levyexp.models import MODELS
+from levyexp.payoffs import PAYOFFS
+from levyexp.schemes import SCHEMES
+
+T = TypeVar("T", bound=type[Component])
+
+
+def register(component: T) -> T:
+    """A class decorator that lets configs name an `SDE`, a `Payoff` or a `LevelSampler`."""
+    registry = next(
+        (r for r in (MODELS, PAYOFFS, SCHEMES) if inspect.isclass(component) and issubclass(component, r.base)), None
+    )
+    if registry is None:
+        raise InputError(f"cannot register {component!r}: derive it from levyexp.SDE, Payoff or LevelSampler")
+    if not isinstance(vars(component).get("name"), str):
+        raise InputError(f'{component.__name__} needs a name for configs to use: add name = "..." to the class')
+    if missing := sorted(getattr(component, "__abstractmethods__", ())):
+        raise InputError(f"{component.__name__} must define {' and '.join(missing)}")
+    taken = registry.find(component.name)
+    if taken is not None and taken.__module__.startswith("levyexp."):
+        raise InputError(f"'{component.name}' is a built-in {registry.kind}: choose another name")
+    registry.add(component)  # type: ignore[arg-type]
+    return component
+
+
+def load_plugin(path: Path) -> ModuleType:
+    """Runs a file of Python, whose `register` calls take effect."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: the plugin cannot be read ({error.strerror}); check the path") from None
+    module = ModuleType(f"levyexp_plugin_{hashlib.sha256(source).hexdigest()[:16]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", 1)
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"{path}:{line}: {kind}{error}") from None
+    return module

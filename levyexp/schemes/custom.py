@@ -1,0 +1,79 @@
+"""A user's own level sampler, for a problem that is not a model and a payoff."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from levyexp.errors import SamplingError
+from levyexp.models.base import Model
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import Array, PathSummary
+from levyexp.schemes.base import Sampler, Samples, Scheme
+
+if TYPE_CHECKING:
+    from levyexp.kernels.streams import Source
+
+
+class NoModel(Model):
+    name = "no model"
+
+    @property
+    def spots(self) -> tuple[float, ...]:
+        return (1.0,)
+
+
+class NoPayoff(Payoff):
+    name = "no payoff"
+
+    def value(self, path: PathSummary) -> Array:
+        raise TypeError("a level sampler computes its own payoffs")
+
+
+class LevelSampler(Scheme):
+    """Draws the fine and coarse values itself. A config names it as its `scheme`, with no model or payoff."""
+
+    weak_rate: ClassVar[float | None] = None
+    """If known: the bias falls like 2^(−weak_rate·level)."""
+    variance_rate: ClassVar[float | None] = None
+    """If known: the variance of fine minus coarse falls like 2^(−variance_rate·level)."""
+    last_level: ClassVar[int] = 16
+
+    @abstractmethod
+    def sample(self, level: int, count: int, random: np.random.Generator) -> tuple[Array, Array | None]:
+        """`count` values at this level, and those of the level below on the same randomness (ignored at level 0)."""
+
+    def cost(self, level: int) -> float:
+        """The work of one sample, in steps or draws."""
+        return 2.0**level
+
+    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+        if isinstance(model, NoModel) and isinstance(payoff, NoPayoff):
+            return None
+        return "is a level sampler, and takes no model or payoff: remove them"
+
+    def features(self, model: Model, payoff: Payoff) -> set[str]:
+        return set()
+
+    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+        return _Adapter(self)
+
+
+class _Adapter(Sampler):
+    def __init__(self, user: LevelSampler) -> None:
+        self.user = user
+        self.weak_rate, self.variance_rate, self.last_level = user.weak_rate, user.variance_rate, user.last_level
+
+    def cost(self, level: int, coupled: bool) -> float:
+        if not (cost := float(self.user.cost(level))) > 0:
+            raise SamplingError(f"{self.user.name}.cost({level}) is {cost}: return a positive number")
+        return cost
+
+    def sample(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
+        fine, coarse = self.user.sample(level, count, source.generator)
+        arrays = [np.asarray(values, float) for values in (fine, coarse)[: 1 + coupled]]
+        if any(values.shape != (count,) for values in arrays):
+            raise SamplingError(
+                f"{self.user.name}.sample({level}, {count}, ...) must return two arrays of {count} numbers"
+            )
+        return Samples(*arrays)

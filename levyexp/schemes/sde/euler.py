@@ -1,0 +1,199 @@
+"""The regular and the jump-adapted Euler scheme, section 2.1 of Abdulle, Blumenthal and Buckwar."""
+
+import math
+
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    copy,
+    fill,
+    flagged_lanes,
+    new_output,
+    new_record,
+    new_rows,
+    output_rows,
+)
+from levyexp.kernels.jit import block, kernel
+from levyexp.kernels.streams import Source, Stream, normals
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.sde.equation import (
+    GENERAL,
+    Equation,
+    Path,
+    euler_step,
+    new_path,
+    restart,
+    store,
+    update_integrand,
+)
+from levyexp.schemes.sde.grid import CLOCK, Grid, brownian_move, reset_clock, tick
+from levyexp.schemes.sde.sampler import SteppingSampler
+from levyexp.schemes.sde.schedule import Schedule, draw_schedule, new_schedule, pass_jumps, scale_due
+
+
+@block
+def advance(equation: Equation, path: Path, noise: Array, last: int, average: int) -> None:
+    """One step on the first `last` rows of the noise, with the trapezoid rule for the average."""
+    euler_step(equation, path, noise, 0, last)
+    update_integrand(path, average, noise[0], 0.5)
+    if equation.kind == GENERAL:
+        for i in range(BLOCK):
+            path.time[i] += noise[0, i]
+
+
+@block
+def accumulate(fine: Path, coarse: Path, last: int, is_first: bool) -> None:
+    """A coarse step's increments are the sums of its fine steps'."""
+    for column in range(last):
+        total, part = coarse.noise[column], fine.noise[column]
+        for i in range(BLOCK):
+            total[i] = part[i] if is_first else total[i] + part[i]
+
+
+@block
+def store_pair(grid: Grid, fine: Path, coarse: Path, average: int, out: Array, index: int) -> None:
+    store(fine, average, grid.maturity, out, 0, index)
+    if grid.coupled:
+        store(coarse, average, grid.maturity, out, len(fine.state) + 1, index)
+
+
+@block
+def _add_due(upcoming: Record, count: int, jumps: Array) -> None:
+    """Adds the jump of each lane that is due to its source's row."""
+    for k in range(count):
+        i = upcoming.due[k]
+        jumps[int(upcoming.mark[i]), i] += upcoming.amount[i]
+
+
+@block
+def _collect_jumps(schedule: Schedule, until: float, flags: Array, jumps: Array) -> None:
+    """Sums the jumps that come by then."""
+    upcoming, count = schedule.upcoming, 1
+    for source in range(len(jumps)):
+        fill(jumps[source], 0.0)
+    while count:
+        for i in range(BLOCK):
+            flags[i] = until - upcoming.time[i]
+        count = flagged_lanes(flags, upcoming.due)
+        _add_due(upcoming, count, jumps)
+        pass_jumps(schedule, count)
+
+
+@kernel
+def regular_euler(
+    stream: Stream,
+    equation: Equation,
+    grid: Grid,
+    schedule: Schedule,
+    average: int,
+    fine: Path,
+    coarse: Path,
+    clock: Record,
+    out: Array,
+) -> None:
+    continuous, spacing = 1 + equation.brownians, grid.maturity / grid.steps
+    for index in range(out.shape[1]):
+        last = len(fine.noise) if draw_schedule(stream, schedule, index, grid.maturity) else continuous
+        restart(equation, fine, average)
+        if grid.coupled:
+            restart(equation, coarse, average)
+        fill(fine.noise[0], spacing)
+        for step in range(grid.steps):
+            for column in range(1, continuous):
+                normals(stream, math.sqrt(spacing), fine.noise[column])
+            if last > continuous:
+                _collect_jumps(schedule, (step + 1) * spacing, clock.jumps, fine.noise[continuous:])
+            advance(equation, fine, fine.noise, last, average)
+            if grid.coupled:
+                accumulate(fine, coarse, last, step % grid.refinement == 0)
+                if (step + 1) % grid.refinement == 0:
+                    advance(equation, coarse, coarse.noise, last, average)
+        store_pair(grid, fine, coarse, average, out, index)
+
+
+@block
+def _release(clock: Record, fine: Path, coarse: Path, continuous: int, released: Array) -> None:
+    """The coarse path holds the fine increments back until its own step ends."""
+    for column in range(continuous):
+        held, part, out = coarse.noise[column], fine.noise[column], released[column]
+        for i in range(BLOCK):
+            total = held[i] + part[i]
+            out[i] = total * clock.closes[i]
+            held[i] = total - out[i]
+
+
+@block
+def _jump(equation: Equation, upcoming: Record, due: int, path: Path, average: int, clock: Record) -> None:
+    """A jump acts on the value just before it, as in Remark 2.1."""
+    if equation.kind == GENERAL:
+        first = 1 + equation.brownians
+        for column in range(first, len(path.noise)):
+            fill(path.noise[column], 0.0)
+        _add_due(upcoming, due, path.noise[first:])
+        euler_step(equation, path, path.noise, first, len(path.noise))
+    else:
+        scale_due(upcoming, due, path.state[0])
+    update_integrand(path, average, clock.duration, 0.0)
+
+
+@kernel
+def adapted_euler(
+    stream: Stream,
+    equation: Equation,
+    grid: Grid,
+    schedule: Schedule,
+    average: int,
+    fine: Path,
+    coarse: Path,
+    clock: Record,
+    released: Array,
+    out: Array,
+) -> None:
+    continuous = 1 + equation.brownians
+    for index in range(out.shape[1]):
+        most_jumps = draw_schedule(stream, schedule, index, grid.maturity)
+        reset_clock(grid, clock)
+        restart(equation, fine, average)
+        if grid.coupled:
+            restart(equation, coarse, average)
+        for _ in range(grid.steps + most_jumps):
+            tick(grid, clock, schedule.upcoming.time)
+            copy(clock.duration, fine.noise[0])
+            for column in range(1, continuous):
+                brownian_move(stream, clock, fine.noise[column])
+            advance(equation, fine, fine.noise, continuous, average)
+            if grid.coupled:
+                _release(clock, fine, coarse, continuous, released)
+                advance(equation, coarse, released, continuous, average)
+            due = flagged_lanes(clock.jumps, schedule.upcoming.due)
+            if due:
+                _jump(equation, schedule.upcoming, due, fine, average, clock)
+                if grid.coupled:
+                    _jump(equation, schedule.upcoming, due, coarse, average, clock)
+                pass_jumps(schedule, due)
+        store_pair(grid, fine, coarse, average, out, index)
+
+
+class EulerSampler(SteppingSampler):
+    step_nanoseconds = 2.5
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        equation, schedule = self.equation, new_schedule(self.law, self.maturity, count, source)
+        out = new_output((len(equation.start) + 1) * (1 + coupled), count)
+        problem = (source.stream, equation, self.grid(level, coupled), schedule, self.average)
+        self.run_kernel(*problem, new_path(equation), new_path(equation), new_record(CLOCK), out=out)
+        return self.summaries(output_rows(out, count))
+
+    def run_kernel(self, *arguments: object, out: Array) -> None:
+        regular_euler(*arguments, out)
+
+
+class AdaptedEulerSampler(EulerSampler):
+    step_nanoseconds = 4.0
+
+    def run_kernel(self, *arguments: object, out: Array) -> None:
+        if self.law.rate == 0:  # the same scheme, on a faster kernel
+            regular_euler(*arguments, out)
+        else:
+            adapted_euler(*arguments, new_rows(1 + self.equation.brownians), out)

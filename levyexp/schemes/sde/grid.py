@@ -1,0 +1,48 @@
+"""The jump-adapted grid (2.4): uniform nodes and the jump times. Each lane keeps its own time."""
+
+import math
+from typing import NamedTuple
+
+from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.streams import Stream, normals
+
+# `jumps` and `closes` are 1 or 0: whether this step ends in a jump, and whether it also ends a coarse step.
+CLOCK = record_type("now node until_coarse duration jumps closes")
+
+
+class Grid(NamedTuple):
+    maturity: float
+    steps: int
+    refinement: int
+    coupled: bool
+
+
+@block
+def reset_clock(grid: Grid, clock: Record) -> None:
+    fill(clock.now, 0.0)
+    fill(clock.node, 1.0)
+    fill(clock.until_coarse, grid.refinement)
+
+
+@block
+def tick(grid: Grid, clock: Record, next_jump: Row) -> None:
+    """Moves each lane to its next node or jump. A lane that has reached maturity takes steps of no length."""
+    spacing, steps, refinement = grid.maturity / grid.steps, float(grid.steps), float(grid.refinement)
+    for i in range(BLOCK):
+        node_time = clock.node[i] * spacing if clock.node[i] < steps else grid.maturity
+        jumps = next_jump[i] < node_time
+        end = next_jump[i] if jumps else node_time
+        clock.duration[i], clock.now[i] = end - clock.now[i], end
+        until_coarse = clock.until_coarse[i] - (0.0 if jumps else 1.0)
+        clock.node[i] += 0.0 if jumps else 1.0
+        clock.jumps[i] = 1.0 if jumps else 0.0
+        clock.closes[i] = 1.0 if jumps | (until_coarse == 0) else 0.0
+        clock.until_coarse[i] = until_coarse if until_coarse > 0 else refinement
+
+
+@block
+def brownian_move(stream: Stream, clock: Record, out: Row) -> None:
+    normals(stream, 1.0, out)
+    for i in range(BLOCK):
+        out[i] *= math.sqrt(clock.duration[i])

@@ -1,0 +1,91 @@
+"""Sets the Milstein kernel up for a payoff, and reads its output."""
+
+import math
+
+import numpy as np
+
+from levyexp.kernels.blocks import Array, new_output, new_record, new_rows, output_rows
+from levyexp.kernels.streams import Source
+from levyexp.models.base import Model
+from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.jump_rates import RateShape
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import Needs, PathSummary
+from levyexp.schemes.sde import bridge, state_jumps
+from levyexp.schemes.sde.bridge import Functional
+from levyexp.schemes.sde.milstein_kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
+from levyexp.schemes.sde.sampler import SteppingSampler
+from levyexp.schemes.sde.schedule import new_schedule
+from levyexp.schemes.sde.state_jumps import StateJumps
+
+_METHODS = {
+    "thinning": state_jumps.THINNING,
+    "change_of_measure": state_jumps.CHANGE_OF_MEASURE,
+    "cumulative": state_jumps.CUMULATIVE,
+}
+
+
+def _functional(needs: Needs) -> Functional:
+    if needs.average:
+        return Functional(bridge.INTEGRAL if needs.average == "arithmetic" else bridge.LOG_INTEGRAL)
+    if needs.extremum:
+        kind = bridge.EXTREMUM if needs.barrier is None else bridge.SURVIVAL
+        return Functional(kind, 1.0 if needs.extremum == "maximum" else -1.0, float(needs.barrier or 0))
+    return Functional(bridge.NOTHING if needs.threshold is None else bridge.DIGITAL)
+
+
+class MilsteinSampler(SteppingSampler):
+    weight_remedy = "set the scheme's option jumps: cumulative"
+
+    def __init__(self, model: Model, payoff: Payoff, base_steps: int, method: str | None, weight_moment: float) -> None:
+        super().__init__(model, payoff, 2, base_steps)
+        self.functional = _functional(self.needs)
+        self.weight_moment = weight_moment
+        self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
+        if method:
+            self._follow_state(method)
+        smoothed = self.functional.kind in (bridge.SURVIVAL, bridge.DIGITAL)
+        has_no_smoothing = smoothed and isinstance(model, JumpDiffusion) and model.sigma == 0
+        self.variance_rate = 1.0 if method == "thinning" or has_no_smoothing else 1.5 if smoothed else 2.0
+        self.step_nanoseconds = 2.0 + 2.0 * (self.law.rate > 0) + 3.0 * (self.functional.kind != bridge.NOTHING)
+
+    def _follow_state(self, method: str) -> None:
+        """The compensator moves out of the constant drift, and the candidates of thinning come at the top rate."""
+        model = self.model
+        assert isinstance(model, JumpDiffusion)
+        assert model.state_rate is not None
+        shape, mean_jump = model.state_rate.shape, float(model.sources[0].transform(np.array(1 + 0j)).real) - 1
+        self.jumps = StateJumps(_METHODS[method], shape, mean_jump, self.law.rate / 100)
+        self.equation.loadings[0, 0] = model.rate - model.dividend
+        if method != "cumulative":
+            self.law = self.law._replace(rate=shape.supremum)
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        coefficients = new_rows(self.equation.loadings.shape[1] + 1)
+        problem = Problem(self.equation, self.grid(level, coupled), self.functional, self.jumps, coefficients)
+        out = new_output(PATH_ROWS * (1 + coupled), count)
+        milstein(source.stream, problem, new_schedule(self.law, self.maturity, count, source), new_record(LANES), out)
+        return [self._summary(rows) for rows in output_rows(out, count).reshape(-1, PATH_ROWS, count)]
+
+    def _summary(self, rows: Array) -> PathSummary:
+        is_weighted = self.jumps.method in (state_jumps.CHANGE_OF_MEASURE, state_jumps.CUMULATIVE)
+        given = self._functional_rows(rows[TERMINAL], rows[TOTAL])
+        return self.summary(rows[WEIGHT] if is_weighted else None, terminal=rows[TERMINAL], **given)
+
+    def _functional_rows(self, terminal: Array, total: Array) -> dict[str, Array]:
+        match self.functional.kind:
+            case bridge.INTEGRAL:
+                return {"average": total / self.maturity}
+            case bridge.LOG_INTEGRAL:
+                return {"average": np.exp(np.maximum(total / self.maturity, -800))}
+            case bridge.EXTREMUM:
+                return {str(self.needs.extremum): self.functional.direction * total}
+            case bridge.SURVIVAL:
+                return {"survival": total}
+            case bridge.DIGITAL:
+                from scipy.special import ndtr
+
+                gap = terminal - (self.needs.threshold or 0.0)
+                certain = np.where(gap > 0, math.inf, -math.inf)
+                return {"above_threshold": ndtr(np.divide(gap, total, out=certain, where=total > 0))}
+        return {}

@@ -1,0 +1,66 @@
+"""What the samplers of all time-stepping schemes have in common."""
+
+import math
+
+import numpy as np
+
+from levyexp.kernels.blocks import Array
+from levyexp.kernels.jumps import SizeLaw
+from levyexp.models.base import Model
+from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.sde import SDE
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.base import PathSampler
+from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
+from levyexp.schemes.sde.grid import Grid
+from levyexp.schemes.size_laws import exact_law
+
+_MOST_STEPS = 2**20
+
+
+class SteppingSampler(PathSampler):
+    """Level l has base_steps·refinement^l uniform steps. Its cost is its fine steps and jumps, for each component."""
+
+    controls_are_exact = False
+
+    def __init__(self, model: Model, payoff: Payoff, refinement: int, base_steps: int) -> None:
+        super().__init__(model, payoff)
+        self.model = model
+        self.refinement = refinement
+        self.base_steps = base_steps
+        self.equation, self.law = self.describe_noise(model)
+        self.average = AVERAGES[self.needs.average]
+        bits = math.log2(refinement)
+        self.last_level = max(int(math.log2(_MOST_STEPS / base_steps) / bits + 1e-9), 2)
+        self.shallowest_stop = 3 if refinement == 2 else 2
+        self.study_depth = max(round(6 / bits), 2)
+        self.weak_rate = bits
+        self.variance_rate = bits / 2 if self.needs.threshold else bits
+
+    def describe_noise(self, model: Model) -> tuple[Equation, SizeLaw]:
+        assert isinstance(model, JumpDiffusion | SDE)
+        return equation_of(model), exact_law(model.sources)
+
+    def grid(self, level: int, coupled: bool) -> Grid:
+        return Grid(self.maturity, self.base_steps * self.refinement**level, self.refinement, coupled)
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return len(self.equation.start) * (self.grid(level, coupled).steps + self.law.rate * self.maturity)
+
+    def summaries(self, rows: Array) -> list[PathSummary]:
+        """Each path has a row for each component, and one for the average."""
+        paths = rows.reshape(-1, len(self.equation.start) + 1, rows.shape[1])
+        averages = ({"average": path[-1]} if self.average else {} for path in paths)
+        return [
+            self.summary(terminal=path[0], components=path[:-1], **average)
+            for path, average in zip(paths, averages, strict=True)
+        ]
+
+    def controls(self, path: PathSummary) -> Array:
+        """S_T less its true mean. The scheme's own mean differs by O(h), which the corrections then show as bias."""
+        model = self.model
+        assert isinstance(model, JumpDiffusion)
+        jumps = sum(source.rate * (source.transform(np.array(1 + 0j)).real - 1) for source in model.sources)
+        means = np.array(model.spots) * np.exp((np.array(model.growth_rates) + jumps) * self.maturity)
+        return path.components * (1 if path.weight is None else path.weight) - means[:, np.newaxis]

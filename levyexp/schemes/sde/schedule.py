@@ -1,0 +1,96 @@
+"""The jumps of a block of paths, drawn before the paths so that the fine and the coarse one share them.
+
+Paths are grouped by their number of jumps. Given that number, the times are normalised sums of exponentials.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, new_record, new_rows, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
+from levyexp.kernels.streams import Source, Stream, exponentials
+from levyexp.kernels.vecmath import U64
+
+_LANE_NUMBERS = (np.uint64, BLOCK)
+# Each lane's next jump.
+_UPCOMING = record_type("time amount mark total", position=_LANE_NUMBERS, due=_LANE_NUMBERS, draws=DRAWS)
+
+
+class Schedule(NamedTuple):
+    law: SizeLaw
+    counts: Array
+    """Indexed by block and lane, and falling."""
+    times: Array
+    amounts: Array
+    marks: Array
+    upcoming: Record
+
+
+@lru_cache(maxsize=64)
+def _poisson(mean: float) -> Array:
+    counts = range(math.ceil(mean + 10 * math.sqrt(mean) + 25))
+    probabilities = np.exp([count * math.log(mean) - mean - math.lgamma(count + 1) for count in counts])
+    return probabilities / probabilities.sum()
+
+
+def new_schedule(law: SizeLaw, maturity: float, count: int, source: Source) -> Schedule:
+    blocks = -(-count // BLOCK)
+    counts = np.zeros((blocks, BLOCK if law.rate > 0 else 1), np.int64)
+    if law.rate > 0:
+        counts.reshape(-1)[:count] = source.sorted_counts(_poisson(law.rate * maturity), count)
+    times, amounts, marks = new_rows(3 * (counts[0, 0] + 1)).reshape(3, -1, BLOCK)
+    return Schedule(law, counts, times, amounts, marks, new_record(_UPCOMING))  # type: ignore[arg-type]
+
+
+@block
+def draw_schedule(stream: Stream, schedule: Schedule, index: int, maturity: float) -> int:
+    """Returns the largest number of jumps in the block."""
+    counts, upcoming, times = schedule.counts[index], schedule.upcoming, schedule.times
+    most = counts[0]
+    if most == 0:
+        fill(upcoming.time, math.inf)
+        return 0
+    for jump in range(most):
+        jump_sizes(stream, schedule.law, upcoming.draws)
+        copy(upcoming.draws.amount, schedule.amounts[jump])
+        copy(upcoming.draws.mark, schedule.marks[jump])
+    fill(upcoming.total, 0.0)
+    for jump in range(most + 1):
+        exponentials(stream, upcoming.time)
+        for i in range(BLOCK):
+            upcoming.total[i] += upcoming.time[i] if jump <= counts[i] else 0.0
+            times[jump, i] = upcoming.total[i] if jump < counts[i] else math.inf
+    for i in range(BLOCK):
+        upcoming.total[i] = maturity * (1 - 2.0**-50) / upcoming.total[i]  # no jump rounds to the maturity
+        upcoming.position[i] = 0
+    for jump in range(most):
+        for i in range(BLOCK):
+            times[jump, i] *= upcoming.total[i]
+    copy(times[0], upcoming.time)
+    copy(schedule.amounts[0], upcoming.amount)
+    copy(schedule.marks[0], upcoming.mark)
+    return most
+
+
+@block
+def pass_jumps(schedule: Schedule, count: int) -> None:
+    """Moves the first `count` lanes listed as due on to their next jump."""
+    upcoming = schedule.upcoming
+    for k in range(count):
+        i = upcoming.due[k]
+        position = upcoming.position[i] = upcoming.position[i] + U64(1)
+        upcoming.time[i] = schedule.times[position, i]
+        upcoming.amount[i] = schedule.amounts[position, i]
+        upcoming.mark[i] = schedule.marks[position, i]
+
+
+@block
+def scale_due(upcoming: Record, count: int, price: Row) -> None:
+    """The jumps of a price whose coefficient is itself."""
+    for k in range(count):
+        i = upcoming.due[k]
+        price[i] += price[i] * upcoming.amount[i]

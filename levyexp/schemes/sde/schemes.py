@@ -1,0 +1,133 @@
+"""The Euler and Milstein schemes for jump diffusions, and what each can serve."""
+
+import math
+from typing import Annotated, Literal
+
+from levyexp.models.base import Model
+from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.sde import SDE
+from levyexp.payoffs.base import Payoff
+from levyexp.schemes.base import BaseSteps, Refinement, Sampler, Scheme
+from levyexp.spelling import AnyCase
+
+# The jumps of a block of paths are held in memory, at 6 kB each.
+_MOST_JUMPS = 10_000
+_HEAVIEST_DEFAULT_WEIGHT = 10
+
+
+class Stepping(Scheme):
+    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+        needs = payoff.needs()
+        if not isinstance(model, JumpDiffusion | SDE):
+            return "needs a jump diffusion with finitely many jumps"
+        if needs.logarithms:
+            return "may step to a price that is not positive, and so gives no logarithm"
+        if needs.extremum_time:
+            return "gives no time of the maximum"
+        if isinstance(model, JumpDiffusion) and len(model.spots) > 1 and not needs.all_components:
+            return f"has {len(model.spots)} assets for a payoff of one (max_call takes several)"
+        if sum(source.rate for source in model.sources) * payoff.maturity > _MOST_JUMPS:
+            return f"follows at most {_MOST_JUMPS:,} jumps on a path"
+        return None
+
+    def features(self, model: Model, payoff: Payoff) -> set[str]:
+        features = super().features(model, payoff)
+        # Under an unbounded rate the discounted price may be only a local martingale, whose mean is not known.
+        if isinstance(model, JumpDiffusion) and model.tail("up").has_moment(2):
+            is_bounded = model.state_rate is None or math.isfinite(model.state_rate.shape.supremum)
+            return features | {"control variates"} if is_bounded else features
+        return features
+
+
+class EulerFamily(Stepping):
+    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+        if isinstance(model, JumpDiffusion) and model.state_rate:
+            return "needs a constant jump rate"
+        if payoff.needs().extremum and isinstance(model, JumpDiffusion | SDE):
+            return "sees a path only at its nodes, and so gives no continuous extremum"
+        return super().obstacle(model, payoff)
+
+
+class Euler(EulerFamily):
+    """Euler on a uniform grid, for any number of components, Brownian motions and sources of jumps.
+
+    The bias and the level variance are both of order h.
+    """
+
+    name = "euler"
+    level_meaning = "base_steps·refinement^l steps"
+    refinement: Refinement = 2
+    base_steps: BaseSteps = 1
+
+    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+        from levyexp.schemes.sde.euler import EulerSampler
+
+        return EulerSampler(model, payoff, self.refinement, self.base_steps)
+
+
+class JumpAdaptedEuler(Euler):
+    """Euler on a uniform grid with the jump times added.
+
+    Its rates are those of `euler`, with smaller constants where the jumps are large.
+    """
+
+    name = "jump_adapted_euler"
+    level_meaning = "base_steps·refinement^l steps, and the jump times"
+
+    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+        from levyexp.schemes.sde.euler import AdaptedEulerSampler
+
+        return AdaptedEulerSampler(model, payoff, self.refinement, self.base_steps)
+
+
+class Milstein(Stepping):
+    """Jump-adapted Milstein with Brownian interpolation, for a scalar equation.
+
+    The level variance is of order h², or h^(3/2) for barriers and digitals, so MLMC costs O(ε^−2).
+    """
+
+    name = "milstein"
+    level_meaning = "base_steps·2^l steps, and the jump times"
+    base_steps: BaseSteps = 1
+    jumps: Annotated[Literal["thinning", "cumulative"] | None, AnyCase] = None
+    """For a rate that depends on the price: thinning, or cumulative intensity. By default thinning, unless the rate is
+    unbounded or the weights would be heavy."""
+    change_of_measure: bool = True
+    """Under thinning, make both paths take the same jumps and weight them: variance rate 2 in place of 1."""
+
+    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+        needs = payoff.needs()
+        if obstacle := super().obstacle(model, payoff):
+            return obstacle
+        if len(model.spots) > 1:
+            return "needs a single component"
+        if isinstance(model, SDE) and not model.defines("diffusion_derivative"):
+            return "needs the equation's diffusion_derivative(t, x)"
+        if sum(need is not None for need in (needs.average, needs.extremum, needs.threshold)) > 1:
+            return "follows only one of an average, an extremum and a threshold"
+        if self.jumps == "thinning" and isinstance(model, JumpDiffusion) and model.state_rate:
+            candidates = model.state_rate.shape.supremum * payoff.maturity
+            if candidates > _MOST_JUMPS:
+                return "cannot thin an unbounded or huge jump rate: set its option jumps: cumulative"
+        return None
+
+    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+        from levyexp.schemes.sde.milstein import MilsteinSampler
+
+        return MilsteinSampler(model, payoff, self.base_steps, *self._state_method(model, payoff.maturity))
+
+    def _state_method(self, model: Model, maturity: float) -> tuple[str | None, float]:
+        """The method, and the second moment of its weight."""
+        if not (isinstance(model, JumpDiffusion) and model.state_rate and model.has_jumps):
+            return None, 1.0
+        shape = model.state_rate.shape
+        if self.jumps == "cumulative" or shape.supremum * maturity > _MOST_JUMPS:
+            return "cumulative", 1.0
+        if not self.change_of_measure:
+            return "thinning", 1.0
+        # Each candidate multiplies the second moment by 1 + (2p − 1)². Take the worst p within a factor 2 of the spot.
+        worst = max((2 * shape.at(model.spot * factor) / shape.supremum - 1) ** 2 for factor in (0.5, 2))
+        moment = math.exp(min(shape.supremum * maturity * worst, 700))
+        if self.jumps is None and moment > _HEAVIEST_DEFAULT_WEIGHT:
+            return "cumulative", 1.0
+        return "change_of_measure", moment

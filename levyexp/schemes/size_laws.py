@@ -1,0 +1,23 @@
+"""A model's jumps in the form that kernels draw from."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, NORMAL, SizeLaw
+from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
+
+
+def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
+    """The moves of J or, with `of_log_price`, the draws y themselves."""
+    rate = sum(source.rate for source in sources)
+    rows, before = np.zeros((len(sources), 6)), 0.0
+    for row, source in zip(rows, sources, strict=True):
+        row[0], row[2] = before, not (source.additive or of_log_price)
+        before += source.rate / (rate or 1)
+        if isinstance(source, DoubleExponentialJumps):
+            row[1], row[3:] = DOUBLE_EXPONENTIAL, (source.p_up, source.eta_up, source.eta_down)
+        else:
+            assert isinstance(source, LogNormalJumps)
+            row[1], row[3:5] = NORMAL, (source.mean, source.std)
+    return SizeLaw(float(rate), rows)

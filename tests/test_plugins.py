@@ -1,0 +1,118 @@
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import levyexp
+from tests.support import CALL, ERRORS, MERTON, ROOT, assert_right, estimate
+
+EXAMPLES = sorted((ROOT / "configs" / "plugins").glob("*.py"))
+
+
+class OwnMerton(levyexp.SDE):
+    name = "own_merton"
+    sigma: float = 0.2
+
+    def start(self):
+        return 100
+
+    def drift(self, t, x):
+        return (0.05 - 2 * math.expm1(-0.08)) * x
+
+    def diffusion(self, t, x):
+        return self.sigma * x
+
+    def diffusion_derivative(self, t, x):
+        return self.sigma
+
+    def jumps(self):
+        return [levyexp.LogNormalJumps(rate=2, mean=-0.1, std=0.2)]
+
+    def jump(self, t, x):
+        return x
+
+
+class Seasonal(levyexp.SDE):
+    """Time enters every coefficient. The mean at time 1 is sin 1 + 3·∫ t dt."""
+
+    name = "seasonal"
+
+    def start(self):
+        return 10
+
+    def drift(self, t, x):
+        return math.cos(t)
+
+    def diffusion(self, t, x):
+        return t
+
+    def diffusion_derivative(self, t, x):
+        return 0
+
+    def jumps(self):
+        return [levyexp.NormalJumps(rate=1, mean=1, std=0), levyexp.NormalJumps(rate=2, mean=1, std=0.1)]
+
+    def jump(self, t, x):
+        return t, t
+
+
+@pytest.mark.parametrize("plugin", EXAMPLES, ids=lambda path: path.stem)
+def test_the_documented_examples_reach_their_known_values(cli, plugin):
+    ran = cli("run", plugin.with_suffix(".yaml"), "--plugin", plugin, "--json", "--no-plot")
+    assert ran.status == 0, ran.err
+    for row in json.loads(ran.out):
+        assert abs(row["value"] - row["reference"]) < ERRORS * row["std_error"] + row["bias"] < 0.01 * row["reference"]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "payoff"),
+    [("euler", CALL), ("jump_adapted_euler", {"name": "asian", "strike": 100}), ("milstein", {"name": "lookback"})],
+)
+def test_a_users_equation_gives_the_paths_of_the_built_in_one(scheme, payoff):
+    estimators = [{"name": "mlmc", "budget": 1e5, "level": 4, "allocation": "predicted"}]
+    own, built_in = (
+        estimate(model, payoff, scheme, [], estimators=estimators) for model in (OwnMerton(rate=0.05), MERTON)
+    )
+    assert own["value"] == pytest.approx(built_in["value"], rel=1e-11)
+
+
+@pytest.mark.parametrize("scheme", ["euler", "jump_adapted_euler", "milstein"])
+def test_coefficients_that_depend_on_time(scheme):
+    assert_right(Seasonal(), CALL | {"strike": 0}, scheme, 10 + math.sin(1) + 1.5, accuracy=3e-4)
+
+
+def test_faults_in_a_users_classes_are_short_messages():
+    class Uncompilable(OwnMerton):
+        def drift(self, t, x):
+            return float(str(x))
+
+    class Misshapen(OwnMerton):
+        def jump(self, t, x):
+            return x, x
+
+    class Short(levyexp.LevelSampler):
+        name = "short"
+
+        def sample(self, level, count, random):
+            return np.zeros(3), np.zeros(3)
+
+    with pytest.raises(levyexp.InputError, match="Numba cannot compile its coefficients"):
+        estimate(Uncompilable(), CALL, "euler", 1)
+    with pytest.raises(ValueError, match="has 2 columns"):
+        Misshapen()
+    with pytest.raises(levyexp.SamplingError, match="must return two arrays"):
+        levyexp.run({"scheme": Short(), "epsilon": 0.1})
+
+
+def test_a_plugin_that_fails_names_its_line_and_a_config_alone_runs_no_code(cli):
+    Path("broken.py").write_text("import levyexp\n\nundefined\n")
+    assert "broken.py:3: NameError" in cli("list", "--plugin", "broken.py").err
+    Path("config.yaml").write_text("plugin: broken.py\n")
+    assert "plugin: unknown key" in cli("run", "config.yaml").err
+
+
+def test_a_built_in_name_cannot_be_taken():
+    with pytest.raises(levyexp.InputError, match="built-in model"):
+        levyexp.register(type("Impostor", (OwnMerton,), {"name": "gbm", "__module__": __name__}))
