@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from levyexp.config.experiment import Experiment
     from levyexp.errors import InputError, LevyexpError, SamplingError
     from levyexp.models.jumps import DoubleExponentialJumps, LogNormalJumps, NormalJumps
-    from levyexp.models.sde import SDE
+    from levyexp.models.sde import SDE, LevySDE
     from levyexp.payoffs.base import Payoff
     from levyexp.payoffs.summary import Needs, PathSummary
     from levyexp.plugins import register
@@ -26,7 +26,7 @@ _HOMES = {
     "config.experiment": "Experiment",
     "errors": "InputError LevyexpError SamplingError",
     "models.jumps": "DoubleExponentialJumps LogNormalJumps NormalJumps",
-    "models.sde": "SDE",
+    "models.sde": "SDE LevySDE",
     "payoffs.base": "Payoff",
     "payoffs.summary": "Needs PathSummary",
     "plugins": "register",
@@ -40,6 +40,7 @@ __all__ = [
     "Experiment",
     "InputError",
     "LevelSampler",
+    "LevySDE",
     "LevyexpError",
     "LogNormalJumps",
     "Needs",

@@ -94,3 +94,5 @@ HARD_CALLS = {
     "one day": (MERTON | {"rate": 0, "jump_rate": 1, "jump_std": 0.15}, CALL | {"maturity": 1 / 365}, 0.434992),
     "Black-Scholes": (GBM, CALL, 10.450584),
 }
+CGMY = {"name": "cgmy", "spot": 100, "rate": 0.1, "C": 1, "G": 5, "M": 5}
+CGMY_CALLS = {0: 15.125264, 0.5: 19.812949, 1: 28.598132, 1 + 1e-12: 28.598132, 1.5: 49.790905}

@@ -45,6 +45,9 @@ class CaseStudies:
             epsilon: Job(self.name, case.model, case.settled_payoff, self.scheme, epsilon, case.max_level)
             for epsilon in case.epsilon or (None,)
         }
+        for epsilon, job in jobs.items():
+            if job.sampler.choices:
+                self.record.notes.append(f"{f'at ε = {epsilon:g}, ' if epsilon else ''}{job.sampler.choices}")
         if case.convergence is not None:
             job = jobs[min(case.epsilon, default=None)]
             study = study_levels(job.sampler, self._study_levels(job.sampler), case.convergence.samples)

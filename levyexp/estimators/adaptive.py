@@ -7,7 +7,7 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 import math
 
 from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
-from levyexp.estimators.base import Estimate, Request, Sampling
+from levyexp.estimators.base import Estimate, Request, Sampling, deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
 from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
 from levyexp.estimators.verdict import conclude, is_hopeless, least_samples, variance_doubt
@@ -55,8 +55,8 @@ class Driver:
 
     def _opening(self) -> list[Request]:
         first = self.ladder.first_level
-        top = first if self.ladder.is_exact else min(first + self.ladder.shallowest_stop, self.ladder.last_level)
-        return [Request(level, self.pilot, level > first) for level in range(first, max(top, first) + 1)]
+        top = min(first + self.ladder.shallowest_stop, deepest_useful(self.ladder))
+        return [Request(level, self.pilot, level > first) for level in range(first, top + 1)]
 
     def _stages(self) -> list[float]:
         finest = self.ledger.payoffs[-1]
@@ -68,11 +68,12 @@ class Driver:
         ledger, ladder = self.ledger, self.ladder
         if ledger.is_blank:
             return self._search_for_variation()
-        bias = remaining_bias(ledger.corrections, ladder.weak_rate) if ledger.corrections else Bias()
+        has_tail = bool(ledger.corrections) and not is_exact_at(ladder, ledger.top)
+        bias = remaining_bias(ledger.corrections, ladder.weak_rate) if has_tail else Bias()
         goal = max(self.epsilon, ladder.hidden_bias / 0.9)
         plan = cheapest_depth(ledger, bias, goal, self.multilevel, self.pilot)
         ledger.planned_cost = max(plan.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
-        if ledger.corrections:
+        if has_tail:
             if not has_peaked(ledger.corrections, tolerance):
                 return self._look_for_peak()
             if bias.noise > (noise := NOISE_SHARE * max(tolerance - ladder.hidden_bias, bias.signal)):
@@ -93,7 +94,7 @@ class Driver:
 
     def _search_for_variation(self) -> list[Request]:
         ledger, ladder = self.ledger, self.ladder
-        if not ladder.is_exact and ledger.top < min(ladder.first_level + _BLANK_DEPTH, ladder.last_level):
+        if ledger.top < min(ladder.first_level + _BLANK_DEPTH, deepest_useful(ladder)):
             return self._deepen(1)
         finest = ledger.payoffs[-1]
         if 4 * ledger.cost > _FRUITLESS_COST:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from levyexp.estimators.base import deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias
 from levyexp.estimators.ledger import Ledger, Level, variance_of
 from levyexp.estimators.rates import Point, fit_decay
@@ -61,7 +62,7 @@ def cheapest_depth(ledger: Ledger, bias: Bias, tolerance: float, multilevel: boo
     fitted = fit_decay([Point(c.level, c.variance, 0.0) for c in ledger.corrections], WINDOW)
     variance_ratio = 2 ** -(ladder.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
     correction_variance = ledger.likely_corrections[-1].variance if ledger.corrections else 0.0
-    last = finest.level if ladder.is_exact else max(ladder.last_level, finest.level)
+    last = max(deepest_useful(ladder), finest.level)
     noise = min(bias.noise, NOISE_SHARE * (tolerance - ladder.hidden_bias))
     best, signal, pilots = None, bias.signal, 0.0
     for level in range(finest.level, last + 1):
@@ -73,6 +74,7 @@ def cheapest_depth(ledger: Ledger, bias: Bias, tolerance: float, multilevel: boo
             pilots += max(pilot, ledger.corrections[-1].size / 2) * ledger.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
         left = signal + noise  # a new level shrinks the bias, but not the doubt about it
+        left *= not is_exact_at(ladder, level)
         if left > LARGEST_BIAS_SHARE * (tolerance - ladder.hidden_bias) and level < last:
             continue
         variance = variance_target(tolerance, left + ladder.hidden_bias)

@@ -24,8 +24,8 @@ class Ladder(Protocol):
     weak_rate: float | None
     """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
     variance_rate: float | None
-    is_exact: bool
-    """Every level has the same mean."""
+    exact_level: int | None
+    """From this level on, every level has the same mean."""
     is_deterministic: bool
     """A variance of zero is real, and not a rare event unseen."""
     has_variance: bool
@@ -39,6 +39,15 @@ class Ladder(Protocol):
     """The control variates have mean zero at every level, and not only in the limit."""
 
     def cost(self, level: int, coupled: bool) -> float: ...
+
+
+def is_exact_at(ladder: Ladder, level: int) -> bool:
+    return ladder.exact_level is not None and level >= ladder.exact_level
+
+
+def deepest_useful(ladder: Ladder) -> int:
+    exact = ladder.last_level if ladder.exact_level is None else ladder.exact_level
+    return max(min(ladder.last_level, exact), ladder.first_level)
 
 
 class Request(NamedTuple):

@@ -1,14 +1,13 @@
 """Estimates at a fixed finest level and a fixed cost, as in section 4.3 of Abdulle, Blumenthal and Buckwar."""
 
 import math
-from dataclasses import replace
 
 from levyexp.errors import InputError
-from levyexp.estimators.base import Estimate, Ladder, Request, Round, Sampling, Term
+from levyexp.estimators.base import Estimate, Ladder, Request, Round, Sampling, Term, is_exact_at
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import cross_fitted
 from levyexp.estimators.ledger import Halt, Ledger
-from levyexp.estimators.verdict import ladder_warnings, least_samples
+from levyexp.estimators.verdict import observed_terms, report
 
 _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4
@@ -35,13 +34,7 @@ def spend_on_levels(ledger: Ledger, level: int, budget: float, measure: bool) ->
             yield from ledger.draw(requests)
     except Halt as reason:
         halt = str(reason)
-    sampled = ledger.telescope(0) if ledger.payoffs else []
-    terms = [Term(term.level, term.size, term.mean, term.moments.variance, term.cost) for term in sampled]
-    estimate = _report(ladder, terms, ledger.cost, ledger.seconds, halt)
-    if ladder.is_exact or len(ledger.corrections) < 2:
-        return estimate
-    bias = remaining_bias(ledger.corrections, ladder.weak_rate).bound + ladder.hidden_bias
-    return replace(estimate, bias=bias, warnings=ladder_warnings(ladder, sum(term.samples for term in terms)))
+    return report(ladder, observed_terms(ledger), _bias(ledger, level), ledger.cost, ledger.seconds, halt)
 
 
 def _shares(variances: list[float], costs: list[float], drawn: list[int], budget: float, least: int) -> list[int]:
@@ -67,7 +60,8 @@ def spend_on_one_level(ledger: Ledger, level: int, budget: float, controlled: bo
         )
         terms.append(Term(level, size, mean, variance, cost))
     spent = sum(term.samples for term in terms) * cost
-    return _report(ledger.ladder, terms, spent, sum(sums.seconds for sums in reply.sums), reply.halt or "")
+    seconds = sum(sums.seconds for sums in reply.sums)
+    return report(ledger.ladder, terms, _bias(ledger, level), spent, seconds, reply.halt or "")
 
 
 def _check(ladder: Ladder, level: int, budget: float, cost: float) -> None:
@@ -81,16 +75,10 @@ def _check(ladder: Ladder, level: int, budget: float, cost: float) -> None:
         )
 
 
-def _report(ladder: Ladder, terms: list[Term], cost: float, seconds: float, halt: str) -> Estimate:
-    if not terms:
-        return Estimate(math.nan, math.inf, math.inf, [], cost, seconds, [halt])
-    std_error = math.sqrt(sum(term.variance / term.samples for term in terms))
-    warnings, failures = ladder_warnings(ladder, sum(term.samples for term in terms)), [halt] if halt else []
-    too_few = ladder.weight_moment > 1 and terms[0].samples < least_samples(ladder)
-    if too_few or not ladder.has_variance or (std_error == 0 and not ladder.is_deterministic):
-        std_error = math.inf
-        failures.append("these samples give no sound error bar; raise the budget")
-    if not ladder.is_exact:
-        warnings.append("at a fixed level the bias is not estimated, so the interval covers the noise only")
-    bias = ladder.hidden_bias if ladder.is_exact else math.nan
-    return Estimate(sum(term.mean for term in terms), std_error, bias, terms, cost, seconds, failures, warnings)
+def _bias(ledger: Ledger, level: int) -> float:
+    ladder = ledger.ladder
+    if is_exact_at(ladder, level):
+        return ladder.hidden_bias
+    if len(ledger.corrections) < 2:
+        return math.nan
+    return remaining_bias(ledger.corrections, ladder.weak_rate).bound + ladder.hidden_bias

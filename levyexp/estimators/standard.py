@@ -8,6 +8,7 @@ from levyexp.errors import BadKeyError
 from levyexp.estimators.adaptive import Driver
 from levyexp.estimators.base import Estimate, Estimator, Ladder, Sampling
 from levyexp.estimators.budget import spend_on_levels, spend_on_one_level
+from levyexp.estimators.classic import classic_rule
 from levyexp.estimators.controls import ControlledLedger
 from levyexp.estimators.ledger import Ledger
 from levyexp.spelling import AnyCase, Count, Positive
@@ -36,10 +37,14 @@ class Multilevel(Budgeted):
     name = "mlmc"
     allocation: Annotated[Literal["measured", "predicted"], AnyCase] = "measured"
     """For a fixed budget: share it by the variances that a pilot measures, or that the scheme's rate predicts."""
+    rule: Annotated[Literal["guarded", "classic"], AnyCase] = "guarded"
+    """The stopping rule: ours, or that of Giles (2008) as Belomestny and Nagapetyan state it, which has no guards."""
 
     def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
         if self.budget is not None and self.level is not None:
             return spend_on_levels(Ledger(ladder), self.level, self.budget, self.allocation == "measured")
+        if self.rule == "classic":
+            return classic_rule(Ledger(ladder), epsilon)
         return Driver(Ledger(ladder), epsilon, multilevel=True).run()
 
 

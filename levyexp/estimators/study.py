@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from levyexp.estimators.base import Ladder, Request, Round, Sampling
+from levyexp.estimators.base import Ladder, Request, Round, Sampling, is_exact_at
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.ledger import Level
 from levyexp.estimators.moments import LevelSums, Moments
@@ -70,22 +70,23 @@ def _row(ladder: Ladder, level: int, sums: LevelSums, bias: float, consistency: 
 
 def _biases(ladder: Ladder, corrections: dict[int, Level]) -> dict[int, float]:
     """At each level, the finer corrections and their extrapolated tail. A gap in the levels ends the sum."""
-    if ladder.is_exact:
-        return dict.fromkeys([ladder.first_level, *corrections], ladder.hidden_bias)
+    exact = {level: ladder.hidden_bias for level in (ladder.first_level, *corrections) if is_exact_at(ladder, level)}
     unbroken: list[Level] = []
     for level in sorted(corrections, reverse=True):
         if unbroken and level != unbroken[0].level - 1:
             break
         unbroken.insert(0, corrections[level])
     if len(unbroken) < 2:
-        return {}
+        return exact
     sign = sum(correction.mean for correction in unbroken[-3:])
-    beyond = math.copysign(remaining_bias(unbroken, ladder.weak_rate).signal, sign)
+    beyond = (
+        0.0 if unbroken[-1].level in exact else math.copysign(remaining_bias(unbroken, ladder.weak_rate).signal, sign)
+    )
     biases = {unbroken[-1].level: abs(beyond) + ladder.hidden_bias}
     for correction in reversed(unbroken):
         beyond += correction.mean
         biases[correction.level - 1] = abs(beyond) + ladder.hidden_bias
-    return biases
+    return biases | exact
 
 
 def _rates(corrections: list[Level]) -> dict[str, Rate | None]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from levyexp.estimators.base import Estimate, Ladder, Term
+from levyexp.estimators.base import Estimate, Ladder, Term, is_exact_at
 from levyexp.estimators.bias import has_peaked, remaining_bias
 from levyexp.estimators.ledger import Ledger, Level, variance_of
 
@@ -88,7 +88,7 @@ def _best_sum(ledger: Ledger) -> list[Level]:
 
 
 def _level_bias(ledger: Ledger, epsilon: float) -> float:
-    if ledger.ladder.is_exact:
+    if is_exact_at(ledger.ladder, ledger.top):
         return 0.0
     if not ledger.corrections or not has_peaked(ledger.corrections, epsilon):
         return math.inf
@@ -128,3 +128,24 @@ def _shortfall(ledger: Ledger, epsilon: float, bias: float) -> str:
             f"the corrections had not begun to shrink by level {ledger.top}, the last allowed, so the bias is unknown"
         )
     return f"the bias is still {bias:.2g} at level {ledger.top}, the last allowed; {ladder.last_level_remedy}"
+
+
+def observed_terms(ledger: Ledger) -> list[Term]:
+    """The whole telescoping sum, with the variances just as they were sampled."""
+    sampled = ledger.telescope(0) if ledger.payoffs else []
+    return [Term(term.level, term.size, term.mean, term.moments.variance, term.cost) for term in sampled]
+
+
+def report(ladder: Ladder, terms: list[Term], bias: float, cost: float, seconds: float, failure: str) -> Estimate:
+    """For estimators that follow a fixed recipe. A bias of NaN is one that was not estimated."""
+    if not terms:
+        return Estimate(math.nan, math.inf, math.inf, [], cost, seconds, [failure])
+    std_error = math.sqrt(sum(term.variance / term.samples for term in terms))
+    warnings, failures = ladder_warnings(ladder, sum(term.samples for term in terms)), [failure] if failure else []
+    too_few = ladder.weight_moment > 1 and terms[0].samples < least_samples(ladder)
+    if too_few or not ladder.has_variance or (std_error == 0 and not ladder.is_deterministic):
+        std_error = math.inf
+        failures.append("these samples give no sound error bar; draw more")
+    if math.isnan(bias):
+        warnings.append("at a fixed level the bias is not estimated, so the interval covers the noise only")
+    return Estimate(sum(term.mean for term in terms), std_error, bias, terms, cost, seconds, failures, warnings)

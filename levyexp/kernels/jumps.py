@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from levyexp.kernels.alias import NO_TABLE, outcome
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, uniforms
@@ -16,6 +17,10 @@ class SizeLaw(NamedTuple):
     """Of all the sources together."""
     sources: Array
     """A row each: the share of the rate that comes before it, its kind, whether to give exp(y) − 1, and parameters."""
+    table: Array = NO_TABLE
+    """In place of `sources`: an alias table of bins, each with a centre, a half-width and a mark."""
+    cell: float = 0.0
+    """If positive, time is cut into cells of this length, and a cell holds at most one jump."""
 
 
 @block
@@ -37,8 +42,21 @@ def _one_source(stream: Stream, source: Array, out: Row) -> None:
 
 
 @block
+def _from_table(stream: Stream, table: Array, draws: Record) -> None:
+    uniforms(stream, draws.choice)
+    uniforms(stream, draws.other)
+    for i in range(BLOCK):
+        slot, side = outcome(table, draws.choice[i])
+        draws.amount[i] = table[slot, side, 1] + table[slot, side, 2] * (2 * draws.other[i] - 1)
+        draws.mark[i] = table[slot, side, 3]
+
+
+@block
 def jump_sizes(stream: Stream, law: SizeLaw, draws: Record) -> None:
     """An amount for each lane, marked with the number of its source."""
+    if len(law.table):
+        _from_table(stream, law.table, draws)
+        return
     _one_source(stream, law.sources[0], draws.amount)
     fill(draws.mark, 0.0)
     if len(law.sources) > 1:

@@ -97,3 +97,8 @@ def sinpi(x: float) -> float:
 @intrinsic
 def lowest_set_bit(_: Any, word: Any) -> Any:
     return uint64(uint64), lambda context, builder, _, args: builder.cttz(args[0], context.get_constant(boolean, True))
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    return uint64(uint64), lambda _, builder, __, args: builder.ctpop(args[0])

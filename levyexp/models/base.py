@@ -128,3 +128,29 @@ class LevyModel(Model):
         """κ(z) = log E exp(z·X_1)."""
         z = np.asarray(z, dtype=complex)
         return self.triplet_drift * z + (self.sigma * z) ** 2 / 2 + self.jump_cumulant(z)
+
+
+class DensityModel(LevyModel):
+    """A Lévy model whose density is a power of the jump size near 0, so that it may have infinitely many jumps."""
+
+    @abstractmethod
+    def jump_density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The Lévy density at these positive sizes."""
+
+    @abstractmethod
+    def side_index(self, side: Side) -> float:
+        """α such that the density is of order 1 / x^(1 + α) near 0."""
+
+    @property
+    def active(self) -> list[Side]:
+        """The sides that have jumps."""
+        return [side for side in SIDES if math.isfinite(self.tail(side).tempering)]
+
+    @property
+    def has_jumps(self) -> bool:
+        return bool(self.active)
+
+    @property
+    def activity_index(self) -> float:
+        """The Blumenthal–Getoor index."""
+        return max([0.0, *map(self.side_index, self.active)])

@@ -1,14 +1,14 @@
 """A user's own stochastic differential equation."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from levyexp.models.base import Model
+from levyexp.models.base import SIDES, LevyModel, Model, Side, Tail
 from levyexp.models.jumps import Jumps
 
 
@@ -91,4 +91,40 @@ class SDE(UserModel):
         is_scalar = (len(self.spots), self.brownians) == (1, 1)
         if self.defines("diffusion_derivative") and not is_scalar:
             raise ValueError("diffusion_derivative(t, x) is for one component and one Brownian motion: remove it")
+        return self
+
+
+class LevySDE(UserModel):
+    """dX = coefficient(t, X−) dZ, where Z is the log return of a built-in Lévy model: `small_jump_euler` runs it."""
+
+    @abstractmethod
+    def driver(self) -> Mapping[str, Any]:
+        """A model, as a config gives it. Set its `mean` or `drift`, or Z has the risk-neutral drift of a log price."""
+
+    @abstractmethod
+    def coefficient(self, t: float, x: Any) -> Any:
+        """A number or, with several components, a tuple."""
+
+    @cached_property
+    def levy_driver(self) -> LevyModel:
+        from levyexp.models import MODELS
+
+        driver = MODELS.build(self.driver())
+        if not (isinstance(driver, LevyModel) and driver.is_levy):
+            raise ValueError("driver() must give a Lévy model of one asset, with a constant jump rate")
+        return driver
+
+    @property
+    def is_deterministic(self) -> bool:
+        return self.levy_driver.is_deterministic
+
+    def tail(self, side: Side) -> Tail:
+        """X moves by a multiple of a jump, of either sign. So an untempered driver gives it moments below the index."""
+        heaviest = min((self.levy_driver.tail(each) for each in SIDES), key=lambda tail: tail[:2])
+        return Tail() if heaviest.tempering > 0 else Tail(heaviest.alpha * (1 - 1e-12), 0.0, "driver")
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        if self.levy_driver and self.call("coefficient", self.spots).shape[1] != 1:
+            raise ValueError("coefficient(t, x) must return one number for each component")
         return self

@@ -3,17 +3,19 @@
 from abc import abstractmethod
 from typing import Annotated, ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
 from levyexp.errors import BadKeyError
-from levyexp.models.base import SIDES, Complex, LevyModel, Side, Tail
+from levyexp.models.base import Complex, DensityModel, Side, Tail
 from levyexp.models.tempered_side import TemperedSide
 from levyexp.spelling import NonNegative, parse_number
 
 Index = Annotated[float, Field(ge=0, lt=2), BeforeValidator(parse_number)]
 
 
-class TemperedModel(LevyModel):
+class TemperedModel(DensityModel):
     tempering_keys: ClassVar[dict[Side, str]]
 
     @abstractmethod
@@ -21,16 +23,14 @@ class TemperedModel(LevyModel):
 
     @property
     def active_sides(self) -> list[TemperedSide]:
-        return [self.side(side) for side in SIDES if self.side(side).c > 0]
+        return [self.side(side) for side in self.active]
 
-    @property
-    def has_jumps(self) -> bool:
-        return bool(self.active_sides)
+    def side_index(self, side: Side) -> float:
+        return self.side(side).alpha
 
-    @property
-    def activity_index(self) -> float:
-        """The Blumenthal–Getoor index."""
-        return max((side.alpha for side in self.active_sides), default=0.0)
+    def jump_density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:
+        c, alpha, tempering = self.side(side)
+        return c * np.exp(-tempering * size) * size ** (-1 - alpha)
 
     def check_parameters(self) -> None:
         for side, key in self.tempering_keys.items():

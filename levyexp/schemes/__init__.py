@@ -2,6 +2,7 @@
 
 from levyexp.schemes.choice import SCHEMES, Auto
 from levyexp.schemes.sde.schemes import Euler, JumpAdaptedEuler, Milstein
+from levyexp.schemes.sde.weak_schemes import SmallJumpEuler, WeakEuler
 from levyexp.schemes.sticks.schemes import TemperedStickBreaking
 
-SCHEMES.add(Auto, TemperedStickBreaking, Euler, JumpAdaptedEuler, Milstein)
+SCHEMES.add(Auto, TemperedStickBreaking, Euler, JumpAdaptedEuler, Milstein, WeakEuler, SmallJumpEuler)

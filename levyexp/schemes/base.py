@@ -41,7 +41,7 @@ class Sampler(ABC):
     shallowest_stop = 3
     weak_rate: float | None = None
     variance_rate: float | None = None
-    is_exact = False
+    exact_level: int | None = None
     is_deterministic = False
     has_variance = True
     hidden_bias = 0.0
@@ -50,6 +50,8 @@ class Sampler(ABC):
     weight_remedy = ""
     controls_are_exact = True
 
+    choices = ""
+    """What it chose from ε, for the run's notes."""
     refinement = 2
     """Fitted rates are quoted as powers of this, per level."""
     study_depth = 6
@@ -81,8 +83,8 @@ class PathSampler(Sampler):
         self.maturity = payoff.maturity
         self.spot = model.spots[0]
         self.discount = math.exp(-model.rate * payoff.maturity)
-        self.is_exact = isinstance(payoff, Constant)
-        self.is_deterministic = self.is_exact or model.is_deterministic
+        self.exact_level = 0 if isinstance(payoff, Constant) else None
+        self.is_deterministic = isinstance(payoff, Constant) or model.is_deterministic
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
     @abstractmethod
@@ -121,6 +123,11 @@ def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
         if not tail.has_moment(moment * growth.exponent, moment * growth.degree):
             return tail.key
     return None
+
+
+def default_epsilon(model: Model, payoff: Payoff) -> float:
+    """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
+    return 1e-4 * (1 if payoff.needs().threshold or payoff.needs().logarithms else abs(model.spots[0]) or 1)
 
 
 class Scheme(Component):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from levyexp.kernels.alias import alias_table
+from levyexp.kernels.blocks import Array
 from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, NORMAL, SizeLaw
 from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
 
@@ -21,3 +23,8 @@ def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
             assert isinstance(source, LogNormalJumps)
             row[1], row[3:5] = NORMAL, (source.mean, source.std)
     return SizeLaw(float(rate), rows)
+
+
+def tabulated_law(rates: Array, centres: Array, half_widths: Array, marks: Array) -> SizeLaw:
+    """Jumps that are uniform within each of some bins."""
+    return SizeLaw(float(rates.sum()), np.empty((0, 6)), alias_table(rates, centres, half_widths, marks))

@@ -41,7 +41,7 @@ def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, pay
     sampler = scheme.sampler(model, payoff, 1e-3)
     levels = [sampler.first_level + depth for depth in ((4, 10) if sampler.last_level > 50 else (4, 7))]
     first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]).var() for level in levels)
-    if sampler.is_exact:
+    if sampler.exact_level is not None and sampler.exact_level < levels[0]:
         assert first == last == 0
     else:
         assert last <= first * 2 ** (-0.7 * sampler.variance_rate * (levels[1] - levels[0]))

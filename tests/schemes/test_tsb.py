@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 from levyexp.models import MODELS
-from tests.support import CALL, TEMPERED, assert_mean, assert_right, estimate, known, named, run, sampler, source
-
-CGMY = {"name": "cgmy", "spot": 100, "rate": 0.1, "C": 1, "G": 5, "M": 5}
+from tests.support import CALL, CGMY, TEMPERED, assert_mean, assert_right, estimate, known, named, run, sampler, source
 
 
 @pytest.mark.parametrize("name", named("usdjpy", "cgmy"))

@@ -17,10 +17,11 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE, UserModel
 
-# Component j moves by (loadings[j] · noise) times itself; or else a callback gives every coefficient.
-PROPORTIONAL, GENERAL = range(2)
+# Component j moves by (loadings[j] · noise): times itself, times 1, or times a factor from a callback. Or else a
+# callback gives every coefficient.
+PROPORTIONAL, ADDITIVE, DRIVEN, GENERAL = range(4)
 
-NO_AVERAGE, ARITHMETIC, GEOMETRIC = range(3)
+NO_AVERAGE, ARITHMETIC, GEOMETRIC, OF_EXPONENTIAL = range(4)
 AVERAGES = {None: NO_AVERAGE, "arithmetic": ARITHMETIC, "geometric": GEOMETRIC}
 # Stands for the log of a price that is not positive. Its integral over any time makes the geometric average 0.
 _LOG_OF_NOTHING = -1e100
@@ -94,6 +95,9 @@ def update_integrand(path: Path, average: int, duration: Row, share: float) -> N
     if average == GEOMETRIC:
         for i in range(BLOCK):
             value[i] = log_price(path.state[0, i])
+    elif average == OF_EXPONENTIAL:
+        for i in range(BLOCK):
+            value[i] = exp(path.state[0, i])
     elif average == ARITHMETIC:
         value = path.state[0]
     else:
@@ -115,17 +119,29 @@ def restart(equation: Equation, path: Path, average: int) -> None:
 
 
 @block
+def _apply(kind: int, move: Row, factor: Row, state: Row) -> None:
+    if kind == PROPORTIONAL:
+        for i in range(BLOCK):
+            state[i] += state[i] * move[i]
+    else:
+        for i in range(BLOCK):
+            state[i] += factor[i] * move[i] if kind == DRIVEN else move[i]
+
+
+@block
 def euler_step(equation: Equation, path: Path, noise: Array, first: int, last: int) -> None:
     """Applies rows `first` to `last` − 1 of the noise: equation (2.3)."""
     if equation.kind == GENERAL:
         _general_step(equation, path, noise, first, last)
         return
+    if equation.kind == DRIVEN:
+        call_back(equation.callback, equation.parameters, path.time, path.state, path.work[1:])
     for component in range(len(path.state)):
         state, loadings, move = path.state[component], equation.loadings[component], path.work[0]
         # The last two rows share a loop with the update, which is all of the work for one asset between jumps.
         left, right = noise[max(last - 2, first)], noise[last - 1]
         on_left, on_right = loadings[max(last - 2, first)] * (last - first > 1), loadings[last - 1]
-        if last - first <= 2:
+        if last - first <= 2 and equation.kind == PROPORTIONAL:
             for i in range(BLOCK):
                 state[i] += state[i] * (on_left * left[i] + on_right * right[i])
             continue
@@ -136,8 +152,7 @@ def euler_step(equation: Equation, path: Path, noise: Array, first: int, last: i
             if loading != 0:
                 for i in range(BLOCK):
                     move[i] += loading * noise[column, i]
-        for i in range(BLOCK):
-            state[i] += state[i] * move[i]
+        _apply(equation.kind, move, path.work[1 + component], state)
 
 
 @block

@@ -37,7 +37,7 @@ def advance(equation: Equation, path: Path, noise: Array, last: int, average: in
     """One step on the first `last` rows of the noise, with the trapezoid rule for the average."""
     euler_step(equation, path, noise, 0, last)
     update_integrand(path, average, noise[0], 0.5)
-    if equation.kind == GENERAL:
+    if equation.callback:
         for i in range(BLOCK):
             path.time[i] += noise[0, i]
 

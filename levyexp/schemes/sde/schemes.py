@@ -13,6 +13,7 @@ from levyexp.spelling import AnyCase
 # The jumps of a block of paths are held in memory, at 6 kB each.
 _MOST_JUMPS = 10_000
 _HEAVIEST_DEFAULT_WEIGHT = 10
+NO_EXTREMUM = "sees a path only at its nodes, and so gives no continuous extremum"
 
 
 class Stepping(Scheme):
@@ -44,7 +45,7 @@ class EulerFamily(Stepping):
         if isinstance(model, JumpDiffusion) and model.state_rate:
             return "needs a constant jump rate"
         if payoff.needs().extremum and isinstance(model, JumpDiffusion | SDE):
-            return "sees a path only at its nodes, and so gives no continuous extremum"
+            return NO_EXTREMUM
         return super().obstacle(model, payoff)
 
 

@@ -82,7 +82,8 @@ class StickSampler(PathSampler):
         """`index` is α of (22): over a short time t, X moves by about t^(1/index)."""
         super().__init__(model, payoff)
         self.direction = -1.0 if self.needs.extremum == "minimum" else 1.0
-        self.is_exact = self.is_exact or self.needs.is_terminal
+        if self.needs.is_terminal:
+            self.exact_level = 0
         # The remainder's p-th moment falls like (1 + p)^−l, which gives ϑ_1 of (23). A discontinuous payoff is wrong
         # with about that probability: faster than the bound of Proposition 3.1, and what is observed.
         self.weak_rate = math.log2(1 + 1 / max(index, 1))

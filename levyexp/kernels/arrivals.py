@@ -1,0 +1,62 @@
+"""Sums of jumps over intervals, for paths with too many jumps to keep.
+
+Gaps and sizes are drawn a block at a time into a pool, and handed out to whichever lane needs one.
+"""
+
+import math
+
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagged_lanes, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
+from levyexp.kernels.streams import Stream, exponentials
+from levyexp.kernels.vecmath import U64
+
+POOL = record_type("gap next_time flag", draws=DRAWS, due=(np.uint64, BLOCK), left=np.int64)
+
+
+@block
+def _draw_gaps(stream: Stream, law: SizeLaw, out: Row) -> None:
+    exponentials(stream, out)
+    if law.cell == 0:
+        for i in range(BLOCK):
+            out[i] /= law.rate
+    else:  # geometric, so that each cell has a jump with probability rate·cell, and never two
+        per_cell = -math.log1p(-law.rate * law.cell)
+        for i in range(BLOCK):
+            out[i] = law.cell * (np.floor(out[i] / per_cell) + 1)
+
+
+@block
+def start_arrivals(stream: Stream, law: SizeLaw, pool: Record) -> None:
+    if law.rate == 0:
+        fill(pool.next_time, math.inf)
+        return
+    _draw_gaps(stream, law, pool.flag)
+    copy(pool.flag, pool.next_time)
+    for i in range(BLOCK):
+        pool.next_time[i] -= law.cell / 2  # in the middle of its cell, clear of the rounding at either end
+
+
+@block
+def sum_arrivals(stream: Stream, law: SizeLaw, pool: Record, until: Row, sums: Array) -> None:
+    """Sets a row of `sums` for each mark, from the jumps since the last call and before `until`."""
+    for mark in range(len(sums)):
+        fill(sums[mark], 0.0)
+    for i in range(BLOCK):
+        pool.flag[i] = until[i] - pool.next_time[i]
+    left = pool.left
+    for k in range(flagged_lanes(pool.flag, pool.due)):
+        i = pool.due[k]
+        time, end = pool.next_time[i], until[i]
+        while time < end:
+            if left == 0:
+                _draw_gaps(stream, law, pool.gap)
+                jump_sizes(stream, law, pool.draws)
+                left = BLOCK
+            left -= 1
+            sums[U64(int(pool.draws.mark[U64(left)])), i] += pool.draws.amount[U64(left)]
+            time += pool.gap[U64(left)]
+        pool.next_time[i] = time
+    pool.left = left

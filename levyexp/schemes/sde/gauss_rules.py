@@ -1,0 +1,44 @@
+"""Discrete jump laws: the Gauss rule on n points matches the moments up to order 2n − 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from levyexp.models.base import Complex
+from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
+from levyexp.payoffs.summary import Array
+
+
+class Rule(NamedTuple):
+    """A law of the draw y, which is the log of the factor V."""
+
+    nodes: Array
+    weights: Array
+
+    def transform(self, z: Complex) -> Complex:
+        return (np.exp(np.multiply.outer(z, self.nodes)) * self.weights).sum(axis=-1)
+
+
+def log_rule(jumps: Jumps, points: int) -> Rule:
+    """For the moments of y. A double exponential law gets this many points on each side."""
+    if isinstance(jumps, DoubleExponentialJumps):
+        nodes, weights = np.polynomial.laguerre.laggauss(points)
+        return Rule(*np.hstack([(nodes / eta, p * weights) for p, eta in jumps.sides]))
+    assert isinstance(jumps, LogNormalJumps)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(points)
+    return Rule(jumps.mean + jumps.std * nodes, weights / weights.sum())
+
+
+def size_rule(jumps: Jumps, points: int) -> Rule:
+    """For the moments of a lognormal V, as in section 5.2, by the Stieltjes–Wigert recurrence and Golub–Welsch.
+
+    The moments do not determine a lognormal law, so these rules do not converge to it as points are added.
+    """
+    assert isinstance(jumps, LogNormalJumps)
+    if jumps.additive or jumps.std == 0:
+        return log_rule(jumps, points)
+    q, k = math.exp(jumps.std**2), np.arange(points)
+    beside = np.sqrt(q ** (3 * k[1:] - 2) * (q ** k[1:] - 1))
+    nodes, vectors = np.linalg.eigh(np.diag(q ** (k - 0.5) * (q**k * (q + 1) - 1)) + np.diag(beside, -1))
+    return Rule(jumps.mean + np.log(np.maximum(nodes, 1e-300)), vectors[0] ** 2)
