@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
+#include <iostream>
 #include <map>
 #include <random>
 #include <string>
@@ -114,12 +115,49 @@ template <bool milstein> void merton(int level, long samples) {
     }, samples);
 }
 
+// A mixture of exponentials, read from standard input as an alias table: its size, then threshold, mean, alias's mean.
+struct Mixture {
+    struct Slot { double threshold, own, alias; };
+    std::vector<Slot> slots;
+    Mixture() {
+        size_t size = 0;
+        std::cin >> size;
+        slots.resize(size);
+        for (Slot& slot : slots) std::cin >> slot.threshold >> slot.own >> slot.alias;
+    }
+    double draw() const {
+        double position = uniform() * slots.size();
+        const Slot& slot = slots[size_t(position)];
+        return -(position - size_t(position) < slot.threshold ? slot.own : slot.alias) * std::log(uniform());
+    }
+};
+
+// Payoff (33) with K = 0.5 and b = 1. The coarse path keeps each arrival on the toss of a coin.
+static void wiener_hopf(int level, long samples) {
+    const Mixture rise, fall;
+    const int steps = 1 << level;
+    measure([&] {
+        double position = 0, supremum = 0;
+        auto paid = [&] { return supremum < 1 ? std::max(std::exp(position) - 0.5, 0.0) : 0; };
+        Pair pair{};
+        for (int step = 1, kept = 0; step <= steps || kept < steps / 2; step++) {
+            position += rise.draw(), supremum = std::max(supremum, position), position -= fall.draw();
+            if (step == steps) pair.fine = paid();
+            int coin = engine() & 1;
+            kept += coin;
+            if (kept == steps / 2 && coin) pair.coarse = paid();
+        }
+        return pair;
+    }, samples);
+}
+
 int main(int argc, char** argv) {
     const std::map<std::string, std::function<void(int, long)>> jobs = {
         {"tsb", tsb},
         {"gbm_milstein", gbm_milstein},
         {"merton_euler", merton<false>},
         {"merton_milstein", merton<true>},
+        {"wiener_hopf", wiener_hopf},
     };
     if (argc != 4 || !jobs.count(argv[1])) return std::fputs("usage: baseline JOB LEVEL SAMPLES\n", stderr), 2;
     jobs.at(argv[1])(std::atoi(argv[2]), std::atol(argv[3]));

@@ -112,11 +112,15 @@ class Driver:
         return self._deepen(1)
 
     def _sharpen(self, bias: Bias, noise: float) -> list[Request]:
-        """Spends equally on each of the finest corrections, until their means rise above their noise."""
+        """Samples the finest corrections until their means rise above their noise.
+
+        The coarser of them have larger means for less work, and so get more of it.
+        """
         window = self.ledger.corrections[-WINDOW:]
+        shares = [min(bias.ratio ** (correction.level - self.ledger.top), 10) for correction in window]
         growth = min(max((bias.noise / noise) ** 2, 1.5), 4)
-        spend = growth * min(correction.size * correction.cost for correction in window)
-        return _top_up([(correction, spend / correction.cost, True) for correction in window])
+        spend = growth * min(c.size * c.cost / share for c, share in zip(window, shares, strict=True))
+        return _top_up([(c, spend * share / c.cost, True) for c, share in zip(window, shares, strict=True)])
 
     def _reduce_variance(self, variance: float, planned_cost: float) -> list[Request]:
         ledger, least = self.ledger, least_samples(self.ladder)

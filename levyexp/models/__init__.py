@@ -2,9 +2,10 @@
 
 from levyexp.component import Registry
 from levyexp.models.base import Model
+from levyexp.models.beta_class import BetaClass
 from levyexp.models.gbm import GBM
 from levyexp.models.jump_diffusion import Kou, Merton
 from levyexp.models.tempered_stable import CGMY, TemperedStable
 
 MODELS: Registry[Model] = Registry("model", Model)
-MODELS.add(GBM, Merton, Kou, TemperedStable, CGMY)
+MODELS.add(GBM, Merton, Kou, TemperedStable, CGMY, BetaClass)

@@ -15,7 +15,7 @@ from levyexp.spelling import NonNegative, Number, Positive
 
 Side = Literal["up", "down"]
 SIDES: tuple[Side, Side] = ("up", "down")
-Complex = NDArray[np.complex128]
+Complex = NDArray[Any]
 
 
 class Tail(NamedTuple):

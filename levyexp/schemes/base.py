@@ -125,6 +125,11 @@ def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
     return None
 
 
+def last_level_for(refinement: int, base_steps: int) -> int:
+    """About a million steps, where one block of paths takes a second."""
+    return max(int(math.log(2**20 / base_steps, refinement) + 1e-9), 2)
+
+
 def default_epsilon(model: Model, payoff: Payoff) -> float:
     """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
     return 1e-4 * (1 if payoff.needs().threshold or payoff.needs().logarithms else abs(model.spots[0]) or 1)

@@ -11,12 +11,10 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.base import PathSampler
+from levyexp.schemes.base import PathSampler, last_level_for
 from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
 from levyexp.schemes.sde.grid import Grid
 from levyexp.schemes.size_laws import exact_law
-
-_MOST_STEPS = 2**20
 
 
 class SteppingSampler(PathSampler):
@@ -32,7 +30,7 @@ class SteppingSampler(PathSampler):
         self.equation, self.law = self.describe_noise(model)
         self.average = AVERAGES[self.needs.average]
         bits = math.log2(refinement)
-        self.last_level = max(int(math.log2(_MOST_STEPS / base_steps) / bits + 1e-9), 2)
+        self.last_level = last_level_for(refinement, base_steps)
         self.shallowest_stop = 3 if refinement == 2 else 2
         self.study_depth = max(round(6 / bits), 2)
         self.weak_rate = bits

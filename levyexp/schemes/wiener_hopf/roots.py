@@ -1,0 +1,126 @@
+"""The Wiener–Hopf factor of the supremum: E exp(zS) = Π (1 − z/ρ) / (1 − z/ζ), over the poles ρ of κ and the roots ζ
+of κ(ζ) = q. (The paper's Ψ(−iz) + q = 0 gives the supremum of −X.) They interlace: 0 < ζ_0 < ρ_0 < ζ_1 < ...
+
+Cutting the β-class's infinite product short fails, since for large q the far factors carry most of the mean. So they
+are gathered in blocks, and each block becomes one factor with the same first two cumulants.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.optimize.elementwise import find_root
+
+from levyexp.models.base import LevyModel, Side
+from levyexp.models.beta_class import BetaClass
+from levyexp.payoffs.summary import Array
+
+_KEPT_FACTORS = 64
+_BLOCK_GROWTH = 1.07
+_SUMMED_ROOTS = 4096
+_LAST_INDEX = 1e13
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+class Factors(NamedTuple):
+    """As reciprocals, so that a missing pole is 0."""
+
+    inverse_roots: Array
+    gaps: Array
+    """1/ζ − 1/ρ, which is the factor's mean. It is kept by itself since it can be far smaller than either."""
+
+
+def factors(model: LevyModel, side: Side, q: float) -> Factors:
+    """Of the supremum of X for the side "up", and of −X for "down"."""
+    sign, pole = 1 if side == "up" else -1, model.tail(side).tempering
+
+    def excess(z: float) -> float:
+        return float(model.cumulant(sign * z).real) - q
+
+    first = _root_below_pole(excess, pole) if math.isfinite(pole) else _root_above(excess, 0.0)
+    found = [(1 / first, 1 / first - 1 / pole)]
+    if isinstance(model, BetaClass) and math.isfinite(pole):
+        found += zip(*_BetaRoots(model, side, q).factors(), strict=True)
+    elif math.isfinite(pole):  # Kou's exponent is rational, with at most one more root
+        found.append((1 / (second := _root_above(excess, pole * (1 + 1e-15))), 1 / second))
+    return Factors(*np.array([factor for factor in found if factor[1] > 1e-14 * factor[0]]).reshape(-1, 2).T)
+
+
+def _root_below_pole(excess: Callable[[float], float], pole: float) -> float:
+    nearest = pole * (1 - 1e-15)
+    return brentq(excess, 0, nearest, xtol=1e-300, rtol=1e-15, maxiter=500) if excess(nearest) > 0 else nearest
+
+
+def _root_above(excess: Callable[[float], float], low: float) -> float:
+    """Infinite if there is none: the process cannot rise in that direction but by a jump."""
+    high = 2 * low + 1
+    while excess(high) < 0:
+        if (high := 8 * high) > 1e14:
+            return math.inf
+    return brentq(excess, low, high, xtol=1e-300, rtol=1e-15, maxiter=500) if excess(low) < 0 else low
+
+
+class _BetaRoots:
+    """Root n is at b·(a + n − offset), with the offset in (0, 1). The offset is smooth in n, even for n not whole."""
+
+    def __init__(self, model: BetaClass, side: Side, q: float) -> None:
+        self.jumps, self.opposite = model.sides[side], model.sides["down" if side == "up" else "up"]
+        self.mean = (1 if side == "up" else -1) * (model.triplet_drift + model.large_jump_mean())
+        self.sigma = model.sigma
+        self.q = q
+
+    def phase(self, position: Array) -> Array:
+        """The offset that solves κ = q if the smooth parts of κ are held at index `position`."""
+        z = self.jumps.b * (self.jumps.a + position)
+        smooth, polar = self.jumps.between_poles(-position)
+        smooth = smooth + self.mean * z + (self.sigma * z) ** 2 / 2 + self.opposite.exponent(-z + 0j).real
+        return np.arctan2(polar, self.q - smooth) / np.pi
+
+    def cumulants(self, index: Array) -> tuple[Array, Array]:
+        """1/ζ − 1/ρ and 1/ζ² − 1/ρ², for each index."""
+        bracket = (0.0, 1.0)
+        tolerances = {"xatol": 1e-300, "xrtol": 1e-13, "fatol": 0.0}
+        offset = find_root(lambda x, n: x - self.phase(n - x), bracket, args=(index,), tolerances=tolerances).x
+        pole = self.jumps.b * (self.jumps.a + index)
+        root = self.jumps.b * (self.jumps.a + index - offset)
+        first = self.jumps.b * offset / (root * pole)
+        return first, first * (1 / root + 1 / pole)
+
+    def block_edges(self) -> Array:
+        """Half-integers. With finite variation and a drift d towards the extremum, the offset flips from 0 to 1 within
+        a few indices of q/(d·b). Blocks shrink towards that place, so its distance costs only a logarithm."""
+        count = math.ceil(math.log(_LAST_INDEX / _KEPT_FACTORS) / math.log(_BLOCK_GROWTH))
+        edges = np.geomspace(_KEPT_FACTORS, _LAST_INDEX, count)
+        flips = np.flatnonzero(np.diff(self.phase(edges) > 0.5))
+        for low, high in zip(edges[flips], edges[flips + 1], strict=True):
+            flip = brentq(
+                lambda position: float(self.phase(np.array(position))) - 0.5, low, high, xtol=1e-3, rtol=1e-15
+            )
+            distances = 2.0 ** np.arange(1, max(math.log2(high - low), 1) + 1)
+            edges = np.concatenate([edges, flip - distances, flip + distances])
+        return np.unique(np.floor(np.clip(edges, _KEPT_FACTORS, _LAST_INDEX))) + 0.5
+
+    def factors(self) -> tuple[Array, Array]:
+        edges = np.concatenate([np.arange(_KEPT_FACTORS) + 0.5, self.block_edges()])
+        rules = [_summation_rule(low, high) for low, high in pairwise(edges)]
+        index, weight = np.hstack([*rules, [[edges[-1]], [1.0]]])
+        starts = np.cumsum([0, *(rule.shape[1] for rule in rules)])
+        first, second = (np.add.reduceat(weight * terms, starts) for terms in self.cumulants(index))
+        # Beyond the last edge the offset is taken to stay as it is, which makes the sums elementary.
+        first[-1] *= self.jumps.a + edges[-1]
+        second[-1] *= (self.jumps.a + edges[-1]) / 2
+        with np.errstate(invalid="ignore"):  # a block whose offsets all underflow is dropped by the caller
+            return (second / first + first) / 2, first
+
+
+def _summation_rule(low: float, high: float) -> Array:
+    """Indices and weights for a sum over the whole numbers between two half-integers."""
+    if high < _SUMMED_ROOTS or high - low < 300:
+        index = np.arange(low + 0.5, high)
+        return np.stack([index, np.ones_like(index)])
+    # The integral, and the first correction of Euler and Maclaurin: (f′(low) − f′(high)) / 24.
+    index = np.concatenate([low + (high - low) * (1 + _NODES) / 2, [low - 0.5, low + 0.5, high - 0.5, high + 0.5]])
+    return np.stack([index, np.concatenate([_WEIGHTS * (high - low) / 2, np.array([-1, 1, 1, -1]) / 24])])

@@ -1,0 +1,62 @@
+"""What the samplers for the two horizons have in common."""
+
+import math
+from abc import abstractmethod
+
+from levyexp.kernels.blocks import Array, new_output, output_rows
+from levyexp.kernels.streams import Source
+from levyexp.models.base import LevyModel
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.base import PathSampler, last_level_for
+
+POSITION, EXTREMUM, PATH_ROWS = range(3)
+_MOST_LEVELS_FOR_KURTOSIS = 3
+
+
+class WalkSampler(PathSampler):
+    """The kernels follow the supremum of direction·X."""
+
+    def __init__(self, model: LevyModel, payoff: Payoff, refinement: int, base_steps: int) -> None:
+        super().__init__(model, payoff)
+        self.model = model
+        self.refinement = refinement
+        self.base_steps = base_steps
+        self.direction = -1.0 if self.needs.extremum == "minimum" else 1.0
+        self.is_deterministic = self.exact_level is not None  # the horizon is random even if the path is not
+        self.weak_rate = math.log2(refinement)
+        self.first_level = self._first_level_with_moments(payoff.growth("up").exponent)
+        self.last_level = max(last_level_for(refinement, base_steps), self.first_level)
+        self.shallowest_stop = 3 if refinement == 2 else 2
+        self.study_depth = max(round(8 / self.weak_rate), 2)
+        if self.first_level:
+            self.choices = f"levels start at {self.first_level}, as coarser horizons give this payoff heavy tails"
+
+    def steps(self, level: int) -> int:
+        return self.base_steps * self.refinement**level
+
+    def _first_level_with_moments(self, exponent: float) -> int:
+        """At an exponential time of rate q, E exp(pX) is finite only if κ(p) < q. A factor 2 keeps it moderate."""
+
+        def needed(moment: int) -> int:
+            if not exponent or not self.model.tail("up").has_moment(moment * exponent):
+                return 0
+            steps = 2 * self.maturity * float(self.model.cumulant(moment * exponent).real)
+            return math.ceil(math.log(max(steps / self.base_steps, 1), self.refinement))
+
+        least = max(needed(1), needed(2))
+        return max(least, min(needed(4), least + _MOST_LEVELS_FOR_KURTOSIS))
+
+    @abstractmethod
+    def walk(self, level: int, count: int, source: Source, coupled: bool, out: Array) -> None: ...
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        out = new_output(PATH_ROWS * (1 + coupled), count)
+        self.walk(level, count, source, coupled, out)
+        if self.direction < 0:
+            out *= -1
+        extremum = f"log_{self.needs.extremum or 'maximum'}"
+        return [
+            self.summary(log_terminal=rows[POSITION], **{extremum: rows[EXTREMUM]})
+            for rows in output_rows(out, count).reshape(-1, PATH_ROWS, count)
+        ]
