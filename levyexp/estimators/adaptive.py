@@ -13,13 +13,15 @@ from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
 from levyexp.estimators.verdict import conclude, is_hopeless, least_samples, variance_doubt
 
 _PILOT = 512
+# Where cost grows geometrically the first few levels are nearly free, and a larger pilot finds their heavy tails.
+_OPENING_PILOT, _OPENING_COST = 4096, 32768
 _PILOT_PER_WEIGHT_MOMENT = 30
 # No level grows faster than this in one round, so that an early variance estimate cannot commit much work.
 _GROWTH = 16
 # Larger jobs aim at 4^k·ε for falling k, so that a run cut short still holds a balanced estimate.
 _FIRST_STAGE_COST = 1e8
 # Each of the finest corrections gets at least this share of the planned cost, to sharpen the bias estimate.
-_BIAS_COST_SHARE = 0.004
+_BIAS_COST_SHARE = 0.006
 # Where no amount of work is sure to help (nothing varies, or the variance is infinite), stop at this cost.
 _FRUITLESS_COST = 1e8
 _BLANK_DEPTH = 6
@@ -56,7 +58,7 @@ class Driver:
     def _opening(self) -> list[Request]:
         first = self.ladder.first_level
         top = min(first + self.ladder.shallowest_stop, deepest_useful(self.ladder))
-        return [Request(level, self.pilot, level > first) for level in range(first, top + 1)]
+        return [self._pilot_of(level) for level in range(first, top + 1)]
 
     def _stages(self) -> list[float]:
         finest = self.ledger.payoffs[-1]
@@ -69,7 +71,7 @@ class Driver:
         if ledger.is_blank:
             return self._search_for_variation()
         has_tail = bool(ledger.corrections) and not is_exact_at(ladder, ledger.top)
-        bias = remaining_bias(ledger.corrections, ladder.weak_rate) if has_tail else Bias()
+        bias = remaining_bias(ledger.corrections, ladder) if has_tail else Bias()
         goal = max(self.epsilon, ladder.hidden_bias / 0.9)
         plan = cheapest_depth(ledger, bias, goal, self.multilevel, self.pilot)
         ledger.planned_cost = max(plan.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
@@ -81,16 +83,21 @@ class Driver:
             if tolerance != goal:
                 plan = cheapest_depth(ledger, bias, tolerance, self.multilevel, self.pilot)
             if plan.level > ledger.top:  # half of the way, as the extrapolation is rough
-                return self._deepen(math.ceil((plan.level - ledger.top) / 2) if self._levels_are_cheap() else 1)
+                return self._deepen(math.ceil((plan.level - ledger.top) / 2) if self._cost_is_linear() else 1)
         return self._reduce_variance(variance_target(tolerance, bias.bound + ladder.hidden_bias), plan.cost)
 
-    def _levels_are_cheap(self) -> bool:
-        top = self.ledger.top
-        return self.ladder.cost(top + 1, True) < 1.5 * self.ladder.cost(top, True)
+    def _cost_is_linear(self) -> bool:
+        level = min(self.ladder.first_level + 12, self.ladder.last_level)
+        return level > 1 and self.ladder.cost(level, True) < 1.1 * self.ladder.cost(level - 1, True)
+
+    def _pilot_of(self, level: int) -> Request:
+        coupled = level > self.ladder.first_level
+        affordable = 0 if self._cost_is_linear() else int(_OPENING_COST / self.ladder.cost(level, coupled))
+        return Request(level, max(self.pilot, min(affordable, _OPENING_PILOT)), coupled)
 
     def _deepen(self, levels: int) -> list[Request]:
         """Every new level gets a pilot of its own."""
-        return [Request(self.ledger.top + 1 + k, self.pilot, True) for k in range(levels)]
+        return [self._pilot_of(self.ledger.top + 1 + k) for k in range(levels)]
 
     def _search_for_variation(self) -> list[Request]:
         ledger, ladder = self.ledger, self.ladder

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from levyexp.estimators.base import Ladder
 from levyexp.estimators.ledger import Level
 from levyexp.estimators.rates import Point, fit_decay
 
@@ -26,13 +27,17 @@ class Bias(NamedTuple):
         return self.signal + self.noise
 
 
-def weak_rate(corrections: Sequence[Level], declared: float | None) -> float:
-    """The declared rate, lowered as far as the level means demand. Nothing clamps it at 1/2."""
-    if declared is None:  # the strong error falls no faster than the bias, and is far easier to measure
-        strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections], WINDOW)
+def weak_rate(corrections: Sequence[Level], ladder: Ladder) -> float:
+    """The declared rate, lowered as far as the samples demand. Nothing clamps it at 1/2."""
+    # The strong error falls no faster than the bias, and is far easier to measure.
+    strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections[-3:]])
+    if ladder.weak_rate is None:
         prior, doubt, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
     else:
-        prior, doubt, ceiling = declared, 0.3 * declared, declared
+        prior = ladder.weak_rate
+        if strong and ladder.variance_rate:  # while it falls short of its own rate, the levels are not yet asymptotic
+            prior *= min(max((strong.value + strong.std_error) / (0.9 * ladder.variance_rate / 2), 0.3), 1)
+        doubt, ceiling = 0.3 * prior, prior
     rate = prior
     if fitted := fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
         trust = doubt**2 / (doubt**2 + fitted.std_error**2)
@@ -40,18 +45,20 @@ def weak_rate(corrections: Sequence[Level], declared: float | None) -> float:
     return max(min(rate, ceiling), _SLOWEST_RATE)
 
 
-def remaining_bias(corrections: Sequence[Level], declared_rate: float | None) -> Bias:
+def remaining_bias(corrections: Sequence[Level], ladder: Ladder) -> Bias:
     """Sums the geometric tail of the corrections, each of the last few giving its own view of the finest one."""
-    ratio = 2 ** -weak_rate(corrections, declared_rate)
-    weighted = weights = precision = least = 0.0
+    ratio = 2 ** -weak_rate(corrections, ladder)
+    weighted = squares = weights = precision = least = 0.0
     for distance, correction in enumerate(reversed(corrections[-WINDOW:])):
         view, error = correction.mean * ratio**distance, correction.std_error * ratio**distance + 1e-150
         weight = 1 / (error**2 + (_MISFIT_PER_LEVEL * distance * view) ** 2)
         weighted, weights, precision = weighted + weight * view, weights + weight, precision + error**-2
+        squares += weight * (view**2 - error**2)  # views of opposite signs must not cancel
         if distance < 3:  # where the means change sign, the finest is small and the tail is not
             least = max(least, abs(view) - 2 * error)
     tail = ratio / (1 - ratio)
-    return Bias(tail * max(abs(weighted / weights), least), tail / math.sqrt(precision), ratio)
+    finest = max(abs(weighted / weights), math.sqrt(max(squares / weights, 0)), least)
+    return Bias(tail * finest, tail / math.sqrt(precision), ratio)
 
 
 def has_peaked(corrections: Sequence[Level], tolerance: float) -> bool:

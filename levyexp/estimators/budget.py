@@ -81,4 +81,4 @@ def _bias(ledger: Ledger, level: int) -> float:
         return ladder.hidden_bias
     if len(ledger.corrections) < 2:
         return math.nan
-    return remaining_bias(ledger.corrections, ladder.weak_rate).bound + ladder.hidden_bias
+    return remaining_bias(ledger.corrections, ladder).bound + ladder.hidden_bias

@@ -79,9 +79,7 @@ def _biases(ladder: Ladder, corrections: dict[int, Level]) -> dict[int, float]:
     if len(unbroken) < 2:
         return exact
     sign = sum(correction.mean for correction in unbroken[-3:])
-    beyond = (
-        0.0 if unbroken[-1].level in exact else math.copysign(remaining_bias(unbroken, ladder.weak_rate).signal, sign)
-    )
+    beyond = 0.0 if unbroken[-1].level in exact else math.copysign(remaining_bias(unbroken, ladder).signal, sign)
     biases = {unbroken[-1].level: abs(beyond) + ladder.hidden_bias}
     for correction in reversed(unbroken):
         beyond += correction.mean

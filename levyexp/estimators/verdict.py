@@ -92,7 +92,7 @@ def _level_bias(ledger: Ledger, epsilon: float) -> float:
         return 0.0
     if not ledger.corrections or not has_peaked(ledger.corrections, epsilon):
         return math.inf
-    return remaining_bias(ledger.corrections, ledger.ladder.weak_rate).bound
+    return remaining_bias(ledger.corrections, ledger.ladder).bound
 
 
 def _failures(
