@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-long lint bench
 
 run: .venv/installed
 	$(BIN)/levyexp run configs/tsb_barrier.yaml
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist loadgroup
+
+test-long: .venv/installed-dev
+	LEVYEXP_EXAMPLES=1500 $(BIN)/pytest -q tests/test_random_problems.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -2,12 +2,22 @@
 
 import inspect
 from collections.abc import Iterator, Mapping
+from enum import StrEnum
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from levyexp.errors import BadKeyError, suggest
 from levyexp.spelling import fold, parse_integer, parse_number, shown
+
+
+class Feature(StrEnum):
+    """What an estimator may require of a scheme, beyond plain samples."""
+
+    ANTITHETIC = "antithetic paths"
+    CONTROLS = "control variates"
+    FAST_DECAY = "level variance that falls faster than the cost grows"
+    ALL_LEVELS = "paths at all levels at once"
 
 
 class Parameters(BaseModel):

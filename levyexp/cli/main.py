@@ -12,6 +12,9 @@ from levyexp.version import __version__
 
 BAD_INPUT, NOT_REACHED, INTERRUPTED = 2, 3, 130
 
+# A reference needs only a model and a payoff, so a config that asks for no run will do.
+_ONLY_THE_PROBLEM = ["epsilon=1", "estimators=mlmc", "repeats=1"]
+
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 Configs = Annotated[list[Path], typer.Argument(help="YAML or JSON configs.", metavar="CONFIG...")]
@@ -111,6 +114,22 @@ def validate(configs: Configs, settings: Settings = None, plugins: Plugins = Non
     for path, experiment in zip(configs, read_configs(configs, settings or []), strict=True):
         estimates = sum(case.estimate_count for case in experiment.cases.values())
         print(f"{path}: valid; {counted(len(experiment.cases), 'case')}, {counted(estimates, 'estimate')}")
+
+
+@app.command()
+def reference(
+    config: Annotated[Path, typer.Argument(help="A YAML or JSON config.", metavar="CONFIG")],
+    settings: Settings = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compute the deterministic value and its error bound."""
+    from levyexp import Experiment
+    from levyexp.cli.truth import print_references
+
+    _load_plugins(plugins)
+    if not print_references(Experiment.from_file(config, [*(settings or []), *_ONLY_THE_PROBLEM]), as_json):
+        raise typer.Exit(NOT_REACHED)
 
 
 @app.command(name="list")

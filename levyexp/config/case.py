@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
-from levyexp.component import Parameters
+from levyexp.component import Feature, Parameters
 from levyexp.config import limits
 from levyexp.config.tree import Tree
 from levyexp.errors import BadKeyError
@@ -143,9 +143,9 @@ class Case(Parameters):
             )
 
     @property
-    def required_features(self) -> dict[str, str]:
+    def required_features(self) -> dict[Feature, str]:
         """Each feature of a scheme that an estimator requires, and that estimator's name."""
-        return {estimator.requires: estimator.name for estimator in self.estimators if estimator.requires}
+        return {feature: estimator.name for estimator in self.estimators if (feature := estimator.requires())}
 
     def candidate_schemes(self) -> list[Scheme]:
         return applicable_schemes(self.model, self.settled_payoff, self.required_features)

@@ -12,6 +12,8 @@ from levyexp.schemes.base import Sampler, Samples
 
 def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[Source]) -> LevelSums:
     """Two sources are a path's and its antithetic partner's."""
+    if request.level_weights:
+        return LevelSums(_moments(_weighted_sum(sampler, request, count, sources[0])))
     draw = sampler.sample_with_controls if request.fit or request.fine_controls else sampler.sample
     samples, *partners = (draw(request.level, count, source, request.coupled) for source in sources)
     for partner in partners:
@@ -29,6 +31,15 @@ def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[S
         if diff is not None:
             diff = _less(diff, request.diff_controls, controls - (0 if coarse_controls is None else coarse_controls))
     return LevelSums(_moments(fine), Moments() if diff is None else _moments(diff), joint)
+
+
+def _weighted_sum(sampler: Sampler, request: Request, count: int, source: Source) -> Array:
+    weights, total, below = request.level_weights, np.zeros(count), np.zeros(count)
+    levels = range(request.level + 1 - len(weights), request.level + 1)
+    for weight, values in zip(weights, sampler.sample_levels(levels, count, source), strict=True):
+        total += weight * (values - below)
+        below = values
+    return total
 
 
 def _less(values: Array, multiples: tuple[float, ...], controls: Array) -> Array:

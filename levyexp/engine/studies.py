@@ -7,14 +7,18 @@ from statistics import NormalDist
 from typing import Any
 
 from levyexp.config.case import Case
+from levyexp.engine.auto import choose_scheme
 from levyexp.engine.job import Job
-from levyexp.engine.task import Task, TaskKey
+from levyexp.engine.task import Task, TaskKey, estimate_task
 from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
 from levyexp.estimators.study import Study, study_levels
-from levyexp.schemes.base import Sampler, Scheme
+from levyexp.references.base import NoReferenceError
+from levyexp.schemes.base import Sampler
 from levyexp.schemes.choice import Auto
 from levyexp.tables.records import CaseRecord
+
+_FAR_ERRORS = 4.5
 
 
 def task_count(case: Case) -> int:
@@ -28,38 +32,53 @@ class CaseStudies:
         self.record = CaseRecord(name)
         if settled := case.payoff.settled(case.model.spots[0]):
             self.record.notes.append(settled.note)
-        self.scheme = self._choose_scheme()
-        self.record.scheme = self.scheme.describe()
-        self.record.reference = case.reference if isinstance(case.reference, float) else None
+        self.reference_error = 0.0
 
-    def _choose_scheme(self) -> Scheme:
-        if not isinstance(self.case.scheme, Auto):
-            return self.case.scheme
-        scheme = self.case.candidate_schemes()[0]
-        self.record.notes.append(f"scheme {scheme.name}: the first that applies")
-        return scheme
+    def _find_reference(self) -> None:
+        reference = self.case.reference
+        if isinstance(reference, float):
+            self.record.reference = reference
+        elif reference == "auto":
+            from levyexp.references.methods import true_value
+
+            try:
+                self.record.reference, self.reference_error = true_value(self.case.model, self.case.settled_payoff)
+            except NoReferenceError as reason:
+                self.record.notes.append(f"no true value to compare with: {reason}")
+
+    def _jobs(self) -> dict[float | None, Job]:
+        """One for each ε, so that adding an ε to the list changes nothing for the others."""
+        case, jobs, reasons = self.case, {}, {}
+        epsilons: list[float | None] = [*sorted(case.epsilon, reverse=True)]
+        for epsilon in epsilons or [None]:
+            job_for = partial(
+                Job, self.name, case.model, case.settled_payoff, epsilon=epsilon, max_level=case.max_level
+            )
+            scheme, at = case.scheme, f"at ε = {epsilon:g}, " if epsilon and len(case.epsilon) > 1 else ""
+            if isinstance(scheme, Auto):
+                scheme, reason = choose_scheme(self.name, case, epsilon, job_for)
+                reasons[scheme.name] = (at, f"scheme auto chose {scheme.name}: {reason}")
+            jobs[epsilon] = job = job_for(scheme)
+            if job.sampler.choices:
+                self.record.notes.append(at + job.sampler.choices)
+        self.record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
+        return jobs
 
     def tasks(self) -> Iterator[Task]:
-        case = self.case
-        jobs = {
-            epsilon: Job(self.name, case.model, case.settled_payoff, self.scheme, epsilon, case.max_level)
-            for epsilon in case.epsilon or (None,)
-        }
-        for epsilon, job in jobs.items():
-            if job.sampler.choices:
-                self.record.notes.append(f"{f'at ε = {epsilon:g}, ' if epsilon else ''}{job.sampler.choices}")
+        case, jobs = self.case, self._jobs()
+        finest = jobs[min(case.epsilon, default=None)]
+        self.record.scheme = finest.scheme.describe()
+        self._find_reference()
         if case.convergence is not None:
-            job = jobs[min(case.epsilon, default=None)]
-            study = study_levels(job.sampler, self._study_levels(job.sampler), case.convergence.samples)
-            on_result = partial(self._record_study, job.sampler.refinement)
-            yield Task(TaskKey(self.name, "convergence"), job, case.seed, study, on_result, case.max_seconds)
+            study = study_levels(finest.sampler, self._study_levels(finest.sampler), case.convergence.samples)
+            on_study = partial(self._record_study, finest.sampler.refinement)
+            yield Task(TaskKey(self.name, "convergence"), finest, case.seed, study, on_study, case.max_seconds)
         for repeat in range(case.repeats):
             for position, estimator in enumerate(case.estimators):
                 for epsilon in case.epsilons_of(estimator):
-                    key = TaskKey(self.name, "estimate", estimator.label, epsilon, repeat)
-                    sampling = estimator.estimate(jobs[epsilon].sampler, epsilon or math.inf)
-                    on_result = partial(self._record_estimate, position, key)
-                    yield Task(key, jobs[epsilon], case.seed, sampling, on_result, case.max_seconds)
+                    key, job = TaskKey(self.name, "estimate", estimator.label, epsilon, repeat), jobs[epsilon]
+                    on_estimate = partial(self._record_estimate, position, key, job.scheme.name)
+                    yield estimate_task(key, job, case.seed, estimator, on_estimate, case.max_seconds)
 
     def _study_levels(self, sampler: Sampler) -> list[int]:
         assert self.case.convergence is not None
@@ -69,7 +88,7 @@ class CaseStudies:
         levels = list(wanted) if isinstance(wanted, tuple) else list(range(min(first, wanted), wanted + 1))
         if levels[0] < first or levels[-1] > sampler.last_level:
             raise InputError(
-                f"case '{self.name}': convergence.levels: {self.scheme.name} has levels {first} to "
+                f"case '{self.name}': convergence.levels: {self.record.scheme['name']} has levels {first} to "
                 f"{sampler.last_level} here; choose among those"
             )
         return levels
@@ -87,10 +106,10 @@ class CaseStudies:
             self.record.warnings.append(f"the convergence study {study.halt}")
             self.record.complete = False
 
-    def _record_estimate(self, position: int, key: TaskKey, estimate: Estimate) -> None:
+    def _record_estimate(self, position: int, key: TaskKey, scheme: str, estimate: Estimate) -> None:
         order = (-(key.epsilon or 0), position, key.repeat)
         names = {"estimator": self.case.labels[position], "epsilon": key.epsilon, "repeat": key.repeat}
-        self.record.estimates[order] = names | self._estimate_row(estimate)
+        self.record.estimates[order] = names | {"scheme": scheme} | self._estimate_row(estimate)
         self.record.allocation[order] = [
             names
             | {
@@ -109,7 +128,6 @@ class CaseStudies:
         index_name, index = self.case.payoff.index(estimate.value) or ("", None)
         self.record.index_name = index_name
         return {
-            "scheme": self.scheme.name,
             "value": estimate.value,
             "std_error": estimate.std_error,
             "bias": estimate.bias,
@@ -123,5 +141,14 @@ class CaseStudies:
             "reference": self.record.reference,
             "index_value": index,
             "converged": not estimate.failures,
-            "warnings": "\n".join(estimate.failures + estimate.warnings),
+            "warnings": "\n".join(estimate.failures + estimate.warnings + self._disagreement(estimate)),
         }
+
+    def _disagreement(self, estimate: Estimate) -> list[str]:
+        reference = self.record.reference
+        if reference is None:
+            return []
+        allowed = _FAR_ERRORS * estimate.std_error + estimate.bias + self.reference_error + 1e-7 * abs(reference)
+        if not abs(estimate.value - reference) > allowed:
+            return []
+        return [f"the estimate {estimate.value:.7g} is far from the reference {reference:.7g}, so one of them is wrong"]

@@ -1,13 +1,16 @@
 """One estimate or convergence study in progress."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from levyexp.engine.job import Batch, Job
 from levyexp.engine.orders import Order, nominal_seconds
-from levyexp.estimators.base import Reply, Sampling
+from levyexp.estimators.base import Estimate, Estimator, Reply, Sampling
 
 
 class TaskKey(NamedTuple):
@@ -85,5 +88,24 @@ class Task:
         return self._earlier_seconds + sum(order.sums.fine.size * order.sample_seconds for order in self.orders)
 
     @property
+    def ordered_seconds(self) -> float:
+        """What will have been done when this round ends."""
+        return self._earlier_seconds + sum(order.request.size * order.sample_seconds for order in self.orders)
+
+    @property
     def planned_seconds(self) -> float:
         return self.done_seconds if self.finished else nominal_seconds(self.job.sampler, self.planned_cost)
+
+
+def estimate_task(
+    key: TaskKey,
+    job: Job,
+    seed: int,
+    estimator: Estimator,
+    on_result: Callable[[Estimate], None],
+    max_seconds: float | None = None,
+) -> Task:
+    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key.words()))
+    return Task(
+        key, job, seed, estimator.estimate(job.sampler, key.epsilon or math.inf, random), on_result, max_seconds
+    )

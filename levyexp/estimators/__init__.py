@@ -2,7 +2,8 @@
 
 from levyexp.component import Registry
 from levyexp.estimators.base import Estimator
-from levyexp.estimators.standard import Antithetic, Controlled, Multilevel, Plain
+from levyexp.estimators.standard import Antithetic, Controlled, Multilevel, MultilevelControlled, Plain
+from levyexp.estimators.unbiased import Unbiased
 
 ESTIMATORS: Registry[Estimator] = Registry("estimator", Estimator)
-ESTIMATORS.add(Multilevel, Plain, Antithetic, Controlled)
+ESTIMATORS.add(Multilevel, Plain, Antithetic, Controlled, MultilevelControlled, Unbiased)

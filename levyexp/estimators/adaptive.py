@@ -7,7 +7,7 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 import math
 
 from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
-from levyexp.estimators.base import Estimate, Request, Sampling, deepest_useful, is_exact_at
+from levyexp.estimators.base import Estimate, Ladder, Request, Sampling, deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
 from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
 from levyexp.estimators.verdict import conclude, is_hopeless, least_samples, variance_doubt
@@ -23,10 +23,14 @@ _FIRST_STAGE_COST = 1e8
 # Each of the finest corrections gets at least this share of the planned cost, to sharpen the bias estimate.
 _BIAS_COST_SHARE = 0.006
 # Where no amount of work is sure to help (nothing varies, or the variance is infinite), stop at this cost.
-_FRUITLESS_COST = 1e8
+FRUITLESS_COST = 1e8
 _BLANK_DEPTH = 6
 _LARGEST_VARIANCE_DOUBT = 0.2
 _MOST_EXTRA_ROUNDS = 12
+
+
+def pilot_size(ladder: Ladder) -> int:
+    return _PILOT if is_hopeless(ladder) else max(_PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * ladder.weight_moment))
 
 
 class Driver:
@@ -35,8 +39,7 @@ class Driver:
         self.ladder = ledger.ladder
         self.epsilon = epsilon
         self.multilevel = multilevel
-        weighted = 0 if is_hopeless(self.ladder) else _PILOT_PER_WEIGHT_MOMENT * self.ladder.weight_moment
-        self.pilot = max(_PILOT, math.ceil(weighted))
+        self.pilot = pilot_size(self.ladder)
         self.extra_rounds = 0
 
     def run(self) -> Sampling[Estimate]:
@@ -45,10 +48,7 @@ class Driver:
             yield from self.ledger.draw(self._opening())
             for tolerance in [] if is_hopeless(self.ladder) else self._stages():
                 while requests := self._next_round(max(tolerance, self.ladder.hidden_bias / 0.9)):
-                    if (
-                        not self.ladder.has_variance
-                        and self.ledger.cost + self.ledger.price(requests) > _FRUITLESS_COST
-                    ):
+                    if not self.ladder.has_variance and self.ledger.cost + self.ledger.price(requests) > FRUITLESS_COST:
                         raise Halt
                     yield from self.ledger.draw(requests)
         except Halt as reason:
@@ -104,7 +104,7 @@ class Driver:
         if ledger.top < min(ladder.first_level + _BLANK_DEPTH, deepest_useful(ladder)):
             return self._deepen(1)
         finest = ledger.payoffs[-1]
-        if 4 * ledger.cost > _FRUITLESS_COST:
+        if 4 * ledger.cost > FRUITLESS_COST:
             raise Halt
         return [Request(finest.level, 3 * finest.size, bool(ledger.corrections))]
 

@@ -7,9 +7,11 @@ estimate. It never sees a path, a thread or a clock.
 from abc import abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
-from levyexp.component import Component
+import numpy as np
+
+from levyexp.component import Component, Feature
 from levyexp.estimators.moments import LevelSums
 
 
@@ -35,6 +37,8 @@ class Ladder(Protocol):
     weight_moment: float
     """The second moment of the likelihood weight; 1 where there is none."""
     weight_remedy: str
+    caveat: str
+    """A warning that holds for every estimate."""
     controls_are_exact: bool
     """The control variates have mean zero at every level, and not only in the limit."""
 
@@ -61,6 +65,8 @@ class Request(NamedTuple):
     fine_controls: tuple[float, ...] = ()
     """The multiples of the control variates to subtract from the payoff; `diff_controls`, from the correction."""
     diff_controls: tuple[float, ...] = ()
+    level_weights: tuple[float, ...] = ()
+    """If given, a sample is the sum of one path's terms up to `level`, each times its weight."""
 
     def sample_cost(self, ladder: Ladder) -> float:
         return ladder.cost(self.level, self.coupled) * (1 + self.antithetic)
@@ -106,8 +112,9 @@ class Estimate:
 
 
 class Estimator(Component):
-    requires: ClassVar[str | None] = None
-    """A feature that the scheme must offer."""
+    def requires(self) -> Feature | None:
+        """What the scheme must offer."""
+        return None
 
     @property
     def needs_epsilon(self) -> bool:
@@ -120,4 +127,5 @@ class Estimator(Component):
         return f"{self.name}({options})" if options else self.name
 
     @abstractmethod
-    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]: ...
+    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        """`random` is for an estimator's own choices, such as random levels."""

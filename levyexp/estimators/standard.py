@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from levyexp.component import Feature
 from levyexp.errors import BadKeyError
 from levyexp.estimators.adaptive import Driver
 from levyexp.estimators.base import Estimate, Estimator, Ladder, Sampling
@@ -40,7 +42,7 @@ class Multilevel(Budgeted):
     rule: Annotated[Literal["guarded", "classic"], AnyCase] = "guarded"
     """The stopping rule: ours, or that of Giles (2008) as Belomestny and Nagapetyan state it, which has no guards."""
 
-    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
+    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
         if self.budget is not None and self.level is not None:
             return spend_on_levels(Ledger(ladder), self.level, self.budget, self.allocation == "measured")
         if self.rule == "classic":
@@ -56,7 +58,7 @@ class Plain(Budgeted):
     def ledger(self, ladder: Ladder) -> Ledger:
         return Ledger(ladder)
 
-    def estimate(self, ladder: Ladder, epsilon: float) -> Sampling[Estimate]:
+    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
         ledger = self.ledger(ladder)
         if self.budget is not None and self.level is not None:
             return spend_on_one_level(ledger, self.level, self.budget, isinstance(ledger, ControlledLedger))
@@ -67,7 +69,9 @@ class Antithetic(Plain):
     """Plain Monte Carlo on antithetic pairs. A pair counts as one sample, and costs two paths."""
 
     name = "mc_antithetic"
-    requires = "antithetic paths"
+
+    def requires(self) -> Feature:
+        return Feature.ANTITHETIC
 
     def ledger(self, ladder: Ladder) -> Ledger:
         return Ledger(ladder, antithetic=True)
@@ -77,7 +81,21 @@ class Controlled(Plain):
     """Plain Monte Carlo with the scheme's control variates."""
 
     name = "mc_control"
-    requires = "control variates"
+
+    def requires(self) -> Feature:
+        return Feature.CONTROLS
 
     def ledger(self, ladder: Ladder) -> Ledger:
         return ControlledLedger(ladder)
+
+
+class MultilevelControlled(Estimator):
+    """Multilevel Monte Carlo with the scheme's control variates on every level."""
+
+    name = "mlmc_control"
+
+    def requires(self) -> Feature:
+        return Feature.CONTROLS
+
+    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        return Driver(ControlledLedger(ladder), epsilon, multilevel=True).run()

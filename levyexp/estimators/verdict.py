@@ -49,7 +49,7 @@ def inconsistency_message(level: int, errors: float) -> str:
 
 def ladder_warnings(ladder: Ladder, samples: int) -> list[str]:
     """What is known to be wrong before any sample is seen."""
-    warnings = []
+    warnings = [ladder.caveat] if ladder.caveat else []
     if ladder.weight_moment > _HEAVY_WEIGHT_MOMENT:
         warnings.append(
             f"the likelihood weight has second moment {ladder.weight_moment:.3g}, so the effective sample size is "

@@ -5,7 +5,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Row
 from levyexp.kernels.jit import block, kernel, lane
 from levyexp.kernels.streams import Stream, uniforms
-from levyexp.kernels.vecmath import U64
+from levyexp.kernels.vecmath import U64, sign_bit
 
 NO_TABLE = np.empty((0, 2, 1))
 
@@ -45,7 +45,7 @@ def outcome(table: Array, uniform: float) -> tuple[np.uint64, np.uint64]:
     """The first two indices of the table."""
     position = uniform * len(table)
     slot = int(position)
-    return U64(slot), U64(position - slot >= table[U64(slot), 0, 0])
+    return U64(slot), sign_bit(table[U64(slot), 0, 0] - (position - slot))
 
 
 @block

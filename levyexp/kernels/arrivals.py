@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagged_lanes, record_type
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import block, lane
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Stream, exponentials
 from levyexp.kernels.vecmath import U64
@@ -39,6 +39,23 @@ def start_arrivals(stream: Stream, law: SizeLaw, pool: Record) -> None:
         pool.next_time[i] -= law.cell / 2  # in the middle of its cell, clear of the rounding at either end
 
 
+@lane
+def _hand_out(pool: Record, i: int, end: float, sums: Array) -> None:
+    """Gives one lane jumps until its interval ends or the pool is empty. Marks 0 and 1 sum in registers."""
+    left, time, unmarked, marked = pool.left, pool.next_time[i], 0.0, 0.0
+    while time < end and left > 0:
+        left -= 1
+        mark, amount = pool.draws.mark[U64(left)], pool.draws.amount[U64(left)]
+        time += pool.gap[U64(left)]
+        if mark > 1:
+            sums[U64(int(mark)), i] += amount
+        else:
+            unmarked, marked = unmarked + amount * (1 - mark), marked + amount * mark
+    sums[0, i] += unmarked
+    sums[min(len(sums) - 1, 1), i] += marked
+    pool.left, pool.next_time[i] = left, time
+
+
 @block
 def sum_arrivals(stream: Stream, law: SizeLaw, pool: Record, until: Row, sums: Array) -> None:
     """Sets a row of `sums` for each mark, from the jumps since the last call and before `until`."""
@@ -46,17 +63,11 @@ def sum_arrivals(stream: Stream, law: SizeLaw, pool: Record, until: Row, sums: A
         fill(sums[mark], 0.0)
     for i in range(BLOCK):
         pool.flag[i] = until[i] - pool.next_time[i]
-    left = pool.left
     for k in range(flagged_lanes(pool.flag, pool.due)):
         i = pool.due[k]
-        time, end = pool.next_time[i], until[i]
-        while time < end:
-            if left == 0:
+        while pool.next_time[i] < until[i]:
+            if pool.left == 0:
                 _draw_gaps(stream, law, pool.gap)
                 jump_sizes(stream, law, pool.draws)
-                left = BLOCK
-            left -= 1
-            sums[U64(int(pool.draws.mark[U64(left)])), i] += pool.draws.amount[U64(left)]
-            time += pool.gap[U64(left)]
-        pool.next_time[i] = time
-    pool.left = left
+                pool.left = BLOCK
+            _hand_out(pool, i, until[i], sums)

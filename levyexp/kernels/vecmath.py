@@ -61,6 +61,12 @@ def to_unit(word: np.uint64) -> float:
 
 
 @lane
+def sign_bit(x: float) -> np.uint64:
+    """As an index, this costs no branch. A comparison does, and on random data it is mispredicted."""
+    return _bits(x) >> U64(63)
+
+
+@lane
 def log(x: float) -> float:
     """For positive, finite x that is not subnormal."""
     shifted = _bits(x) + U64(_ONE - _ROOT_HALF)

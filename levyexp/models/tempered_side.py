@@ -64,6 +64,15 @@ class TemperedSide(NamedTuple):
         end = math.log(1 + 50 / tempering)
         return c * quad(lambda y: math.exp((1 - alpha) * y - tempering * math.exp(y)), 0, end, epsabs=0)[0]
 
+    def small_jump_mean(self) -> float:
+        """∫ x·1{x < 1} ν(dx), for α < 1."""
+        from scipy.special import gammainc
+
+        c, alpha, tempering = self
+        if c == 0 or tempering == 0:
+            return c and c / (1 - alpha)
+        return float(c * math.gamma(1 - alpha) * gammainc(1 - alpha, tempering) * tempering ** (alpha - 1))
+
     def tempering_drift(self) -> float:
         """c·B_{α,λ} of (18): what tempering adds to the drift of the triplet."""
         if self.c == 0 or self.tempering == 0:

@@ -25,6 +25,10 @@ class TemperedModel(DensityModel):
     def active_sides(self) -> list[TemperedSide]:
         return [self.side(side) for side in self.active]
 
+    def log_weight_moment(self, maturity: float) -> float:
+        """(μ_2λ − 2μ_λ)T: the log of the second moment of the weight that tempers a stable process."""
+        return maturity * sum(side.log_weight_moment() for side in self.active_sides)
+
     def side_index(self, side: Side) -> float:
         return self.side(side).alpha
 

@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.component import Component
+from levyexp.component import Component, Feature
 from levyexp.models.base import SIDES, Model
 from levyexp.payoffs.base import Constant, Payoff
 from levyexp.payoffs.summary import Array, PathSummary
@@ -49,6 +50,7 @@ class Sampler(ABC):
     weight_moment = 1.0
     weight_remedy = ""
     controls_are_exact = True
+    caveat = ""
 
     choices = ""
     """What it chose from ε, for the run's notes."""
@@ -73,6 +75,10 @@ class Sampler(ABC):
     def sample_with_controls(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
         raise NotImplementedError(f"{type(self).__name__} has no control variates")
 
+    def sample_levels(self, levels: range, count: int, source: "Source") -> Iterator[Array]:
+        """The payoffs of the same paths at each of these levels."""
+        raise NotImplementedError(f"{type(self).__name__} draws only two levels at once")
+
 
 class PathSampler(Sampler):
     """A sampler that summarises paths, and leaves the rest to the payoff."""
@@ -92,7 +98,7 @@ class PathSampler(Sampler):
         """The fine paths and, if `coupled`, the coarse ones."""
 
     def sample(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
-        return Samples(*(self._present_value(path) for path in self.paths(level, count, source, coupled)))
+        return Samples(*(self.present_value(path) for path in self.paths(level, count, source, coupled)))
 
     def controls(self, path: PathSummary) -> Array:
         raise NotImplementedError(f"{type(self).__name__} has no control variates")
@@ -100,8 +106,8 @@ class PathSampler(Sampler):
     def sample_with_controls(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
         fine, *coarse = self.paths(level, count, source, coupled)
         return Samples(
-            self._present_value(fine),
-            self._present_value(coarse[0]) if coarse else None,
+            self.present_value(fine),
+            self.present_value(coarse[0]) if coarse else None,
             self.controls(fine),
             self.controls(coarse[0]) if coarse and not self.controls_are_exact else None,
         )
@@ -109,7 +115,7 @@ class PathSampler(Sampler):
     def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
         return PathSummary(self.spot, self.needs, weight, **given)
 
-    def _present_value(self, path: PathSummary) -> Array:
+    def present_value(self, path: PathSummary) -> Array:
         value = self.discount * self.payoff.value(path)
         if path.weight is not None and not isinstance(self.payoff, Constant):
             value *= path.weight
@@ -142,9 +148,13 @@ class Scheme(Component):
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
         """Why this scheme cannot serve the problem, as the end of a sentence that starts with its name; or None."""
 
-    def features(self, model: Model, payoff: Payoff) -> set[str]:
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
-        return {"antithetic paths"}
+        return {Feature.ANTITHETIC}
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        """The rule of thumb for `scheme: auto`: the schemes that, where they apply, make this one not worth a pilot."""
+        return set()
 
     @abstractmethod
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:

@@ -1,6 +1,6 @@
 """Which schemes serve a problem."""
 
-from levyexp.component import Registry
+from levyexp.component import Feature, Registry
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.terminal import MaxCall
@@ -22,7 +22,7 @@ class Auto(Scheme):
         raise TypeError("the engine replaces 'auto' by a scheme before it samples")
 
 
-def obstacle_to(scheme: Scheme, model: Model, payoff: Payoff, required: dict[str, str]) -> str | None:
+def obstacle_to(scheme: Scheme, model: Model, payoff: Payoff, required: dict[Feature, str]) -> str | None:
     """`required` maps each feature that is needed to the estimator that needs it."""
     if obstacle := scheme.obstacle(model, payoff):
         return obstacle
@@ -34,12 +34,12 @@ def _default_schemes() -> list[Scheme]:
     return [scheme() for scheme in SCHEMES if not issubclass(scheme, Auto | LevelSampler)]
 
 
-def applicable_schemes(model: Model, payoff: Payoff, required: dict[str, str]) -> list[Scheme]:
+def applicable_schemes(model: Model, payoff: Payoff, required: dict[Feature, str]) -> list[Scheme]:
     """Each scheme that serves the problem with its default options."""
     return [scheme for scheme in _default_schemes() if obstacle_to(scheme, model, payoff, required) is None]
 
 
-def why_none_applies(model: Model, payoff: Payoff, required: dict[str, str]) -> str:
+def why_none_applies(model: Model, payoff: Payoff, required: dict[Feature, str]) -> str:
     """The obstacles of the schemes that do serve this model for some payoff."""
     simplest = MaxCall(strike=1, maturity=payoff.maturity)
     schemes = applicable_schemes(model, simplest, {}) or _default_schemes()

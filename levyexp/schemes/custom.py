@@ -1,10 +1,12 @@
 """A user's own level sampler, for a problem that is not a model and a payoff."""
 
+import math
 from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from levyexp.component import Feature
 from levyexp.errors import SamplingError
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
@@ -52,8 +54,9 @@ class LevelSampler(Scheme):
             return None
         return "is a level sampler, and takes no model or payoff: remove them"
 
-    def features(self, model: Model, payoff: Payoff) -> set[str]:
-        return set()
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
+        cost_rate = math.log2(self.cost(9) / self.cost(8))
+        return {Feature.FAST_DECAY} if (self.variance_rate or 0) > cost_rate else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         return _Adapter(self)

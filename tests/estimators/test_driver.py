@@ -58,7 +58,10 @@ def drive(sampling, ladder, seed=0):
 
 
 def estimates(ladder, epsilon, repeats=1, name="mlmc"):
-    return [drive(ESTIMATORS.build(name).estimate(ladder, epsilon), ladder, seed) for seed in range(repeats)]
+    return [
+        drive(ESTIMATORS.build(name).estimate(ladder, epsilon, np.random.default_rng([seed, 1])), ladder, seed)
+        for seed in range(repeats)
+    ]
 
 
 LADDERS = {

@@ -55,3 +55,19 @@ def test_no_control_where_the_mean_price_is_unknown():
     model = MERTON | {"jump_rate": {"name": "power", "scale": 0.02, "exponent": 1}}
     with pytest.raises(levyexp.InputError, match="offers no control variates for this problem, which mc_control needs"):
         estimate(model, CALL, "milstein", 0.1, estimators="mc_control")
+
+
+def test_the_exponential_martingales_narrow_mcd_at_14_days():
+    estimators = [{"name": name, "budget": 3e7, "level": 12} for name in ("mc", "mc_control")]
+    plain, controlled = run(*known("mcd_ulcer_14d")[:2], "tsb", estimators=estimators).estimates["std_error"]
+    assert plain / controlled == pytest.approx(1.64, rel=0.06)
+
+
+@pytest.mark.parametrize("estimator", ["mc_control", "mlmc_control"])
+def test_the_exponential_martingales_leave_the_estimate_right(estimator):
+    model, payoff, value = known("mcd_ulcer_14d")
+    assert_right(model, payoff, "tsb", value, accuracy=1.5e-3, estimators=estimator)
+
+
+def test_one_coefficient_for_all_levels_keeps_the_sum_telescoping():
+    assert_right(GBM | {"rate": 0.3}, CALL | {"strike": 0}, "euler", 100, accuracy=1e-4, estimators="mlmc_control")

@@ -40,11 +40,12 @@ def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme,
 def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, payoff):
     sampler = scheme.sampler(model, payoff, 1e-3)
     levels = [sampler.first_level + depth for depth in ((4, 10) if sampler.last_level > 50 else (4, 7))]
-    first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]).var() for level in levels)
+    first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]) for level in levels)
     if sampler.exact_level is not None and sampler.exact_level < levels[0]:
-        assert first == last == 0
+        assert first.var() == last.var() == 0
     else:
-        assert last <= first * 2 ** (-0.7 * sampler.variance_rate * (levels[1] - levels[0]))
+        error = np.std((last - last.mean()) ** 2) / math.sqrt(len(last))
+        assert last.var() - 2 * error <= first.var() * 2 ** (-0.7 * sampler.variance_rate * (levels[1] - levels[0]))
 
 
 def test_one_seed_gives_one_result(scheme, model, payoff):

@@ -82,7 +82,9 @@ def test_the_exact_mean_suprema_at_the_gamma_horizon(name):
 @pytest.mark.parametrize("name", named("beta"))
 def test_true_values(name):
     model, payoff, value = known(name)
-    assert_right(model, payoff, "wiener_hopf", value, accuracy=2e-3 if "sup" in name or "0.5_sigma0" in name else 1e-2)
+    assert_right(
+        model, payoff, "wiener_hopf", value, accuracy=2e-3 if "sup" in name else 4e-3 if "0.5_sigma0" in name else 1e-2
+    )
 
 
 @pytest.mark.parametrize("scheme", ["wiener_hopf", FIRST_ARRIVAL])

@@ -16,6 +16,7 @@ from levyexp.schemes.sde.bridge import Functional
 from levyexp.schemes.sde.milstein_kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
 from levyexp.schemes.sde.sampler import SteppingSampler
 from levyexp.schemes.sde.schedule import new_schedule
+from levyexp.schemes.sde.schemes import Milstein
 from levyexp.schemes.sde.state_jumps import StateJumps
 
 _METHODS = {
@@ -23,6 +24,10 @@ _METHODS = {
     "change_of_measure": state_jumps.CHANGE_OF_MEASURE,
     "cumulative": state_jumps.CUMULATIVE,
 }
+
+
+# At 0.04 the price loses 1e-8 of its mean, and at 0.2 it loses 1.3%.
+_SAFE_EXPLOSIVENESS = 0.07
 
 
 def _functional(needs: Needs) -> Functional:
@@ -37,16 +42,14 @@ def _functional(needs: Needs) -> Functional:
 class MilsteinSampler(SteppingSampler):
     weight_remedy = "set the scheme's option jumps: cumulative"
 
-    def __init__(self, model: Model, payoff: Payoff, base_steps: int, method: str | None, weight_moment: float) -> None:
-        super().__init__(model, payoff, 2, base_steps)
+    def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
+        super().__init__(model, payoff, 2, options.base_steps)
         self.functional = _functional(self.needs)
-        self.weight_moment = weight_moment
+        self.variance_rate = options.variance_rate(model, payoff)
         self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
+        method, self.weight_moment = options.state_method(model, self.maturity)
         if method:
             self._follow_state(method)
-        smoothed = self.functional.kind in (bridge.SURVIVAL, bridge.DIGITAL)
-        has_no_smoothing = smoothed and isinstance(model, JumpDiffusion) and model.sigma == 0
-        self.variance_rate = 1.0 if method == "thinning" or has_no_smoothing else 1.5 if smoothed else 2.0
         self.step_nanoseconds = 2.0 + 2.0 * (self.law.rate > 0) + 3.0 * (self.functional.kind != bridge.NOTHING)
 
     def _follow_state(self, method: str) -> None:
@@ -57,8 +60,20 @@ class MilsteinSampler(SteppingSampler):
         shape, mean_jump = model.state_rate.shape, float(model.sources[0].transform(np.array(1 + 0j)).real) - 1
         self.jumps = StateJumps(_METHODS[method], shape, mean_jump, self.law.rate / 100)
         self.equation.loadings[0, 0] = model.rate - model.dividend
+        if self.payoff.growth("up").exponent and self._explosiveness(shape.exponent, mean_jump) > _SAFE_EXPLOSIVENESS:
+            self.caveat = (
+                "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
+                "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
+            )
         if method != "cumulative":
             self.law = self.law._replace(rate=shape.supremum)
+
+    def _explosiveness(self, exponent: float, mean_jump: float) -> float:
+        """With the price as numeraire, log S drifts up at λ·E[V log V − (V − 1)]. This is the maturity over the time
+        in which that drift alone would take the rate to infinity."""
+        assert isinstance(self.model, JumpDiffusion)
+        weighted_log = self.model.sources[0].transform(np.array(1 + 1e-20j)).imag / 1e-20  # a complex-step derivative
+        return exponent * self.law.rate * float(weighted_log - mean_jump) * self.maturity
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         coefficients = new_rows(self.equation.loadings.shape[1] + 1)

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated, Literal
 
+from levyexp.component import Feature
 from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
@@ -31,12 +32,12 @@ class Stepping(Scheme):
             return f"follows at most {_MOST_JUMPS:,} jumps on a path"
         return None
 
-    def features(self, model: Model, payoff: Payoff) -> set[str]:
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         features = super().features(model, payoff)
         # Under an unbounded rate the discounted price may be only a local martingale, whose mean is not known.
         if isinstance(model, JumpDiffusion) and model.tail("up").has_moment(2):
             is_bounded = model.state_rate is None or math.isfinite(model.state_rate.shape.supremum)
-            return features | {"control variates"} if is_bounded else features
+            return features | {Feature.CONTROLS} if is_bounded else features
         return features
 
 
@@ -47,6 +48,9 @@ class EulerFamily(Stepping):
         if payoff.needs().extremum and isinstance(model, JumpDiffusion | SDE):
             return NO_EXTREMUM
         return super().obstacle(model, payoff)
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        return {"milstein", "sb"}
 
 
 class Euler(EulerFamily):
@@ -74,6 +78,10 @@ class JumpAdaptedEuler(Euler):
 
     name = "jump_adapted_euler"
     level_meaning = "base_steps·refinement^l steps, and the jump times"
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        assert isinstance(model, JumpDiffusion | SDE)
+        return super().outdone_by(model, payoff) | (set() if model.sources else {"euler"})
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.euler import AdaptedEulerSampler
@@ -112,12 +120,29 @@ class Milstein(Stepping):
                 return "cannot thin an unbounded or huge jump rate: set its option jumps: cumulative"
         return None
 
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
+        features = super().features(model, payoff)
+        return features | {Feature.FAST_DECAY} if self.variance_rate(model, payoff) > 1 else features
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        """Exact increments win, unless smoothing a discontinuity pays."""
+        needs = payoff.needs()
+        return {"sb"} if needs.is_terminal and needs.threshold is None else set()
+
+    def variance_rate(self, model: Model, payoff: Payoff) -> float:
+        needs = payoff.needs()
+        if self.state_method(model, payoff.maturity)[0] == "thinning":
+            return 1.0
+        if needs.barrier is None and needs.threshold is None:
+            return 2.0
+        return 1.0 if isinstance(model, JumpDiffusion) and model.sigma == 0 else 1.5
+
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.milstein import MilsteinSampler
 
-        return MilsteinSampler(model, payoff, self.base_steps, *self._state_method(model, payoff.maturity))
+        return MilsteinSampler(model, payoff, self)
 
-    def _state_method(self, model: Model, maturity: float) -> tuple[str | None, float]:
+    def state_method(self, model: Model, maturity: float) -> tuple[str | None, float]:
         """The method, and the second moment of its weight."""
         if not (isinstance(model, JumpDiffusion) and model.state_rate and model.has_jumps):
             return None, 1.0

@@ -55,6 +55,10 @@ class WeakEuler(EulerFamily):
             return f"gains nothing from over {_MOST_SIZE_POINTS} points in the size: set match: log"
         return None
 
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        """Most samples lie far below the top level, where a binomial costs more than a normal."""
+        return {"euler"}
+
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.weak import WeakSampler
 
@@ -80,6 +84,9 @@ class SmallJumpEuler(Scheme):
         if payoff.needs().logarithms and isinstance(model, LevySDE):
             return "may step to a value that is not positive, and so gives no logarithm"
         return NO_EXTREMUM if payoff.needs().extremum else None
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        return {"sb"} if isinstance(model, JumpDiffusion) else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.small_jumps import SmallJumpSampler

@@ -1,13 +1,18 @@
 """The sums (5) over sticks, which every stick-breaking kernel forms in the same way."""
 
 import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Any
 
-from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, record_type
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, new_output, output_rows, record_type
 from levyexp.kernels.jit import block
-from levyexp.kernels.streams import Stream, uniforms
+from levyexp.kernels.streams import Source, Stream, normals, uniforms
 from levyexp.models.base import LevyModel
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.summary import PathSummary
+from levyexp.payoffs.summary import Needs, PathSummary
 from levyexp.schemes.base import PathSampler
 
 # Running sums of one path. With `direction` −1 they are those of −X, whose maximum gives the minimum of X.
@@ -50,8 +55,22 @@ def store(sums: Record, direction: float, out: Array, row: int, index: int) -> N
 
 
 @block
-def add_coupled_stick(lanes: Record, direction: float, stick: int, sticks: int) -> None:
+def diffuse(stream: Stream, drift: float, sigma: float, lanes: Record) -> None:
+    """Adds the drift and the Gaussian part to the stick's increment."""
+    if sigma > 0:
+        normals(stream, sigma, lanes.draw)
+    for i in range(BLOCK):
+        lanes.increment[i] += drift * lanes.length[i] + (
+            math.sqrt(lanes.length[i]) * lanes.draw[i] if sigma > 0 else 0.0
+        )
+
+
+@block
+def add_coupled_stick(lanes: Record, direction: float, stick: int, sticks: int, trace: Array, index: int) -> None:
     """The coarse path has one stick fewer, so its remainder is the last stick and the remainder together."""
+    if len(trace):
+        copy(lanes.length, trace[stick, index])
+        copy(lanes.increment, trace[sticks + 1 + stick, index])
     if stick == sticks - 1:
         for i in range(BLOCK):
             lanes.coarse.total[i] = lanes.fine.total[i]
@@ -66,9 +85,19 @@ def add_coupled_stick(lanes: Record, direction: float, stick: int, sticks: int) 
         add_stick(lanes.coarse, direction, lanes.last_length, lanes.last_increment)
 
 
-def coupled_lanes(rows: str) -> Record:
+def coupled_lanes(rows: str, **fields: Any) -> Record:
     """The record that `add_coupled_stick` works on, with a kernel's own rows added."""
-    return record_type(f"left length increment last_length last_increment {rows}", fine=SUMS, coarse=SUMS)
+    return record_type(
+        f"left length increment draw last_length last_increment {rows}", fine=SUMS, coarse=SUMS, **fields
+    )
+
+
+def path_rows(needs: Needs, rows: Array) -> dict[str, Array]:
+    return {
+        "log_terminal": rows[TERMINAL],
+        f"log_{needs.extremum or 'maximum'}": rows[EXTREMUM],
+        "extremum_time": rows[TIME],
+    }
 
 
 class StickSampler(PathSampler):
@@ -94,15 +123,32 @@ class StickSampler(PathSampler):
     def cost(self, level: int, coupled: bool) -> float:
         return level + 1
 
-    def summaries(self, rows: Array, coupled: bool, weight: Array | None = None) -> list[PathSummary]:
-        """Both paths take the fine terminal value, which the coarse one equals but for rounding."""
-        extremum = f"log_{self.needs.extremum or 'maximum'}"
+    @abstractmethod
+    def draw(self, level: int, count: int, source: Source, trace: Array) -> tuple[Array, dict[str, Array]]:
+        """The rows of the fine and the coarse path, and what else both paths' summaries hold.
+
+        If `trace` has rows, they get each stick's length and then each stick's increment.
+        """
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        rows, shared = self.draw(level, count, source, new_output(0, count))
+        if coupled:
+            rows[PATH_ROWS + TERMINAL] = rows[TERMINAL]  # equal but for rounding
         return [
-            self.summary(
-                weight,
-                log_terminal=rows[TERMINAL],
-                extremum_time=rows[first + TIME],
-                **{extremum: rows[first + EXTREMUM]},
-            )
-            for first in (0, PATH_ROWS)[: 1 + coupled]
+            self.summary(**path_rows(self.needs, rows[first:]), **shared) for first in (0, PATH_ROWS)[: 1 + coupled]
         ]
+
+    def sample_levels(self, levels: range, count: int, source: Source) -> Iterator[Array]:
+        trace = new_output(2 * (levels[-1] + 1), count)
+        rows, shared = self.draw(levels[-1], count, source, trace)
+        lengths, moves = np.split(output_rows(trace, count), 2)
+        moves *= self.direction
+        left, rest = (np.cumsum(part[::-1], axis=0)[::-1] for part in (lengths, moves))
+        rise, rise_time = np.zeros((2, count))
+        for level in range(levels[-1] + 1):
+            if level in levels:
+                extremum, time = rise + np.maximum(rest[level], 0), rise_time + left[level] * (rest[level] > 0)
+                path = path_rows(self.needs, np.stack([rows[TERMINAL], self.direction * extremum, time]))
+                yield self.present_value(self.summary(**path, **shared))
+            rise += np.maximum(moves[level], 0)
+            rise_time += lengths[level] * (moves[level] > 0)

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, output_rows
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_output, new_record, output_rows
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
-from levyexp.kernels.streams import Source, Stream, normals
+from levyexp.kernels.streams import Source, Stream
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
 from levyexp.models.base import SIDES
 from levyexp.models.tempered_side import TemperedSide
@@ -20,11 +22,12 @@ from levyexp.schemes.sticks.sums import (
     break_stick,
     clear,
     coupled_lanes,
+    diffuse,
     store,
 )
 
-_LANES = coupled_lanes("log_length work draw log_weight_up log_weight_down")
-_WEIGHT = 2 * PATH_ROWS
+_LANES = coupled_lanes("log_length work log_weight_up log_weight_down")
+_WEIGHT, _LOG_WEIGHT_UP, _LOG_WEIGHT_DOWN, _ROWS = range(2 * PATH_ROWS, 2 * PATH_ROWS + 4)
 
 
 class _Side(NamedTuple):
@@ -53,7 +56,7 @@ def _add_jumps(stream: Stream, side: _Side, sign: float, lanes: Record, log_weig
 
 @kernel
 def tempered_sticks(
-    stream: Stream, lanes: Record, process: _Process, direction: float, sticks: int, out: Array
+    stream: Stream, lanes: Record, process: _Process, direction: float, sticks: int, out: Array, trace: Array
 ) -> None:
     for index in range(out.shape[1]):
         clear(lanes.fine)
@@ -65,24 +68,23 @@ def tempered_sticks(
             break_stick(stream, lanes.left, lanes.length, stick == sticks)
             for i in range(BLOCK):
                 lanes.log_length[i] = log(lanes.length[i])
-                lanes.increment[i] = process.drift * lanes.length[i]
+            fill(lanes.increment, 0.0)
             _add_jumps(stream, process.up, 1.0, lanes, lanes.log_weight_up)
             _add_jumps(stream, process.down, -1.0, lanes, lanes.log_weight_down)
-            if process.sigma > 0:
-                normals(stream, process.sigma, lanes.draw)
-                for i in range(BLOCK):
-                    lanes.increment[i] += math.sqrt(lanes.length[i]) * lanes.draw[i]
-            add_coupled_stick(lanes, direction, stick, sticks)
+            diffuse(stream, process.drift, process.sigma, lanes)
+            add_coupled_stick(lanes, direction, stick, sticks, trace, index)
         store(lanes.fine, direction, out, 0, index)
         store(lanes.coarse, direction, out, PATH_ROWS, index)
         for i in range(BLOCK):
             log_weight = lanes.log_weight_up[i] + lanes.log_weight_down[i]
             out[_WEIGHT, index, i] = exp(log_weight) if log_weight > -LARGEST_EXPONENT else 0.0
+        copy(lanes.log_weight_up, out[_LOG_WEIGHT_UP, index])
+        copy(lanes.log_weight_down, out[_LOG_WEIGHT_DOWN, index])
 
 
 class TemperedSampler(StickSampler):
     step_nanoseconds = 12.0
-    weight_remedy = "shorten the maturity, or temper less"
+    weight_remedy = "scheme sbg needs no weight, and scheme auto picks the best"
 
     def __init__(self, model: TemperedModel, payoff: Payoff) -> None:
         super().__init__(model, payoff, 2.0 if model.sigma > 0 else model.activity_index)
@@ -92,8 +94,7 @@ class TemperedSampler(StickSampler):
         drift = untempered_drift + drawn_up.law.drift - drawn_down.law.drift
         self.process = _Process(drawn_up, drawn_down, drift, model.sigma, self.maturity)
         if not self.is_deterministic:
-            log_moment = (up.log_weight_moment() + down.log_weight_moment()) * self.maturity
-            self.weight_moment = math.exp(min(log_moment, LARGEST_EXPONENT))
+            self.weight_moment = math.exp(min(model.log_weight_moment(self.maturity), LARGEST_EXPONENT - 20))
         # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
         # at most the tempering: on a tempered side, whenever the mean does.
         self.has_variance = all(
@@ -110,11 +111,16 @@ class TemperedSampler(StickSampler):
         jumps = self.maturity * up.c * size**-up.alpha / up.alpha * math.exp((1 - up.tempering) * size)
         return jumps * self.discount * self.spot * math.exp(self.maturity * float(model.cumulant(1).real))
 
-    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        out = new_output(_WEIGHT + 1, count)
-        tempered_sticks(source.stream, new_record(_LANES), self.process, self.direction, level, out)
+    def draw(self, level: int, count: int, source: Source, trace: Array) -> tuple[Array, dict[str, Array]]:
+        out = new_output(_ROWS, count)
+        tempered_sticks(source.stream, new_record(_LANES), self.process, self.direction, level, out, trace)
         rows = output_rows(out, count)
-        return self.summaries(rows, coupled, rows[_WEIGHT])
+        return rows, {"weight": rows[_WEIGHT], "side_log_weights": rows[_LOG_WEIGHT_UP:]}
+
+    def controls(self, path: PathSummary) -> Array:
+        """Section 3.5: Υ_λ and its two factors, each an exponential martingale of mean 1."""
+        assert path.weight is not None
+        return np.vstack([path.weight, np.exp(np.maximum(path.side_log_weights, -LARGEST_EXPONENT))]) - 1
 
 
 def _drawn_side(side: TemperedSide) -> _Side:

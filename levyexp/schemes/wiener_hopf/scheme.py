@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+from levyexp.component import Feature
 from levyexp.models.base import LevyModel, Model
 from levyexp.models.beta_class import BetaClass
 from levyexp.models.jump_diffusion import JumpDiffusion, Merton
@@ -39,8 +40,12 @@ class WienerHopf(Scheme):
             )
         return None
 
-    def features(self, model: Model, payoff: Payoff) -> set[str]:
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         return super().features(model, payoff) if self.horizon == "first_arrival" else set()
+
+    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+        """Its cost grows like ε^−2.5. That pays only against very many small jumps."""
+        return set() if isinstance(model, BetaClass) and model.activity_index > 1 else {"sbg"}
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         if self.horizon == "first_arrival":

@@ -1,0 +1,161 @@
+"""Unbiased estimators, which draw the finest level at random: section 3.3 of González Cázares and Mijatović (2023).
+
+A single-term sample is one correction over the probability of its level. A coupled-sum sample is all the corrections of
+one path up to its level, each over the probability of getting that far. Either way the samples are independent and
+alike, so the error bar is that of plain Monte Carlo.
+"""
+
+import math
+from collections import defaultdict
+from typing import Annotated, Literal
+
+import numpy as np
+
+from levyexp.component import Feature
+from levyexp.estimators.adaptive import FRUITLESS_COST, pilot_size
+from levyexp.estimators.allocation import effort
+from levyexp.estimators.base import (
+    Estimate,
+    Estimator,
+    Ladder,
+    Request,
+    Round,
+    Sampling,
+    Term,
+    deepest_useful,
+    is_exact_at,
+)
+from levyexp.estimators.bias import remaining_bias
+from levyexp.estimators.ledger import Halt, Ledger
+from levyexp.estimators.moments import Moments
+from levyexp.estimators.verdict import conclude, is_hopeless, ladder_warnings, least_samples
+from levyexp.spelling import AnyCase
+
+_PILOT_SAMPLES = 4096
+_PILOT_COST = 1e5
+_GROWTH = 16
+
+
+class Unbiased(Estimator):
+    """An estimator with no bias, whose level law is tuned on a pilot."""
+
+    name = "unbiased"
+    form: Annotated[Literal["single_term", "coupled_sum"], AnyCase] = "single_term"
+    """One correction in each sample, or all the corrections of one path (for `tsb` and `sb`)."""
+
+    def requires(self) -> Feature:
+        return Feature.FAST_DECAY if self.form == "single_term" else Feature.ALL_LEVELS
+
+    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        ledger = Ledger(ladder)
+        try:
+            yield from ledger.draw(_pilot(ladder))
+        except Halt as reason:
+            return conclude(ledger, epsilon, True, str(reason))
+        if is_hopeless(ladder) or not ladder.has_variance:
+            return conclude(ledger, epsilon, True, "")
+        return (yield from _Sampling(ledger, self.form == "coupled_sum").run(epsilon, random))
+
+
+def _pilot(ladder: Ladder) -> list[Request]:
+    """As deep as levels stay cheap, since the law's tail is extrapolated from them."""
+    first, size = ladder.first_level, max(_PILOT_SAMPLES, pilot_size(ladder))
+    levels = range(first, min(first + 12, deepest_useful(ladder)) + 1)
+    cheap = [level for level in levels if level <= first + 4 or _PILOT_SAMPLES * ladder.cost(level, True) < _PILOT_COST]
+    return [Request(level, size, level > first) for level in cheap]
+
+
+class _Sampling:
+    def __init__(self, ledger: Ledger, coupled_sum: bool) -> None:
+        self.ledger, self.ladder, self.coupled_sum = ledger, ledger.ladder, coupled_sum
+        start = min(range(len(ledger.payoffs)), key=lambda start: effort(ledger.telescope(start, likely=True)))
+        base, *corrections = ledger.telescope(start, likely=True)
+        self.levels = range(base.level, deepest_useful(self.ladder) + 1)
+        self.centre = base.mean
+        """Subtracted from the coarsest term, so that its mean adds nothing to a single-term sample's variance."""
+        squares = [base.variance, *(term.variance + term.mean**2 for term in corrections)]
+        last = ledger.likely_corrections[-1].variance if ledger.corrections else 0.0
+        ratio = 2 ** (-0.9 * (self.ladder.variance_rate or 1))  # a tail too light would give rare, huge samples
+        squares += [last * ratio**k for k in range(1, len(self.levels) - len(squares) + 1)]
+        squares_array = np.maximum(squares, (max(squares) or 1) * 1e-6 * ratio ** np.arange(len(squares)))
+        self.costs = np.array([self.ladder.cost(level, level > base.level) for level in self.levels])
+        if coupled_sum:
+            ideal = np.sqrt(squares_array / np.diff(self.costs, prepend=0))
+            self.reach = np.minimum.accumulate(ideal / ideal[0])
+            self.law = -np.diff(self.reach, append=0)
+            self.predicted = float(np.sum(squares_array / self.reach) - squares_array[1:].sum())
+        else:
+            self.law = np.sqrt(squares_array / self.costs) / np.sqrt(squares_array / self.costs).sum()
+            self.predicted = float(np.sum(squares_array / self.law))
+        self.strata: dict[int, Moments] = defaultdict(Moments)
+
+    def run(self, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        ledger, pooled, halt = self.ledger, Moments(), None
+        bias = self._truncation_bias()
+        allowed = max(epsilon**2 - bias**2, epsilon**2 / 4)
+        while not halt:
+            wanted = max(self._variance(pooled) / allowed, least_samples(self.ladder))
+            if self._is_blank(pooled):
+                halt = "" if ledger.cost < FRUITLESS_COST else "every sample was the same, so the error is unknown"
+                wanted = 4 * max(pooled.size, _PILOT_SAMPLES)
+            if halt or pooled.size >= wanted:
+                break
+            size = math.ceil(min(1.01 * wanted, _GROWTH * max(pooled.size, _PILOT_SAMPLES))) - pooled.size
+            requests = [self._request(k, int(n)) for k, n in enumerate(random.multinomial(size, self.law)) if n]
+            reply = yield Round(requests, ledger.cost + (wanted - pooled.size) * float(self.law @ self.costs))
+            for request, sums in zip(requests, reply.sums, strict=True):
+                ledger.charge(request, sums)
+                if not reply.halt:  # a round cut short no longer follows the law
+                    moments = self._as_samples(request, sums.diff if request.coupled else sums.fine)
+                    self.strata[request.level] = self.strata[request.level].merge(moments)
+                    pooled = pooled.merge(moments)
+            halt = reply.halt
+        if not pooled.size:
+            return conclude(ledger, epsilon, True, halt or "")
+        return self._report(pooled, bias, epsilon, halt)
+
+    def _is_blank(self, pooled: Moments) -> bool:
+        return self.ledger.is_blank and not pooled.variance
+
+    def _variance(self, pooled: Moments) -> float:
+        """Until the sample is large, the pilot's prediction stands in for the rare deep levels."""
+        if self.ladder.is_deterministic and len(self.levels) == 1:
+            return 0.0
+        observed = pooled.variance + pooled.event_square / (pooled.size or 1)
+        return observed if pooled.events > 30 else max(observed, self.predicted)
+
+    def _request(self, position: int, size: int) -> Request:
+        if self.coupled_sum:
+            return Request(
+                self.levels[position], size, False, level_weights=tuple((1 / self.reach[: position + 1]).tolist())
+            )
+        return Request(self.levels[position], size, position > 0)
+
+    def _as_samples(self, request: Request, moments: Moments) -> Moments:
+        if self.coupled_sum:
+            return moments
+        scale = 1 / float(self.law[request.level - self.levels[0]])
+        mean = self.centre + scale * (moments.mean - (0 if request.coupled else self.centre))
+        return Moments(moments.size, mean, abs(mean), *(scale**power * moments[1 + power] for power in (2, 3, 4)))
+
+    def _truncation_bias(self) -> float:
+        """The law must end at the last level allowed."""
+        ladder, ledger = self.ladder, self.ledger
+        if is_exact_at(ladder, self.levels[-1]):
+            return ladder.hidden_bias
+        if not ledger.corrections:
+            return math.inf
+        bias = remaining_bias(ledger.corrections, ladder)
+        return ladder.hidden_bias + bias.bound * bias.ratio ** (self.levels[-1] - ledger.top)
+
+    def _report(self, pooled: Moments, bias: float, epsilon: float, halt: str | None) -> Estimate:
+        std_error = math.inf if self._is_blank(pooled) else math.sqrt(self._variance(pooled) / pooled.size)
+        failures = [halt] if halt else []
+        if not halt and math.hypot(std_error, bias) > epsilon:
+            failures.append(f"the levels end at {self.levels[-1]}, which leaves a bias of {bias:.2g}; raise max_level")
+        terms = [
+            Term(level, m.size, m.mean * m.size / pooled.size, m.variance, float(self.costs[level - self.levels[0]]))
+            for level, m in sorted(self.strata.items())
+        ]
+        warnings = ladder_warnings(self.ladder, pooled.size)
+        return Estimate(pooled.mean, std_error, bias, terms, self.ledger.cost, self.ledger.seconds, failures, warnings)

@@ -1,0 +1,138 @@
+"""Puts and digitals on exp(Y), where Y is X_T or the time average of X."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import integrate, special, stats
+
+from levyexp.models.base import Complex, LevyModel
+from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.jumps import LogNormalJumps
+from levyexp.payoffs.summary import Array
+from levyexp.references.base import NoReferenceError, Value
+from levyexp.references.rays import Rays
+
+_TILT = 0.04
+_ROUNDING = 1e-14
+
+
+class Law(ABC):
+    """Strikes are in units of the spot, and nothing is discounted."""
+
+    @property
+    @abstractmethod
+    def forward(self) -> float: ...
+
+    @abstractmethod
+    def put(self, strike: float) -> Value: ...
+
+    @abstractmethod
+    def below(self, strike: float) -> Value:
+        """P(exp(Y) ≤ strike)."""
+
+    def option(self, is_call: bool, strike: float) -> Value:
+        put = self.put(strike) if strike > 0 else Value(0.0)
+        return put.plus(Value(self.forward, _ROUNDING * self.forward)).plus(-strike) if is_call else put
+
+
+def normal_below(mean: Array | float, std: Array | float, level: Array | float) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return special.ndtr(np.nan_to_num(np.subtract(level, mean) / std, nan=np.inf))
+
+
+def black_put(mean: Array | float, std: Array | float, strike: Array | float) -> Array:
+    level, variance = np.log(strike), np.square(std)
+    tilted = normal_below(mean + variance, std, level)
+    return strike * normal_below(mean, std, level) - np.exp(np.minimum(mean + variance / 2, 700)) * tilted
+
+
+class NormalMixture(Law):
+    """Merton's series: given the number of jumps, X_T is normal."""
+
+    def __init__(self, model: JumpDiffusion, maturity: float) -> None:
+        jumps = model.sources[0] if model.sources else LogNormalJumps(rate=0, mean=0, std=0)
+        assert isinstance(jumps, LogNormalJumps)
+        expected = jumps.rate * maturity
+        counts = np.arange(max(int(expected - 12 * math.sqrt(expected)), 0), expected + 12 * math.sqrt(expected) + 30)
+        self.weights = stats.poisson.pmf(counts, expected)
+        self.weights /= self.weights.sum()
+        self.means = model.log_drift * maturity + counts * jumps.mean
+        self.stds = np.sqrt(model.sigma**2 * maturity + counts * jumps.std**2)
+        self._log_forward = maturity * float(model.cumulant(1).real)
+
+    @property
+    def forward(self) -> float:
+        return math.exp(self._log_forward)
+
+    def put(self, strike: float) -> Value:
+        return Value(float(self.weights @ black_put(self.means, self.stds, strike)), _ROUNDING * strike)
+
+    def below(self, strike: float) -> Value:
+        return Value(float(self.weights @ normal_below(self.means, self.stds, math.log(strike))), _ROUNDING)
+
+
+class FourierLaw(Law):
+    """By inverting E exp(zY). A standard normal is subtracted first, which removes the pole at the contour's corner."""
+
+    def __init__(self, model: LevyModel, maturity: float) -> None:
+        self.model = model
+        self.maturity = maturity
+
+    def log_transform(self, rays: Rays) -> Complex:
+        return self.maturity * self.model.cumulant(rays.z)
+
+    @property
+    def forward(self) -> float:
+        return math.exp(self.maturity * float(self.model.cumulant(1).real))
+
+    @cached_property
+    def _contours(self) -> list[tuple[Rays, Complex]]:
+        return [(rays, self.log_transform(rays)) for rays in (Rays(_TILT, 22), Rays(-_TILT, 22))]
+
+    def _invert(self, strike: float, payoff: Callable[[Complex], Complex]) -> Value:
+        """Leans the contour to whichever side the integrand decays on."""
+        found = []
+        for rays, log_transform in self._contours:
+            exponent = log_transform - rays.z * math.log(strike)
+            # Once the transform has died out it is dropped, as far beyond it may overflow or be lost in rounding.
+            is_alive = np.minimum.accumulate(exponent.real, axis=1) > -60
+            terms = (np.where(is_alive, np.exp(exponent), 0) - np.exp(rays.z**2 / 2)) * payoff(rays.z)
+            value = rays.integral(terms).real
+            ends = 10 * np.abs(terms[:, [0, -1]]).sum()
+            error = abs(value - rays.integral(terms, 2).real) + ends + _ROUNDING * np.abs(terms).max()
+            if math.isfinite(error):
+                found.append(Value(value, float(error)))
+        if not found:
+            raise NoReferenceError("the Fourier integral did not converge")
+        return min(found, key=lambda value: value.error)
+
+    def put(self, strike: float) -> Value:
+        return self._invert(strike, lambda z: 1 / (z - 1)).plus(float(black_put(0.0, 1.0, 1.0))).times(strike)
+
+    def below(self, strike: float) -> Value:
+        return self._invert(strike, lambda z: -np.ones_like(z)).plus(0.5)
+
+
+class GeometricAverageLaw(FourierLaw):
+    """The time average of X has log E exp(zY) = (T/z)·∫ κ(w) dw, from 0 to z."""
+
+    def log_transform(self, rays: Rays) -> Complex:
+        terms = self.model.cumulant(rays.z) * rays.z
+        real, imaginary = (
+            integrate.cumulative_simpson(part, dx=rays.step, initial=0) for part in (terms.real, terms.imag)
+        )
+        return self.maturity * (real + 1j * imaginary) / rays.z
+
+    @property
+    def forward(self) -> float:
+        integral = integrate.quad(lambda w: float(self.model.cumulant(w).real), 0, 1, epsabs=1e-13, full_output=1)[0]
+        return math.exp(self.maturity * integral)
+
+
+def terminal_law(model: LevyModel, maturity: float) -> Law:
+    if isinstance(model, JumpDiffusion) and all(isinstance(jumps, LogNormalJumps) for jumps in model.sources):
+        return NormalMixture(model, maturity)
+    return FourierLaw(model, maturity)
