@@ -1,10 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-long lint bench
+.PHONY: run figures plots store test test-long lint bench
 
 run: .venv/installed
 	$(BIN)/levyexp run configs/tsb_barrier.yaml
+
+figures: .venv/installed
+	$(BIN)/levyexp figures $(if $(QUICK),--quick)
+
+plots: .venv/installed
+	$(BIN)/levyexp figures --from results/stored
+
+# The baseline of the regression tests: tables, claims and pictures, without checkpoints or PDFs.
+store: .venv/installed
+	$(BIN)/levyexp figures
+	rm -rf results/stored
+	mkdir results/stored
+	tar -C results --exclude .levyexp --exclude '*.pdf' -cf - claims.parquet figures papers | tar -C results/stored -xf -
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist loadgroup

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from levyexp.config.experiment import Experiment
-from levyexp.errors import InputError
 from levyexp.tables import folder as folders
 from levyexp.tables.claim import FIGURE, claim
 from levyexp.tables.result import Result, assemble
@@ -30,23 +29,27 @@ def run(
     *,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
     progress: "Observer | None" = None,
 ) -> Result:
     """Runs a config, given as a path, a dict or an `Experiment`.
 
-    Nothing is written unless `out` names a folder. `workers` defaults to the cores that this process may use.
+    Nothing is written unless `out` names a folder. Work already done there is reused, unless `force` is set.
+    `workers` defaults to the cores that this process may use; `scheduler` is the address of a Dask scheduler.
     `progress` is called about ten times a second with a pair: the fraction done, and the seconds remaining.
     """
-    from levyexp.engine.pools import Threads
+    from levyexp.engine.journal import FileJournal, Journal
+    from levyexp.engine.pools import open_pool
     from levyexp.engine.run import run_experiment
 
     experiment = as_experiment(config)
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}")
     start = time.monotonic()
-    with closing(Threads(workers)) as pool, nullcontext() if out is None else claim(Path(out)):
-        records = run_experiment(experiment, pool, progress)
-        result = assemble(experiment.describe(), records, pool.workers, time.monotonic() - start)
+    with closing(open_pool(workers, scheduler)) as pool, nullcontext() if out is None else claim(Path(out)) as state:
+        journal = Journal() if state is None else FileJournal(state / "checkpoint.sqlite", start_over=force)
+        workers = pool.workers
+        records = run_experiment(experiment, pool, journal, progress)
+        result = assemble(experiment.describe(), records, workers, time.monotonic() - start)
         if out is not None:
             folders.save(result, Path(out))
             (Path(out) / FIGURE).unlink(missing_ok=True)  # it showed the earlier tables

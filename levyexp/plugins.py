@@ -14,6 +14,8 @@ from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES
 
+PLUGIN_MODULE_PREFIX = "levyexp_plugin_"
+_sources: dict[str, tuple[bytes, str]] = {}
 T = TypeVar("T", bound=type[Component])
 
 
@@ -41,13 +43,24 @@ def load_plugin(path: Path) -> ModuleType:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: the plugin cannot be read ({error.strerror}); check the path") from None
-    module = ModuleType(f"levyexp_plugin_{hashlib.sha256(source).hexdigest()[:16]}")
-    module.__file__ = str(path)
+    return adopt_plugin(source, str(path))
+
+
+def plugin_source(component: type) -> tuple[bytes, str] | None:
+    """The source and the path of the plugin that defines a class, if one does."""
+    return _sources.get(component.__module__)
+
+
+def adopt_plugin(source: bytes, path: str) -> ModuleType:
+    """The module is named after its source, so that a changed plugin is never taken for the old one."""
+    module = ModuleType(f"{PLUGIN_MODULE_PREFIX}{hashlib.sha256(source).hexdigest()[:16]}")
+    module.__file__ = path
     sys.modules[module.__name__] = module
+    _sources[module.__name__] = source, path
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
+        exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
         line = lines[-1] if lines else getattr(error, "lineno", 1)
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{path}:{line}: {kind}{error}") from None

@@ -12,7 +12,8 @@ from pydantic import BeforeValidator, Field
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL}) *(?:(/|\^|\*\*) *(?:({_DECIMAL})|\( *({_DECIMAL}) *\))|(%))?")
 _LONGEST_NUMBER = 100
-_DASHES = str.maketrans(dict.fromkeys("−–‐‑", "-"))
+# What word processors put in place of a minus sign, and round a word.
+_TYPESET = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("“”‘’", ""))
 _GREEK = {"α": "alpha", "β": "beta", "ε": "epsilon", "η": "eta", "λ": "lambda", "σ": "sigma"}
 
 
@@ -44,7 +45,7 @@ def parse_number(value: object) -> float:
 
 def _parse_text(typed: str) -> float:
     # Not NFKC, which would read 10² as 102.
-    text = " ".join(typed.translate(_DASHES).lower().split())
+    text = " ".join(typed.translate(_TYPESET).lower().split())
     match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
     if match is None:
         if re.search(r"\d, ?\d", text):
@@ -78,7 +79,7 @@ def parse_integer(value: object) -> int:
 @lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """The spelling by which keys and names are matched: 'β-Class' and 'beta_class' fold to the same text."""
-    letters = unicodedata.normalize("NFKD", name.translate(_DASHES)).casefold()
+    letters = unicodedata.normalize("NFKD", name.translate(_TYPESET)).casefold()
     plain = "".join(_GREEK.get(letter, letter) for letter in letters if not unicodedata.combining(letter))
     return "_".join(plain.replace("-", " ").split())
 

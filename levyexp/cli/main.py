@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from levyexp.errors import LevyexpError
+from levyexp.errors import InputError, LevyexpError
 from levyexp.version import __version__
 
-BAD_INPUT, NOT_REACHED, INTERRUPTED = 2, 3, 130
+DISAGREE, BAD_INPUT, NOT_REACHED, INTERRUPTED = 1, 2, 3, 130
 
 # A reference needs only a model and a payoff, so a config that asks for no run will do.
 _ONLY_THE_PROBLEM = ["epsilon=1", "estimators=mlmc", "repeats=1"]
@@ -38,6 +38,8 @@ Plugins = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=4096, help="Threads. [default: the cores available]")]
+Force = Annotated[bool, typer.Option("--force", help="Start over, and reuse no earlier work.")]
+SchedulerAddress = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 
@@ -66,7 +68,12 @@ def run(
     settings: Settings = None,
     seed: Annotated[str | None, typer.Option(metavar="N", help="Override the seed.")] = None,
     workers: Workers = None,
+    scheduler: SchedulerAddress = None,
     plugins: Plugins = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only pilot samples: print the planned cost and time.")
+    ] = False,
+    force: Force = False,
     as_json: AsJson = False,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Skip the diagnostic figure.")] = False,
     quiet: Quiet = False,
@@ -76,7 +83,13 @@ def run(
 
     _load_plugins(plugins)
     settings = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
-    chosen = RunOptions(out=out, workers=workers, as_json=as_json, plot=not no_plot, quiet=quiet)
+    if dry_run:
+        from levyexp.cli.planning import print_plans
+        from levyexp.cli.reading import read_configs
+
+        print_plans(read_configs(configs, settings), workers, as_json)
+        return
+    chosen = RunOptions(out, workers, scheduler, force, as_json, not no_plot, quiet)
     if not run_configs(configs, settings, chosen):
         raise typer.Exit(NOT_REACHED)
 
@@ -132,13 +145,98 @@ def reference(
         raise typer.Exit(NOT_REACHED)
 
 
+@app.command()
+def figures(
+    ids: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Such as stick_breaking/fig5, or a paper. [default: all]"),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write figures/, papers/ and report.html.")] = Path(
+        "results"
+    ),
+    quick: Annotated[bool, typer.Option("--quick", help="Small samples, for a first look.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="The papers' own sample sizes. jump_euler takes days.")] = False,
+    stored: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="DIR", help="Draw from the tables in DIR/papers, with no simulation."),
+    ] = None,
+    workers: Workers = None,
+    scheduler: SchedulerAddress = None,
+    force: Force = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run what the papers' figures need, draw them, and judge the papers' claims."""
+    from levyexp.cli.figures import make_figures
+    from levyexp.figures.papers import select
+    from levyexp.reproduce import Reproduction
+
+    if quick + full + (stored is not None) > 1:
+        raise InputError("give only one of --quick, --full and --from")
+    work = Reproduction(select(ids or []), out, stored or out, "quick" if quick else "full" if full else "default")
+    make_figures(work, simulate=stored is None, quiet=quiet, workers=workers, scheduler=scheduler, force=force)
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="DIR_A", help="A run's folder.")],
+    second: Annotated[Path, typer.Argument(metavar="DIR_B", help="Another.")],
+) -> None:
+    """Check whether two runs agree within their statistical error."""
+    from levyexp import load
+    from levyexp.cli.comparing import print_comparison
+    from levyexp.tables import compare
+
+    comparison = compare.compare(load(first), load(second))
+    print_comparison(comparison, first, second)
+    if not comparison.agrees:
+        raise typer.Exit(DISAGREE)
+
+
 @app.command(name="list")
-def list_components(plugins: Plugins = None) -> None:
+def list_components(
+    plugins: Plugins = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print every key with its meaning.")] = False,
+) -> None:
     """List models, payoffs, schemes and estimators, and what combines with what."""
     from levyexp.cli.catalogue import print_catalogue
+    from levyexp.config.reference_page import reference_page
 
     _load_plugins(plugins)
-    print_catalogue()
+    if markdown:
+        print(reference_page(), end="")
+    else:
+        print_catalogue()
+
+
+def _complete_config_name(incomplete: str) -> list[str]:
+    from levyexp.cli.starting import bundled_names
+
+    return [name for name in bundled_names() if name.startswith(incomplete)]
+
+
+@app.command()
+def init(
+    name: Annotated[
+        str, typer.Argument(help="A bundled config, such as tsb_barrier.", autocompletion=_complete_config_name)
+    ] = "starter",
+    out: Annotated[Path | None, typer.Option(metavar="PATH", help="Where to write it. [default: NAME.yaml]")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite an existing file.")] = False,
+) -> None:
+    """Write a commented starter config, or copy a bundled one."""
+    from levyexp.cli.starting import write_config
+
+    write_config(name, out, force)
+
+
+@app.command()
+def schema(plugins: Plugins = None) -> None:
+    """Print a JSON Schema of the config, for editors."""
+    import json
+
+    from levyexp.config.schema import config_schema
+
+    _load_plugins(plugins)
+    print(json.dumps(config_schema(), indent=1))
 
 
 def main() -> None:
@@ -151,7 +249,7 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except SystemExit as stop:
         if stop.code == INTERRUPTED:
-            print("interrupted", file=sys.stderr)
+            print("interrupted; the same command goes on from here", file=sys.stderr)
             sys.stdout.flush()
             os._exit(INTERRUPTED)  # a kernel cannot be interrupted, so do not wait for the threads
         raise

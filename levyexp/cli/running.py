@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import levyexp
-from levyexp.cli.console import console, duration
+from levyexp.cli.console import console, counted, duration
 from levyexp.cli.progress import show_progress
 from levyexp.cli.reading import read_configs
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 class RunOptions:
     out: Path | None
     workers: int | None
+    scheduler: str | None
+    force: bool
     as_json: bool
     plot: bool
     quiet: bool
@@ -31,7 +33,14 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
     results = []
     for path, experiment, folder in zip(paths, experiments, folders, strict=True):
         with show_progress(path.stem, options.quiet) as progress:
-            result = levyexp.run(experiment, out=folder, workers=options.workers, progress=progress)
+            result = levyexp.run(
+                experiment,
+                out=folder,
+                workers=options.workers,
+                scheduler=options.scheduler,
+                force=options.force,
+                progress=progress,
+            )
         results.append(result)
         prints_summary = not (options.as_json or options.quiet)
         if prints_summary:
@@ -40,11 +49,16 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
         if options.plot:
             draw(result, folder)
         if prints_summary:
-            written = "tables and figure" if options.plot else "tables"
-            console().print(f"Ran in {duration(result.manifest['seconds'])}; {written} in {folder}", soft_wrap=True)
+            console().print(_closing_line(result, folder, options.plot), soft_wrap=True)
     if options.as_json:
         print_json([result.estimates for result in results])
     return all(result.converged for result in results)
+
+
+def _closing_line(result: "Result", folder: Path, with_figure: bool) -> str:
+    reused = sum(case["reused"] for case in result.manifest["cases"].values())
+    earlier = f", reusing {counted(reused, 'earlier result')} (--force starts over)" if reused else ""
+    return f"Ran in {duration(result.manifest['seconds'])}{earlier}; tables{' and figure' * with_figure} in {folder}"
 
 
 def _folders(paths: list[Path], out: Path | None) -> list[Path]:

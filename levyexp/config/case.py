@@ -52,6 +52,8 @@ class Convergence(Parameters):
     """The number of samples at each level."""
     levels: Annotated[int | tuple[int, ...] | None, PlainValidator(_levels)] = None
     """The finest level, or a list of levels. By default each scheme has a depth that takes a moment."""
+    controls: bool = False
+    """Apply the scheme's control variates, fitted on separate samples."""
 
 
 class Case(Parameters):
@@ -145,7 +147,8 @@ class Case(Parameters):
     @property
     def required_features(self) -> dict[Feature, str]:
         """Each feature of a scheme that an estimator requires, and that estimator's name."""
-        return {feature: estimator.name for estimator in self.estimators if (feature := estimator.requires())}
+        study = {Feature.CONTROLS: "convergence.controls"} if self.convergence and self.convergence.controls else {}
+        return study | {feature: each.name for each in self.estimators if (feature := each.requires())}
 
     def candidate_schemes(self) -> list[Scheme]:
         return applicable_schemes(self.model, self.settled_payoff, self.required_features)

@@ -4,6 +4,7 @@ PyYAML only parses here. Its own constructors would read 1e-3 as text and 010 as
 line numbers. Every scalar stays text until the key that it belongs to says what it must be.
 """
 
+import json
 import re
 from typing import Any
 
@@ -15,8 +16,11 @@ from levyexp.errors import InputError
 from levyexp.spelling import fold, shown
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# How JSON escapes a character beyond U+FFFF. It is the one piece of JSON that is not also YAML.
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {None, *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
+_TOO_DEEP = f"nested deeper than the limit of {limits.NESTING}; flatten it"
 _HINTS = {
     "mapping values are not allowed": "check the indentation, and put quotes round a value that holds ': '",
     "could not find expected ':'": "write each entry as 'key: value', with a space after the colon",
@@ -26,6 +30,8 @@ _HINTS = {
 
 
 def read_yaml(text: str, source: str, with_lines: bool = True) -> Any:
+    if text.lstrip().startswith("{"):
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     reader = _Reader(text, source, with_lines)
     try:
         return reader.document()
@@ -57,6 +63,8 @@ class _Reader:
     def explain(self, error: yaml.MarkedYAMLError) -> str:
         mark = error.context_mark if "':'" in str(error.problem) else error.problem_mark
         line = mark.line if mark else 0
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may meet its own limit before ours
+            return f"{self.origin(line)}: {_TOO_DEEP}"
         for number, content in enumerate(self.text.split("\n")[max(line - 1, 0) : line + 2], max(line - 1, 0)):
             if re.match(r" *\t", content):
                 return f"{self.origin(number)}: indented with a tab, which YAML forbids; indent with spaces"
@@ -102,7 +110,7 @@ class _Reader:
         self.values += size
         self.deepest = max(self.deepest, depth)
         if depth > limits.NESTING:
-            raise self.refuse(event, f"nested deeper than the limit of {limits.NESTING}; flatten it")
+            raise self.refuse(event, _TOO_DEEP)
         if self.values > limits.VALUES:
             raise self.refuse(
                 event, f"over the limit of {limits.VALUES:,} values, with aliases expanded; split the config"

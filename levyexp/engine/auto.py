@@ -10,66 +10,47 @@ from typing import NamedTuple
 
 from levyexp.config.case import Case
 from levyexp.engine.job import Job
-from levyexp.engine.task import Task, TaskKey, estimate_task
+from levyexp.engine.pilot import estimate_task, run_pilot
+from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
-from levyexp.estimators.base import Estimate
 from levyexp.estimators.standard import Multilevel
 from levyexp.estimators.verdict import is_hopeless
 from levyexp.schemes.base import Scheme, default_epsilon
 
-# In nominal seconds: a pilot spends this, and a small share of what it plans, up to a limit.
-_PILOT_SECONDS, _PILOT_SHARE, _LONGEST_PILOT = 0.01, 0.02, 0.3
-
 
 class Choice(NamedTuple):
-    scheme: Scheme
+    scheme: str
     reason: str
 
 
 def choose_scheme(name: str, case: Case, epsilon: float | None, job_for: Callable[[Scheme], Job]) -> Choice:
     model, payoff, applicable = case.model, case.settled_payoff, case.candidate_schemes()
     if len(applicable) == 1:
-        return Choice(applicable[0], "the only one that applies")
+        return Choice(applicable[0].name, "the only one that applies")
     names = {scheme.name for scheme in applicable}
     left = [scheme for scheme in applicable if not scheme.outdone_by(model, payoff) & names] or applicable
     if len(left) == 1:
         others = ", ".join(scheme.name for scheme in applicable if scheme is not left[0])
-        return Choice(left[0], f"by rule of thumb it outdoes {others} on such a problem")
+        return Choice(left[0].name, f"by rule of thumb it outdoes {others} on such a problem")
     tolerance = epsilon or 10 * default_epsilon(model, payoff)
     seconds = {scheme.name: _planned_seconds(name, case, job_for(scheme), tolerance) for scheme in left}
     best = min(left, key=lambda scheme: seconds[scheme.name])
     least = seconds.pop(best.name)
     if math.isinf(least):
-        return Choice(best, "no scheme is expected to converge, and this is the first that applies")
+        return Choice(best.name, "no scheme is expected to converge, and this is the first that applies")
     rivals = (
         f"{rival} would cost {cost / least:.3g} times as much" if cost < math.inf else f"{rival} would not converge"
         for rival, cost in seconds.items()
     )
-    return Choice(best, f"the cheapest in a pilot, where {', and '.join(rivals)}")
+    return Choice(best.name, f"the cheapest in a pilot, where {', and '.join(rivals)}")
 
 
 def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
     estimator = next((each for each in case.estimators if each.needs_epsilon), Multilevel())
-    results: list[Estimate] = []
     try:
         if is_hopeless(job.sampler) or not job.sampler.has_variance or job.sampler.hidden_bias > 0.9 * epsilon:
             return math.inf
-        task = estimate_task(TaskKey(name, "auto", estimator.label, epsilon), job, case.seed, estimator, results.append)
-        task.advance()
-        _run_round(task)
-        while not task.finished and task.ordered_seconds < _allowance(task):
-            _run_round(task)
+        pilot = run_pilot(estimate_task(TaskKey(case.seed, name, "auto", estimator.label, epsilon), job, estimator))
     except SamplingError:  # such as a table that fails its check: another scheme may do
         return math.inf
-    return math.inf if results and results[0].failures else task.planned_seconds
-
-
-def _allowance(task: Task) -> float:
-    return min(_PILOT_SECONDS + _PILOT_SHARE * task.planned_seconds, _LONGEST_PILOT)
-
-
-def _run_round(task: Task) -> None:
-    while found := task.next_batch():
-        order, index, batch = found
-        order.receive(index, task.job.run(batch))
-    task.advance()
+    return math.inf if pilot.fails else pilot.nominal_seconds

@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     """(case, study, estimator, ε, repeat, level, batch)."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     """All that a worker needs to build a sampler."""
 

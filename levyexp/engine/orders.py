@@ -1,9 +1,10 @@
 """One request, cut into batches whose sizes depend on nothing but the request."""
 
 import math
+from typing import Any
 
 from levyexp.estimators.base import Request
-from levyexp.estimators.moments import LevelSums
+from levyexp.estimators.moments import Joint, LevelSums, Moments
 from levyexp.kernels.blocks import BLOCK
 from levyexp.schemes.base import Sampler
 
@@ -41,3 +42,12 @@ class Order:
         while self.merged in self._early:
             self.sums = self.sums.merge(self._early.pop(self.merged))
             self.merged += 1
+
+    def state(self) -> list[Any]:
+        return [self.request[:3], self.merged, self.sums]
+
+    def restore(self, state: list[Any]) -> None:
+        request, merged, (fine, diff, joint, seconds) = state
+        if tuple(request) == self.request[:3]:  # it may differ after a change of processor or of NumPy
+            self.sent = self.merged = merged
+            self.sums = LevelSums(Moments(*fine), Moments(*diff), Joint(*joint), seconds)

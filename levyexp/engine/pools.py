@@ -2,18 +2,25 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 from levyexp.engine.job import Batch, Job
+from levyexp.errors import InputError
+from levyexp.estimators.moments import LevelSums
 
 
 class Pool(Protocol):
+    batches_per_worker: int
+    """How many to keep in flight, so that no worker waits for the driver."""
+
     @property
     def workers(self) -> int: ...
 
     def submit(self, job: Job, batch: Batch, on_done: Callable[[Any], None]) -> None:
-        """Calls `on_done`, from any thread, with an object whose `result()` gives the batch's sums or raises."""
+        """Calls `on_done`, from any thread, with a finished future."""
+
+    def result(self, future: Future[LevelSums]) -> LevelSums: ...
 
     def close(self) -> None: ...
 
@@ -23,6 +30,8 @@ def usable_cores() -> int:
 
 
 class Threads:
+    batches_per_worker = 2
+
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or usable_cores()
         self._executor = ThreadPoolExecutor(self.workers, thread_name_prefix="levyexp")
@@ -30,5 +39,20 @@ class Threads:
     def submit(self, job: Job, batch: Batch, on_done: Callable[[Any], None]) -> None:
         self._executor.submit(job.run, batch).add_done_callback(on_done)
 
+    def result(self, future: Future[LevelSums]) -> LevelSums:
+        return future.result()
+
     def close(self) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+def open_pool(workers: int | None, scheduler: str | None) -> Pool:
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be at least 1, not {workers}")
+    if scheduler is None:
+        return Threads(workers)
+    if workers is not None:
+        raise InputError("give either workers or a scheduler: a cluster's size is set where its workers are started")
+    from levyexp.engine.cluster import Cluster
+
+    return Cluster(scheduler)

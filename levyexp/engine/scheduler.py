@@ -3,23 +3,24 @@
 import queue
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from levyexp.engine.journal import Journal
 from levyexp.engine.orders import Order
 from levyexp.engine.pools import Pool
 from levyexp.engine.progress import Forecast, Observer
 from levyexp.engine.task import Task
 
-_BATCHES_PER_WORKER = 2
 _LEAST_ACTIVE_TASKS = 16
 _TICK_SECONDS = 0.1
 
 
 class Scheduler:
-    def __init__(self, pool: Pool, observer: Observer | None = None) -> None:
+    def __init__(self, pool: Pool, journal: Journal, observer: Observer | None = None) -> None:
         self.pool = pool
+        self.journal = journal
         self.observer = observer
         self._active: dict[Task, None] = {}
         self._ready: deque[Task] = deque()
@@ -28,20 +29,29 @@ class Scheduler:
         self._started: float | None = None
         self._last_tick = 0.0
 
-    def run(self, tasks: Iterable[Task], count: int) -> None:
-        """Runs `count` tasks to their results. They are taken from the iterable only as room comes free."""
+    def run(self, tasks: Iterable[Task | None], count: int) -> None:
+        """Runs `count` tasks, taking them only as room comes free. None stands for one that is already done."""
         self.forecast = Forecast(count)
         waiting = iter(tasks)
         while True:
-            room = _BATCHES_PER_WORKER * self.pool.workers
-            while len(self._active) < max(room, _LEAST_ACTIVE_TASKS) and (task := next(waiting, None)):
-                self._active[task] = None
-                self._settle(task)
+            room = self.pool.batches_per_worker * self.pool.workers
+            self._admit(waiting, max(room, _LEAST_ACTIVE_TASKS))
             if not self._active:
                 return
             self._send(room)
             self._collect()
             self._tick()
+
+    def _admit(self, waiting: Iterator[Task | None], room: int) -> None:
+        for task in waiting if len(self._active) < room else ():
+            if task is None:
+                self.forecast.skip()
+                continue
+            self._active[task] = None
+            self.forecast.start(task)
+            self._settle(task)
+            if len(self._active) >= room:
+                break
 
     def _halt_reason(self, task: Task) -> str | None:
         # The clock starts with the first finished batch, so that compilation does not use up the budget.
@@ -87,13 +97,15 @@ class Scheduler:
             return
         self._in_flight -= 1
         self._started = self._started or time.monotonic()
-        sums = future.result()
+        sums = self.pool.result(future)
         self.forecast.time_batch(sums.fine.size * order.sample_seconds, sums.seconds)
         order.receive(index, sums)
+        task.note_progress()
         if not task.is_waiting:
             self._settle(task)
 
     def _tick(self) -> None:
+        self.journal.write_if_due()
         if self.observer and time.monotonic() - self._last_tick > _TICK_SECONDS:
             self._last_tick = time.monotonic()
             self.observer(self.forecast.progress(self._active, self.pool.workers))

@@ -1,84 +1,130 @@
-"""The tasks of one case, and their results as rows."""
+"""The work of one case: its reference, its choice of scheme, and a task for each study not already in the journal."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from functools import partial
-from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 from levyexp.config.case import Case
 from levyexp.engine.auto import choose_scheme
+from levyexp.engine.fingerprint import fingerprint
 from levyexp.engine.job import Job
-from levyexp.engine.task import Task, TaskKey, estimate_task
+from levyexp.engine.journal import Journal
+from levyexp.engine.pilot import estimate_task
+from levyexp.engine.rows import record_estimate, record_study
+from levyexp.engine.task import Task, TaskKey
 from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
 from levyexp.estimators.study import Study, study_levels
 from levyexp.references.base import NoReferenceError
-from levyexp.schemes.base import Sampler
-from levyexp.schemes.choice import Auto
+from levyexp.schemes import SCHEMES, Auto
+from levyexp.schemes.base import Sampler, Scheme
 from levyexp.tables.records import CaseRecord
-
-_FAR_ERRORS = 4.5
 
 
 def task_count(case: Case) -> int:
     return case.estimate_count + (case.convergence is not None)
 
 
+class _Setup(NamedTuple):
+    job: Job
+    name: str
+    """Its fingerprint, in which ε counts only through what the sampler chose by it."""
+
+
 class CaseStudies:
-    def __init__(self, name: str, case: Case) -> None:
+    def __init__(self, name: str, case: Case, journal: Journal) -> None:
         self.name = name
         self.case = case
+        self.journal = journal
         self.record = CaseRecord(name)
         if settled := case.payoff.settled(case.model.spots[0]):
             self.record.notes.append(settled.note)
-        self.reference_error = 0.0
 
-    def _find_reference(self) -> None:
-        reference = self.case.reference
-        if isinstance(reference, float):
-            self.record.reference = reference
-        elif reference == "auto":
-            from levyexp.references.methods import true_value
+    def _remembered(self, compute: Callable[[], Any], *what: Any) -> Any:
+        name = fingerprint(self.case.model, self.case.settled_payoff, *what)
+        if (found := self.journal.recall(name)) is None:
+            found = compute()
+            self.journal.remember(name, lambda: found)
+        return found
 
-            try:
-                self.record.reference, self.reference_error = true_value(self.case.model, self.case.settled_payoff)
-            except NoReferenceError as reason:
-                self.record.notes.append(f"no true value to compare with: {reason}")
+    def find_reference(self) -> None:
+        if isinstance(self.case.reference, float):
+            self.record.reference = self.case.reference
+        elif self.case.reference == "auto":
+            found = self._remembered(self._true_value, "reference")
+            if isinstance(found, str):
+                self.record.notes.append(f"no true value to compare with: {found}")
+            else:
+                self.record.reference, self.record.reference_error = found
 
-    def _jobs(self) -> dict[float | None, Job]:
+    def _true_value(self) -> tuple[float, float] | str:
+        from levyexp.references.methods import true_value
+
+        try:
+            return true_value(self.case.model, self.case.settled_payoff)
+        except NoReferenceError as reason:
+            return str(reason)
+
+    def _job(self, epsilon: float | None, scheme: Scheme) -> Job:
+        return Job(self.name, self.case.model, self.case.settled_payoff, scheme, epsilon, self.case.max_level)
+
+    def _setups(self) -> dict[float | None, _Setup]:
         """One for each ε, so that adding an ε to the list changes nothing for the others."""
-        case, jobs, reasons = self.case, {}, {}
+        case, setups, reasons = self.case, {}, {}
         epsilons: list[float | None] = [*sorted(case.epsilon, reverse=True)]
         for epsilon in epsilons or [None]:
-            job_for = partial(
-                Job, self.name, case.model, case.settled_payoff, epsilon=epsilon, max_level=case.max_level
-            )
-            scheme, at = case.scheme, f"at ε = {epsilon:g}, " if epsilon and len(case.epsilon) > 1 else ""
+            scheme, at = case.scheme, f"at ε = {epsilon:g}, " if len(epsilons) > 1 else ""
             if isinstance(scheme, Auto):
-                scheme, reason = choose_scheme(self.name, case, epsilon, job_for)
-                reasons[scheme.name] = (at, f"scheme auto chose {scheme.name}: {reason}")
-            jobs[epsilon] = job = job_for(scheme)
+                choose = partial(choose_scheme, self.name, case, epsilon, partial(self._job, epsilon))
+                chosen, reason = self._remembered(
+                    choose, self.name, epsilon, case.seed, case.estimators, case.max_level
+                )
+                scheme, reasons[chosen] = SCHEMES.build(chosen), (at, f"scheme auto chose {chosen}: {reason}")
+            job = self._job(epsilon, scheme)
+            setups[epsilon] = _Setup(
+                job, fingerprint(job.model, job.payoff, scheme, job.sampler.choices, job.max_level)
+            )
             if job.sampler.choices:
                 self.record.notes.append(at + job.sampler.choices)
         self.record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
-        return jobs
+        return setups
 
-    def tasks(self) -> Iterator[Task]:
-        case, jobs = self.case, self._jobs()
-        finest = jobs[min(case.epsilon, default=None)]
-        self.record.scheme = finest.scheme.describe()
-        self._find_reference()
+    def tasks(self) -> Iterator[Task | None]:
+        """None stands for a task whose result was in the journal."""
+        case, setups = self.case, self._setups()
+        job, setup_name = setups[min(case.epsilon, default=None)]
+        self.record.scheme = job.scheme.describe()
         if case.convergence is not None:
-            study = study_levels(finest.sampler, self._study_levels(finest.sampler), case.convergence.samples)
-            on_study = partial(self._record_study, finest.sampler.refinement)
-            yield Task(TaskKey(self.name, "convergence"), finest, case.seed, study, on_study, case.max_seconds)
+            key, wanted = TaskKey(case.seed, self.name, "convergence"), case.convergence
+            arguments = (self._study_levels(job.sampler), wanted.samples, wanted.controls)
+            task = Task(key, job, study_levels(job.sampler, *arguments), case.max_seconds)
+            record = partial(record_study, self.record, job.sampler.refinement)
+            yield self._resumed(task, fingerprint(setup_name, key, arguments), Study.from_plain, record)
         for repeat in range(case.repeats):
             for position, estimator in enumerate(case.estimators):
                 for epsilon in case.epsilons_of(estimator):
-                    key, job = TaskKey(self.name, "estimate", estimator.label, epsilon, repeat), jobs[epsilon]
-                    on_estimate = partial(self._record_estimate, position, key, job.scheme.name)
-                    yield estimate_task(key, job, case.seed, estimator, on_estimate, case.max_seconds)
+                    job, setup_name = setups[epsilon]
+                    key = TaskKey(case.seed, self.name, "estimate", estimator.label, epsilon, repeat)
+                    task = estimate_task(key, job, estimator, case.max_seconds)
+                    keep = partial(record_estimate, self.record, case, position, key, job.scheme.name)
+                    yield self._resumed(task, fingerprint(setup_name, key), Estimate.from_plain, keep)
+
+    def _resumed(self, task: Task, name: str, decode: Callable[[Any], Any], keep: Callable[[Any], None]) -> Task | None:
+        saved = self.journal.recall(name) or {}
+        if "result" in saved:
+            keep(decode(saved["result"]))
+            self.record.reused += 1
+            return None
+
+        def finish(result: Any) -> None:
+            keep(result)
+            if not task.was_halted:  # a task that ran out of time goes on from its batches
+                self.journal.remember(name, lambda: {"result": asdict(result)})
+
+        task.resume_from(self.journal, name, saved.get("rounds", []))
+        task.on_result = finish
+        return task
 
     def _study_levels(self, sampler: Sampler) -> list[int]:
         assert self.case.convergence is not None
@@ -92,63 +138,3 @@ class CaseStudies:
                 f"{sampler.last_level} here; choose among those"
             )
         return levels
-
-    def _record_study(self, refinement: int, study: Study) -> None:
-        scale = math.log2(refinement)
-        self.record.levels = study.rows
-        self.record.refinement = refinement
-        self.record.rates = {
-            name: rate and {"value": rate.value / scale, "std_error": rate.std_error / scale}
-            for name, rate in study.rates.items()
-        }
-        self.record.warnings += study.warnings
-        if study.halt:
-            self.record.warnings.append(f"the convergence study {study.halt}")
-            self.record.complete = False
-
-    def _record_estimate(self, position: int, key: TaskKey, scheme: str, estimate: Estimate) -> None:
-        order = (-(key.epsilon or 0), position, key.repeat)
-        names = {"estimator": self.case.labels[position], "epsilon": key.epsilon, "repeat": key.repeat}
-        self.record.estimates[order] = names | {"scheme": scheme} | self._estimate_row(estimate)
-        self.record.allocation[order] = [
-            names
-            | {
-                "level": term.level,
-                "samples": term.samples,
-                "mean_diff": term.mean,
-                "variance_diff": term.variance,
-                "cost": term.cost,
-            }
-            for term in estimate.terms
-        ]
-
-    def _estimate_row(self, estimate: Estimate) -> dict[str, Any]:
-        quantile = NormalDist().inv_cdf((1 + self.case.confidence) / 2)
-        half_width = quantile * estimate.std_error + (0 if math.isnan(estimate.bias) else estimate.bias)
-        index_name, index = self.case.payoff.index(estimate.value) or ("", None)
-        self.record.index_name = index_name
-        return {
-            "value": estimate.value,
-            "std_error": estimate.std_error,
-            "bias": estimate.bias,
-            "ci_low": estimate.value - half_width,
-            "ci_high": estimate.value + half_width,
-            "coarsest_level": estimate.terms[0].level if estimate.terms else 0,
-            "finest_level": estimate.terms[-1].level if estimate.terms else 0,
-            "samples": sum(term.samples for term in estimate.terms),
-            "cost": estimate.cost,
-            "seconds": estimate.seconds,
-            "reference": self.record.reference,
-            "index_value": index,
-            "converged": not estimate.failures,
-            "warnings": "\n".join(estimate.failures + estimate.warnings + self._disagreement(estimate)),
-        }
-
-    def _disagreement(self, estimate: Estimate) -> list[str]:
-        reference = self.record.reference
-        if reference is None:
-            return []
-        allowed = _FAR_ERRORS * estimate.std_error + estimate.bias + self.reference_error + 1e-7 * abs(reference)
-        if not abs(estimate.value - reference) > allowed:
-            return []
-        return [f"the estimate {estimate.value:.7g} is far from the reference {reference:.7g}, so one of them is wrong"]

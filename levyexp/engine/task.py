@@ -1,21 +1,20 @@
 """One estimate or convergence study in progress."""
 
 import hashlib
-import math
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from levyexp.engine.job import Batch, Job
+from levyexp.engine.journal import Journal
 from levyexp.engine.orders import Order, nominal_seconds
-from levyexp.estimators.base import Estimate, Estimator, Reply, Sampling
+from levyexp.estimators.base import Reply, Sampling
 
 
 class TaskKey(NamedTuple):
     """Streams are keyed by names and values, never by position, so a list in the config can grow or be reordered."""
 
+    seed: int
     case: str
     study: str
     estimator: str = ""
@@ -23,47 +22,53 @@ class TaskKey(NamedTuple):
     repeat: int = 0
 
     def words(self) -> tuple[int, ...]:
-        digests = (hashlib.sha256(ascii(part).encode()).digest() for part in self[:-1])
+        digests = (hashlib.sha256(ascii(part).encode()).digest() for part in self[1:-1])
         return (*(int.from_bytes(digest[:8]) | 1 << 63 for digest in digests), self.repeat)
 
 
 class Task:
-    def __init__(
-        self,
-        key: TaskKey,
-        job: Job,
-        seed: int,
-        sampling: Sampling[Any],
-        on_result: Callable[[Any], None],
-        max_seconds: float | None = None,
-    ) -> None:
+    def __init__(self, key: TaskKey, job: Job, sampling: Sampling[Any], max_seconds: float | None = None) -> None:
         self.key = key
         self.job = job
-        self.seed = seed
         self.max_seconds = max_seconds
         self.orders: list[Order] = []
         self.planned_cost = 0.0
-        self.finished = False
+        self.result: Any = None
+        self.was_halted = False
+        self.on_result: Callable[[Any], None] = lambda result: None
         self._sampling = sampling
-        self._on_result = on_result
         self._words = key.words()
         self._batches_at: Counter[int] = Counter()
         self._earlier_seconds = 0.0
+        self._rounds: list[list[Order]] = []
+        self._recalled: list[list[Any]] = []
+        self._journal, self._name = Journal(), ""
+
+    def resume_from(self, journal: Journal, name: str, rounds: list[list[Any]]) -> None:
+        self._journal, self._name, self._recalled = journal, name, rounds
+
+    @property
+    def finished(self) -> bool:
+        return self.result is not None
 
     def advance(self, halt: str | None = None) -> None:
         """Hands the round's moments to the estimator, and takes its next round or its result."""
-        self._earlier_seconds = self.done_seconds
+        self._earlier_seconds, self.was_halted = self.done_seconds, halt is not None
         reply = Reply([order.sums for order in self.orders], halt)
         try:
             requests, self.planned_cost = self._sampling.send(reply) if self.orders else next(self._sampling)
         except StopIteration as stop:
-            self.orders, self.finished = [], True
-            self._on_result(stop.value)
+            self.orders, self.result = [], stop.value
+            self.on_result(self.result)
             return
         self.orders = []
         for request in requests:
             self.orders.append(Order(request, self.job.sampler, self._batches_at[request.level]))
             self._batches_at[request.level] += self.orders[-1].batches
+        if len(self._rounds) < len(self._recalled):
+            for order, state in zip(self.orders, self._recalled[len(self._rounds)], strict=False):
+                order.restore(state)
+        self._rounds.append(self.orders)
 
     def next_batch(self) -> tuple[Order, int, Batch] | None:
         """From the order that is furthest behind, so that a round cut short has a share of every level."""
@@ -72,7 +77,13 @@ class Task:
             return None
         order = min(waiting, key=lambda order: order.sent / order.batches)
         index, request = order.send()
-        return order, index, Batch(request, self.seed, (*self._words, request.level, order.first_batch + index))
+        return order, index, Batch(request, self.key.seed, (*self._words, request.level, order.first_batch + index))
+
+    def note_progress(self) -> None:
+        self._journal.remember(self._name, self._state)
+
+    def _state(self) -> dict[str, Any]:
+        return {"rounds": [[order.state() for order in orders] for orders in self._rounds]}
 
     @property
     def is_waiting(self) -> bool:
@@ -84,7 +95,7 @@ class Task:
 
     @property
     def done_seconds(self) -> float:
-        """Nominal, like `planned_seconds`."""
+        """Nominal, like the two below."""
         return self._earlier_seconds + sum(order.sums.fine.size * order.sample_seconds for order in self.orders)
 
     @property
@@ -95,17 +106,3 @@ class Task:
     @property
     def planned_seconds(self) -> float:
         return self.done_seconds if self.finished else nominal_seconds(self.job.sampler, self.planned_cost)
-
-
-def estimate_task(
-    key: TaskKey,
-    job: Job,
-    seed: int,
-    estimator: Estimator,
-    on_result: Callable[[Estimate], None],
-    max_seconds: float | None = None,
-) -> Task:
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key.words()))
-    return Task(
-        key, job, seed, estimator.estimate(job.sampler, key.epsilon or math.inf, random), on_result, max_seconds
-    )

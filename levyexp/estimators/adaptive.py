@@ -73,15 +73,14 @@ class Driver:
         has_tail = bool(ledger.corrections) and not is_exact_at(ladder, ledger.top)
         bias = remaining_bias(ledger.corrections, ladder) if has_tail else Bias()
         goal = max(self.epsilon, ladder.hidden_bias / 0.9)
-        plan = cheapest_depth(ledger, bias, goal, self.multilevel, self.pilot)
-        ledger.planned_cost = max(plan.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
+        forecast = cheapest_depth(ledger, bias.at_rate(ladder.weak_rate), goal, self.multilevel, self.pilot)
+        ledger.planned_cost = max(forecast.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
+        plan = cheapest_depth(ledger, bias, tolerance, self.multilevel, self.pilot)
         if has_tail:
             if not has_peaked(ledger.corrections, tolerance):
                 return self._look_for_peak()
             if bias.noise > (noise := NOISE_SHARE * max(tolerance - ladder.hidden_bias, bias.signal)):
                 return self._sharpen(bias, noise)
-            if tolerance != goal:
-                plan = cheapest_depth(ledger, bias, tolerance, self.multilevel, self.pilot)
             if plan.level > ledger.top:  # half of the way, as the extrapolation is rough
                 return self._deepen(math.ceil((plan.level - ledger.top) / 2) if self._cost_is_linear() else 1)
         return self._reduce_variance(variance_target(tolerance, bias.bound + ladder.hidden_bias), plan.cost)

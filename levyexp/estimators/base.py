@@ -6,8 +6,8 @@ estimate. It never sees a path, a thread or a clock.
 
 from abc import abstractmethod
 from collections.abc import Generator
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -109,6 +109,10 @@ class Estimate:
     failures: list[str] = field(default_factory=list)
     """Why the accuracy was not reached; empty if it was."""
     warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Estimate":
+        return replace(cls(**plain), terms=[Term(*term) for term in plain["terms"]])
 
 
 class Estimator(Component):

@@ -26,6 +26,14 @@ class Bias(NamedTuple):
     def bound(self) -> float:
         return self.signal + self.noise
 
+    def at_rate(self, rate: float | None) -> "Bias":
+        """The same corrections, falling at this rate. Early fits err on the slow side, which would spoil a forecast."""
+        if rate is None or not self.ratio:
+            return self
+        ratio = 2**-rate
+        scale = ratio / (1 - ratio) * (1 - self.ratio) / self.ratio
+        return Bias(self.signal * scale, self.noise * scale, ratio)
+
 
 def weak_rate(corrections: Sequence[Level], ladder: Ladder) -> float:
     """The declared rate, lowered as far as the samples demand. Nothing clamps it at 1/2."""

@@ -22,6 +22,12 @@ def coefficients(joint: Joint, response: int = _FINE) -> tuple[float, ...]:
     return tuple(np.linalg.lstsq(scatter[2:, 2:], scatter[2:, response], rcond=1e-10)[0].tolist())
 
 
+def with_controls(request: Request, own: Joint, common: Joint, ladder: Ladder) -> Request:
+    if ladder.controls_are_exact:
+        return request._replace(fine_controls=coefficients(own), diff_controls=coefficients(own, _DIFF))
+    return request._replace(fine_controls=coefficients(common), diff_controls=coefficients(common))
+
+
 class ControlledLedger(Ledger):
     """Controls with an exact mean are fitted for each level, on all of its earlier rounds.
 

@@ -23,12 +23,12 @@ class Rate(NamedTuple):
     std_error: float
 
 
-def fit_decay(points: Sequence[Point], most: int | None = None) -> Rate | None:
+def fit_decay(points: Sequence[Point], most: int | None = None, misfit: float = _MISFIT) -> Rate | None:
     """Weighted least squares on log2 |value|, over the finest `most` significant points. None if under two."""
     usable = [point for point in points if abs(point.value) > SIGNIFICANT * point.std_error][-(most or len(points)) :]
     if len(usable) < 2:
         return None
-    weights = [math.log(2) ** 2 / ((point.std_error / point.value) ** 2 + _MISFIT**2) for point in usable]
+    weights = [math.log(2) ** 2 / ((point.std_error / point.value) ** 2 + misfit**2) for point in usable]
     rows = [(w, point.level, math.log2(abs(point.value))) for w, point in zip(weights, usable, strict=True)]
     centre = sum(w * x for w, x, _ in rows) / sum(weights)
     height = sum(w * y for w, _, y in rows) / sum(weights)

@@ -1,11 +1,12 @@
 """The convergence study: a fixed number of samples at each level, and the rates fitted to them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from levyexp.estimators.base import Ladder, Request, Round, Sampling, is_exact_at
 from levyexp.estimators.bias import remaining_bias
+from levyexp.estimators.controls import with_controls
 from levyexp.estimators.ledger import Level
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.rates import Point, Rate, fit_decay
@@ -14,6 +15,7 @@ from levyexp.estimators.verdict import inconsistency, inconsistency_message, lad
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
 _CONSISTENCY_ERRORS = 4.5
 _LEAST_FITTED_LEVELS = 4
+_FIT_SHARE = 5  # control variates are fitted on a further fifth of the samples
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,23 @@ class Study:
     warnings: list[str]
     halt: str | None
 
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Study":
+        return replace(cls(**plain), rates={name: rate and Rate(*rate) for name, rate in plain["rates"].items()})
 
-def study_levels(ladder: Ladder, levels: list[int], samples: int) -> Sampling[Study]:
+
+def study_levels(ladder: Ladder, levels: list[int], samples: int, controls: bool = False) -> Sampling[Study]:
     requests = [Request(level, samples, level > ladder.first_level) for level in levels]
-    reply = yield Round(requests, sum(samples * ladder.cost(r.level, r.coupled) for r in requests))
+    cost = samples * sum(request.sample_cost(ladder) for request in requests)
+    if controls:
+        reply = yield Round([request._replace(size=samples // _FIT_SHARE + 2, fit=True) for request in requests], cost)
+        if reply.halt:
+            return Study([], _rates([]), [], reply.halt)
+        joints = [sums.joint for sums in reply.sums]
+        requests = [
+            with_controls(request, joint, joints[-1], ladder) for request, joint in zip(requests, joints, strict=True)
+        ]
+    reply = yield Round(requests, cost)
     drawn = {level: sums for level, sums in zip(levels, reply.sums, strict=True) if sums.fine.size}
     payoffs = {level: _level(ladder, level, sums.fine) for level, sums in drawn.items()}
     corrections = {level: _level(ladder, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}

@@ -11,6 +11,8 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from levyexp.tables.folder import replace_file
+
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255", "#999933"]
 MARKERS = "osD^v<>ph"
 GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 1.0}
@@ -42,9 +44,9 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def panels(rows: int, columns: int) -> tuple[Figure, list[Any]]:
+def panels(rows: int, columns: int, extra_height: float = 0.0) -> tuple[Figure, list[Any]]:
     width, height = PANEL_INCHES
-    figure = Figure(figsize=(max(width * columns, 5.6), height * rows + 0.4), layout="constrained")
+    figure = Figure(figsize=(max(width * columns, 5.6), height * rows + 0.4 + extra_height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
@@ -76,10 +78,6 @@ def legend(axes: Any, **options: Any) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """The file appears whole or not at all."""
     content, suffix = io.BytesIO(), path.suffix[1:]
     figure.savefig(content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content.getvalue())
-    partial.replace(path)
+    replace_file(path, content.getvalue())

@@ -13,6 +13,7 @@ class CaseRecord:
     name: str
     scheme: Row = field(default_factory=dict)
     reference: float | None = None
+    reference_error: float = 0.0
     levels: list[Row] = field(default_factory=list)
     estimates: dict[tuple[float, int, int], Row] = field(default_factory=dict)
     allocation: dict[tuple[float, int, int], list[Row]] = field(default_factory=dict)
@@ -22,7 +23,19 @@ class CaseRecord:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     complete: bool = True
+    reused: int = 0
+    """How many of its studies and estimates came from an earlier run."""
 
     def describe(self) -> Row:
-        names = ("scheme", "reference", "refinement", "index_name", "notes", "warnings", "complete")
+        names = (
+            "scheme",
+            "reference",
+            "reference_error",
+            "refinement",
+            "index_name",
+            "notes",
+            "warnings",
+            "complete",
+            "reused",
+        )
         return {name: getattr(self, name) for name in names}

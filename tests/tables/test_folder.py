@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,7 @@ import levyexp
 from levyexp.tables import folder
 from levyexp.tables.claim import claim
 from levyexp.tables.columns import COLUMNS
-from tests.support import CALL, TEMPERED
+from tests.support import CALL, ROOT, TEMPERED
 
 CONFIG = {"model": TEMPERED, "payoff": CALL, "scheme": "tsb", "epsilon": 0.5, "convergence": {"levels": 2}}
 
@@ -80,3 +81,19 @@ def test_a_damaged_file_is_named_and_a_new_run_mends_it(tmp_path, name):
         levyexp.load(tmp_path)
     levyexp.run(CONFIG, out=tmp_path)
     assert levyexp.load(tmp_path).converged
+
+
+def test_the_run_stored_in_format_1_opens_whole(cli):
+    """This folder is never rewritten: every later release must open it."""
+    stored = ROOT / "tests" / "data" / "format1"
+    result = levyexp.load(stored)
+    assert result.manifest["format_version"] == 1
+    for name in COLUMNS:
+        pd.testing.assert_frame_equal(getattr(result, name), pd.read_parquet(stored / f"{name}.parquet"))
+    assert levyexp.Experiment.from_dict(result.manifest["config"]).title == "A run in format 1"
+    shutil.copytree(stored, "copy")
+    assert [cli(*words).status for words in (("show", "copy"), ("plot", "copy"), ("compare", "copy", stored))] == [
+        0,
+        0,
+        0,
+    ]

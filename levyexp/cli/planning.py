@@ -1,0 +1,33 @@
+"""`levyexp run --dry-run`."""
+
+import json
+
+from levyexp import Experiment
+from levyexp.cli.console import console, counted, duration, number, print_table
+from levyexp.engine.pools import usable_cores
+from levyexp.engine.run import plan_experiment
+
+
+def print_plans(experiments: list[Experiment], workers: int | None, as_json: bool) -> None:
+    out, workers = console(), workers or usable_cores()
+    plans = [list(plan_experiment(experiment)) for experiment in experiments]
+    if as_json:
+        print(json.dumps([row._asdict() for plan in plans for row in plan], indent=1))
+        return
+    for experiment, plan in zip(experiments, plans, strict=True):
+        out.print(f"{experiment.title}: planned from pilot samples", style="bold", soft_wrap=True)
+        rows = [
+            [
+                row.case,
+                row.estimator,
+                row.scheme,
+                number(row.epsilon),
+                str(row.repeats),
+                f"{row.cost:.1e}",
+                duration(row.seconds),
+            ]
+            for row in plan
+        ]
+        print_table(out, ["case", "study", "scheme", "ε", "repeats", "planned cost", "on one core"], rows, left=3)
+        total = duration(sum(row.seconds for row in plan) / workers)
+        out.print(f"In all, about {total} on {counted(workers, 'worker')}. Nothing was written.\n")

@@ -1,0 +1,86 @@
+"""A JSON Schema of the config, for editors. It knows the keys and choices; `levyexp validate` knows the rest."""
+
+import inspect
+from typing import Any, Literal, get_args, get_origin
+
+from levyexp.component import Parameters, Registry
+from levyexp.config.case import Case, Convergence
+from levyexp.estimators import ESTIMATORS
+from levyexp.models import MODELS
+from levyexp.payoffs import PAYOFFS
+from levyexp.schemes import SCHEMES
+
+Schema = dict[str, Any]
+
+
+def config_schema() -> Schema:
+    """Nothing is required, since a case may complete what the base leaves open."""
+    estimator = _named(ESTIMATORS)
+    sections = {
+        "model": _named(MODELS),
+        "payoff": _named(PAYOFFS),
+        "scheme": _named(SCHEMES),
+        "estimators": {"anyOf": [estimator, {"type": "array", "items": estimator}]},
+        "convergence": {"anyOf": [{"type": "boolean"}, _mapping(_properties(Convergence))]},
+    }
+    definitions = {key: schema | sections.get(key, {}) for key, schema in _properties(Case).items()}
+    case = {key: {"$ref": f"#/definitions/{key}"} for key in definitions}
+    own = {
+        "$schema": {"type": "string"},
+        "title": {"type": "string", "description": "Shown in the summary and on the figure."},
+        "cases": {
+            "type": "object",
+            "description": "A mapping from each case's name to its overrides.",
+            "additionalProperties": _mapping(case) | {"type": ["object", "null"]},
+        },
+    }
+    header = {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "levyexp config",
+        "definitions": definitions,
+    }
+    return header | _mapping(own | case) | {"patternProperties": {"^x-": {}}}
+
+
+def _mapping(properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _named(registry: Registry[Any]) -> Schema:
+    """A bare name, or a mapping whose keys depend on its name."""
+    names = {"enum": [component.name for component in registry]}
+    variants = [
+        {
+            "if": {"properties": {"name": {"const": component.name}}, "required": ["name"]},
+            "then": _mapping(
+                {"name": {"description": inspect.cleandoc(component.__doc__ or "")}} | _properties(component)
+            ),
+        }
+        for component in registry
+    ]
+    return {"anyOf": [names, {"type": "object", "properties": {"name": names}, "allOf": variants}]}
+
+
+def _properties(owner: type[Parameters]) -> Schema:
+    properties = {}
+    for name, field in owner.model_fields.items():
+        schema: Schema = {"description": " ".join((field.description or "").split())}
+        if isinstance(field.default, bool | int | float | str):
+            schema["default"] = field.default
+        if field.annotation is bool:
+            schema["type"] = "boolean"
+        elif field.annotation in (int, float):
+            schema["type"] = ["number", "string"]  # such as 90/365
+        elif choices := _choices(field.annotation):
+            schema["enum"] = choices
+        properties[name] = schema
+    return properties
+
+
+def _choices(annotation: Any) -> list[Any]:
+    parts = (
+        [annotation] if get_origin(annotation) is Literal else [p for p in get_args(annotation) if p is not type(None)]
+    )
+    return (
+        [choice for part in parts for choice in get_args(part)] if all(get_origin(p) is Literal for p in parts) else []
+    )

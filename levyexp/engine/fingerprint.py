@@ -1,0 +1,36 @@
+"""Names for pieces of work that change whenever their result could."""
+
+import hashlib
+import json
+import uuid
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from levyexp.component import Component
+from levyexp.plugins import PLUGIN_MODULE_PREFIX
+
+_PACKAGE = Path(__file__).parent.parent
+_COMPUTING = ("kernels", "models", "payoffs", "schemes", "references", "estimators", "engine")
+
+
+@cache
+def code_digest() -> str:
+    """Of all the source that can change a number."""
+    digest = hashlib.sha256()
+    for source in sorted(path for folder in _COMPUTING for path in (_PACKAGE / folder).rglob("*.py")):
+        digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+def _identity(part: Any) -> Any:
+    if not isinstance(part, Component):
+        return repr(part)
+    module = type(part).__module__
+    # A plugin's module is named after its source. A class from a script may close over anything, so it never matches.
+    origin = module if module.startswith(("levyexp.", PLUGIN_MODULE_PREFIX)) else uuid.uuid4().hex
+    return [origin, part.describe()]
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps([code_digest(), *parts], default=_identity).encode()).hexdigest()[:32]

@@ -1,0 +1,93 @@
+"""The checkpoint of a run: for each task, the moments of its finished batches, or its result.
+
+Estimators are deterministic, so a task is resumed by handing it the same moments again.
+"""
+
+import json
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+_SECONDS_BETWEEN_WRITES = 1.0
+
+
+class Journal:
+    """This one remembers nothing, for a run with no folder."""
+
+    def recall(self, key: str) -> Any:
+        return None
+
+    def remember(self, key: str, state: Callable[[], Any]) -> None:
+        """`state` is called when the journal is next written, and returns plain data."""
+
+    def write_if_due(self) -> None:
+        pass
+
+    def close(self, complete: bool) -> None:
+        pass
+
+
+class FileJournal(Journal):
+    """SQLite's transactions keep the file whole through a crash or a full disk."""
+
+    def __init__(self, path: Path, start_over: bool) -> None:
+        self._pending: dict[str, Callable[[], Any]] = {}
+        self._used: set[str] = set()
+        self._written = time.monotonic()
+        if start_over or not _is_sound(path):
+            path.unlink(missing_ok=True)
+        with _as_os_error():
+            self._database = sqlite3.connect(path)
+            self._database.execute("CREATE TABLE IF NOT EXISTS work (key TEXT PRIMARY KEY, state TEXT)")
+
+    def recall(self, key: str) -> Any:
+        self._used.add(key)
+        row = self._database.execute("SELECT state FROM work WHERE key = ?", (key,)).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def remember(self, key: str, state: Callable[[], Any]) -> None:
+        self._pending[key] = state
+
+    def write_if_due(self) -> None:
+        if time.monotonic() - self._written > _SECONDS_BETWEEN_WRITES:
+            self._write()
+
+    def _write(self) -> None:
+        rows = [(key, json.dumps(state())) for key, state in self._pending.items()]
+        with _as_os_error(), self._database:
+            self._database.executemany("REPLACE INTO work VALUES (?, ?)", rows)
+        self._pending.clear()
+        self._written = time.monotonic()
+
+    def close(self, complete: bool) -> None:
+        """A complete run forgets the work that it had no use for."""
+        try:
+            self._write()
+            if complete:
+                unused = [row for row in self._database.execute("SELECT key FROM work") if row[0] not in self._used]
+                with _as_os_error(), self._database:
+                    self._database.executemany("DELETE FROM work WHERE key = ?", unused)
+        finally:
+            self._database.close()
+
+
+def _is_sound(path: Path) -> bool:
+    """A damaged checkpoint costs only time, so it is dropped. One that cannot be read just now is not."""
+    with _as_os_error(), closing(sqlite3.connect(path)) as database:
+        try:
+            return database.execute("PRAGMA quick_check").fetchone() == ("ok",)
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError:
+            return False
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise OSError(str(error)) from None

@@ -1,0 +1,81 @@
+"""The figures of Xia and Giles. The slides number nothing, so the numbers are ours."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from levyexp.figures.claims import jump_milstein as claims
+from levyexp.figures.exhibits import Exhibit, Paper, Runs
+from levyexp.figures.marks import faint, log_curve, slope_guide
+from levyexp.figures.style import log_y, panels, series, whole_ticks
+
+
+def draw_level_pair(variance: Any, mean: Any, levels: pd.DataFrame, rates: tuple[float, float], base: int = 2) -> None:
+    """The upper two of Giles's four panels, with the slopes that theory gives."""
+    for axes, column, rate, label in (
+        (variance, "variance", rates[0], "variance"),
+        (mean, "mean", rates[1], "absolute mean"),
+    ):
+        log_curve(axes, levels, column, base, label="$P_l$", **faint(0))
+        log_curve(axes, levels.iloc[1:], f"{column}_diff", base, label="$P_l - P_{l-1}$", **series(1))
+        slope_guide(axes, levels.iloc[1:], f"{column}_diff", rate, f"slope −{rate}", base, lift=-2.4 / base)
+        axes.set(xlabel="level $l$", ylabel=rf"$\log_{base}$ {label}")
+        axes.legend(loc="lower left")
+
+
+def four_panels(experiment: str, variance_rate: float, runs: Runs) -> Any:
+    figure, (variance, mean, samples, cost) = panels(2, 2)
+    draw_level_pair(variance, mean, runs.levels(experiment), (variance_rate, 1))
+    for number, (epsilon, rows) in enumerate(runs.rows(experiment, "allocation", estimator="mlmc").groupby("epsilon")):
+        samples.semilogy(rows["level"], rows["samples"], label=rf"$\varepsilon = {epsilon:g}$", **series(number))
+    samples.set(xlabel="level $l$", ylabel="$N_l$")
+    samples.legend(loc="upper right")
+    whole_ticks(samples)
+    for number, (estimator, label) in enumerate((("mc", "standard MC"), ("mlmc", "MLMC"))):
+        rmse = runs.rows(experiment, "rmse", estimator=estimator)
+        cost.semilogx(rmse["epsilon"], rmse["epsilon"] ** 2 * rmse["cost"], label=label, **series(number))
+    log_y(cost)
+    cost.set_xticks(rmse["epsilon"], [f"{epsilon:g}" for epsilon in rmse["epsilon"]])
+    cost.set_xticks([], minor=True)
+    cost.set(xlabel=r"accuracy $\varepsilon$", ylabel=r"$\varepsilon^2$ cost")
+    cost.legend()
+    return figure
+
+
+def rate_table(runs: Runs) -> pd.DataFrame:
+    rows = [
+        (case, printed, *claims.variance_rate(runs, "payoffs", case)) for case, printed in claims.PRINTED_RATES.items()
+    ]
+    return pd.DataFrame(rows, columns=["payoff", "printed_rate", "measured_rate", "std_error"])
+
+
+def _figure(number: int, experiment: str, variance_rate: float, caption: str) -> Exhibit:
+    draw = partial(four_panels, experiment, variance_rate)
+    return Exhibit(
+        f"fig{number}", f"{caption} The strike of 100 is ours.", (experiment,), draw, getattr(claims, experiment)
+    )
+
+
+PAPER = Paper(
+    "jump_milstein",
+    "Xia and Giles, Multilevel path simulation for jump-diffusion SDEs (slides)",
+    [
+        _figure(1, "european", 2, "A European call with a constant jump rate of 2."),
+        _figure(2, "thinning", 1, "The rate 2 / (1 + 1e-4·S²), by plain thinning."),
+        _figure(3, "change_of_measure", 2, "The same rate, by thinning with a change of measure."),
+        _figure(
+            4,
+            "cumulative",
+            2,
+            "The unbounded rate 0.02·S, by cumulative intensity: our example, with jumps of standard deviation 0.2.",
+        ),
+        Exhibit(
+            "table1",
+            "Level variance rates, fitted on levels 5 to 9. The strike of 100 and the down barrier of 85 are ours.",
+            ("payoffs",),
+            rate_table,
+            claims.payoff_rates,
+        ),
+    ],
+)

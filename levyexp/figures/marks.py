@@ -1,0 +1,70 @@
+"""The marks that the papers' figures share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from levyexp.figures.style import GUIDE, series
+
+BAND_ERRORS = 1.96
+
+
+def banded(axes: Any, x: Any, y: Any, error: Any, floor: float = -np.inf, **style: Any) -> None:
+    """A curve with its 95% band. `floor` keeps the band on a log scale."""
+    x, y, error = (np.asarray(values, float) for values in (x, y, error))
+    axes.plot(x, y, **style)
+    low = np.maximum(y - BAND_ERRORS * error, floor)
+    axes.fill_between(x, low, y + BAND_ERRORS * error, color=style["color"], alpha=0.18, linewidth=0)
+
+
+def log_curve(axes: Any, levels: pd.DataFrame, column: str, base: float = 2, **style: Any) -> None:
+    """The logarithm of a column's magnitude against the level, with its band where the tables give one."""
+    size = levels[column].abs().where(levels[column] != 0)
+    error = BAND_ERRORS * levels.get(f"{column}_error", 0.0)
+    low, middle, high = (np.log(v) / np.log(base) for v in (np.maximum(size - error, size / 8), size, size + error))
+    axes.plot(levels.index, middle, **style)
+    axes.fill_between(levels.index, low, high, color=style["color"], alpha=0.18, linewidth=0)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def slope_guide(
+    axes: Any,
+    levels: pd.DataFrame,
+    column: str,
+    rate: float,
+    label: str,
+    base: float = 2,
+    lift: float = 0.8,
+    **style: Any,
+) -> None:
+    """A dashed line that falls by `rate` a level, set `lift` above the finer half of a curve drawn by `log_curve`."""
+    logs = np.log(levels[column].abs().where(levels[column] != 0)).dropna() / np.log(base)
+    height = (logs + rate * logs.index).iloc[len(logs) // 2 :].median() + lift
+    axes.plot(logs.index, height - rate * logs.index, label=label, **GUIDE | style)
+
+
+def truth_line(axes: Any, value: float, label: str | None = None, **style: Any) -> None:
+    axes.axhline(value, label=label, **{"color": "0.2", "linestyle": ":", "linewidth": 1.1} | style)
+
+
+def powers_of_two(axis: Any) -> None:
+    """For an axis that holds log2 of a quantity."""
+    axis.set_major_locator(MaxNLocator(integer=True))
+    axis.set_major_formatter(FuncFormatter(lambda power, _: f"$2^{{{power:g}}}$"))
+
+
+def shared_legend(figure: Any, axes: list[Any], columns: int) -> None:
+    """Below the panels, where it covers nothing."""
+    entries: dict[str, Any] = {}
+    for panel in axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    labels = sorted(entries, key=lambda label: label == "true value")
+    figure.legend([entries[label] for label in labels], labels, loc="outside lower center", ncols=columns)
+
+
+def faint(index: int, **changes: Any) -> dict[str, Any]:
+    """The payoff itself, behind its corrections."""
+    return series(index, linestyle=":", markerfacecolor="white", **changes)

@@ -1,0 +1,83 @@
+"""Every paper experiment, run again at a small size and on another seed, against results/stored."""
+
+import pytest
+
+import levyexp
+from levyexp.figures.papers import EXHIBITS
+from levyexp.reproduce import needed_experiments, paper_experiment
+from levyexp.schemes.base import PathSampler
+from levyexp.schemes.sde.euler import AdaptedEulerSampler, EulerSampler
+from levyexp.schemes.sde.milstein import MilsteinSampler
+from levyexp.schemes.sde.small_jumps import SmallJumpSampler
+from levyexp.schemes.sde.weak import WeakSampler
+from levyexp.schemes.sticks.sb import ExactSampler
+from levyexp.schemes.sticks.sbg import GaussianSampler
+from levyexp.schemes.sticks.tsb import TemperedSampler
+from levyexp.schemes.wiener_hopf.gamma import GammaSampler
+from levyexp.tables.compare import compare
+from tests.support import ROOT
+
+STORED = ROOT / "results" / "stored" / "papers"
+STUDY_COST = 4e7  # of all the cases of one experiment
+ESTIMATE_COST = 3e6
+
+
+def small_run(paper, name, stored, scheme=None):
+    """The cheaper levels and estimates of the stored run. Under a very heavy weight a small sample has no error bar."""
+    cases = {}
+    for key, case in paper_experiment(paper, name).cases.items():
+        levels, rmse = (table[table["case"] == key] for table in (stored.levels, stored.rmse))
+        config = case.describe() | {"seed": 1, "reference": "none", "repeats": min(case.repeats, 2)}
+        config["epsilon"] = [
+            epsilon for epsilon, cost in rmse.groupby("epsilon")["cost"].max().items() if cost < ESTIMATE_COST
+        ]
+        if case.convergence:
+            cheap = levels[levels["cost"] <= max(70, levels["cost"].min())]
+            samples = int(STUDY_COST / len(stored.manifest["cases"]) / cheap["cost"].sum())
+            config["convergence"] |= {"levels": list(cheap["level"]), "samples": samples}
+        is_heavy = any("likelihood weight" in warning for warning in stored.manifest["cases"][key]["warnings"])
+        if not is_heavy and (config["epsilon"] or case.convergence):
+            cases[key] = config | (scheme or {})
+    return levyexp.run({"cases": cases})
+
+
+@pytest.mark.parametrize(("paper", "name"), needed_experiments(list(EXHIBITS)))
+def test_agrees_with_the_stored_results(paper, name):
+    stored = levyexp.load(STORED / paper / name)
+    comparison = compare(stored, small_run(paper, name, stored))
+    assert comparison.agrees, comparison.failures.to_string()
+    assert not comparison.only_second
+
+
+def scale_fine_and_coarse(sampler, monkeypatch):
+    """The planted fault: every payoff is 2% too large, which no consistency check can see."""
+    monkeypatch.setattr(sampler, "present_value", lambda self, path: 1.02 * PathSampler.present_value(self, path))
+
+
+@pytest.mark.parametrize(
+    ("sampler", "paper", "name"),
+    [
+        (TemperedSampler, "stick_breaking", "barrier_rates"),
+        (GaussianSampler, "stick_breaking", "control_factor"),
+        (GammaSampler, "wiener_hopf", "lookback"),
+        (WeakSampler, "weak_euler", "max_call"),
+        (MilsteinSampler, "jump_milstein", "european"),
+        (AdaptedEulerSampler, "jump_euler", "levels"),
+    ],
+)
+def test_a_planted_fault_is_caught(sampler, paper, name, monkeypatch):
+    stored = levyexp.load(STORED / paper / name)
+    scale_fine_and_coarse(sampler, monkeypatch)
+    assert not compare(stored, small_run(paper, name, stored)).failures.empty
+
+
+@pytest.mark.parametrize(
+    ("sampler", "scheme"), [(EulerSampler, "euler"), (ExactSampler, "sb"), (SmallJumpSampler, "small_jump_euler")]
+)
+def test_a_planted_fault_is_caught_in_the_schemes_that_no_stored_level_table_uses(sampler, scheme, monkeypatch):
+    """They price the same call as the stored Milstein estimates."""
+    stored = levyexp.load(STORED / "jump_milstein" / "european")
+    config = stored.manifest["config"] | {"scheme": scheme, "epsilon": 0.05, "estimators": "mlmc", "convergence": False}
+    assert compare(stored, levyexp.run(config)).agrees
+    scale_fine_and_coarse(sampler, monkeypatch)
+    assert not compare(stored, levyexp.run(config)).failures.empty
