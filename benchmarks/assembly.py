@@ -7,7 +7,7 @@ import sys
 import tempfile
 
 import levyexp
-from benchmarks.harness import main_job, report, study
+from benchmarks.harness import MERTON, main_job, problem, report, study
 
 _ARITHMETIC = r"\tv(?:fn?m(?:add|sub)\d+|mul|div|sqrt)"
 
@@ -19,9 +19,15 @@ def run() -> None:
 
 
 def inspect() -> None:
+    from levyexp.schemes.sde.euler import adapted_euler
+    from levyexp.schemes.sde.milstein_kernel import milstein
     from levyexp.schemes.sticks.tsb import tempered_sticks
 
-    for kernel, config in [(tempered_sticks, main_job())]:
+    for kernel, config in [
+        (tempered_sticks, main_job()),
+        (milstein, problem(MERTON, "milstein")),
+        (adapted_euler, problem(MERTON, "jump_adapted_euler")),
+    ]:
         levyexp.run(study(config, 2, 256))
         (code,) = kernel.inspect_asm().values()
         packed, scalar = (len(re.findall(f"{_ARITHMETIC}{kind}d", code)) for kind in "ps")

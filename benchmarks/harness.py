@@ -1,6 +1,7 @@
 """Timing a level of levyexp, and the same level of the C++ baseline."""
 
 import math
+import os
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -47,7 +48,8 @@ def time_level(config: dict, level: int, samples: int) -> Timing:
 def _baseline_program() -> Path:
     BUILD.mkdir(parents=True, exist_ok=True)
     source = Path(__file__).with_name("baseline.cpp")
-    subprocess.run(["g++", "-O3", "-march=native", "-std=c++17", source, "-o", BUILD / "baseline"], check=True)
+    flags = ["-O3", "-march=native", "-std=c++17", *os.environ.get("CXXFLAGS", "").split()]
+    subprocess.run(["g++", *flags, source, "-o", BUILD / "baseline"], check=True)
     return BUILD / "baseline"
 
 

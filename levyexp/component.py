@@ -18,6 +18,7 @@ class Feature(StrEnum):
     CONTROLS = "control variates"
     FAST_DECAY = "level variance that falls faster than the cost grows"
     ALL_LEVELS = "paths at all levels at once"
+    SOBOL = "paths from Sobol points"
 
 
 class Parameters(BaseModel):

@@ -8,7 +8,7 @@ import yaml
 
 import levyexp
 from levyexp.config.case import Case
-from levyexp.kernels.streams import Source
+from levyexp.kernels.streams import QuasiSource, Source
 
 ROOT = Path(__file__).parent.parent
 MAIN_JOB = ROOT / "configs" / "tsb_barrier.yaml"
@@ -60,6 +60,10 @@ def assert_mean(samples, expected):
 
 def source(seed=0, **options):
     return Source(np.random.SeedSequence(seed), **options)
+
+
+def quasi_source(start, stop):
+    return QuasiSource(np.random.SeedSequence(0, spawn_key=(start,)), np.random.SeedSequence(0), start, stop)
 
 
 def stream(seed=0, **options):

@@ -11,9 +11,10 @@ from contextlib import suppress
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
+from levyexp.component import Feature
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
-from tests.support import estimate, problem, sampler, source
+from tests.support import problem, run, sampler, source
 
 EXAMPLES = int(os.environ.get("LEVYEXP_EXAMPLES", "40"))
 ACCURACY = 0.012  # of one sample's standard deviation
@@ -94,10 +95,14 @@ def test_every_scheme_agrees_with_the_reference_and_with_the_others(model, payof
     with suppress(NoReferenceError):
         value, error = true_value(case.model, case.settled_payoff)
         found.append(("reference", value, 0, error))
-    for scheme in schemes:
-        if sampler(model, payoff, scheme, 1).weight_moment < 30:
-            row = estimate(model, payoff, scheme, ACCURACY * spread or 1e-3, max_level=None if "sb" in scheme else 12)
-            found.append((scheme, row["value"], row["std_error"], row["bias"]))
+    for scheme in case.candidate_schemes():
+        if sampler(model, payoff, scheme.name, 1).weight_moment < 30:
+            estimators = ["mlmc", *["mlqmc"] * (Feature.SOBOL in scheme.features(case.model, case.settled_payoff))]
+            keys = {"estimators": estimators, "max_level": None if "sb" in scheme.name else 12}
+            rows = run(model, payoff, scheme, epsilon=ACCURACY * spread or 1e-3, **keys).estimates
+            found += [
+                (f"{row.estimator} by {row.scheme}", row.value, row.std_error, row.bias) for row in rows.itertuples()
+            ]
     for (_, *first), (_, *second) in itertools.combinations(found, 2):
         allowed = 5 * math.hypot(first[1], second[1]) + 1.5 * (first[2] + second[2])
         assert abs(first[0] - second[0]) <= allowed + 1e-12, found

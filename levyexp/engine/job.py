@@ -3,7 +3,7 @@
 import math
 import time
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,13 +13,14 @@ from levyexp.engine.reduce import reduce_chunk
 from levyexp.errors import LevyexpError, SamplingError
 from levyexp.estimators.base import Request
 from levyexp.estimators.moments import LevelSums
-from levyexp.kernels.streams import Source
+from levyexp.kernels.blocks import BLOCK
+from levyexp.kernels.streams import QuasiSource, Source
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.schemes.base import Sampler, Scheme
 
 # Paths summarised at once: few enough to stay in the L2 cache, and enough to hide the Python between kernels.
-CHUNK = 16384
+CHUNK = 32768
 
 
 class Batch(NamedTuple):
@@ -27,6 +28,13 @@ class Batch(NamedTuple):
     seed: int
     spawn_key: tuple[int, ...]
     """(case, study, estimator, ε, repeat, level, batch)."""
+
+    def sources(self) -> list[Source]:
+        request, seed = self.request, np.random.SeedSequence(self.seed, spawn_key=self.spawn_key)
+        if request.sobol_start is None:
+            return [Source(seed, mirror) for mirror in (False, True)[: 1 + request.antithetic]]
+        of_level = np.random.SeedSequence(self.seed, spawn_key=self.spawn_key[:-1])
+        return [QuasiSource(seed, of_level, request.sobol_start, request.sobol_start + request.size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,7 @@ class Job:
     scheme: Scheme
     epsilon: float | None
     max_level: int | None = None
+    _compiled: set[bool] = field(default_factory=set, init=False)
 
     @cached_property
     def sampler(self) -> Sampler:
@@ -48,18 +57,20 @@ class Job:
             sampler.last_level_remedy = Sampler.last_level_remedy
         return sampler
 
-    @cached_property
-    def _compiled(self) -> bool:
-        """One path is drawn first, so that compilation stays out of the timings."""
-        self._sums(Batch(Request(self.sampler.first_level, 1, False), 0, ()))
-        return True
+    def _warm_up(self, request: Request) -> None:
+        """A block is drawn first, so that compilation and tables stay out of the timings."""
+        is_sobol = request.sobol_start is not None
+        if is_sobol not in self._compiled:
+            start = 0 if is_sobol else None
+            self._sums(Batch(Request(self.sampler.first_level, BLOCK, False, sobol_start=start), 0, ()))
+            self._compiled.add(is_sobol)
+        self.sampler.prepare(request.level)
 
     def run(self, batch: Batch) -> LevelSums:
         where = f"case '{self.case}', level {batch.request.level}, batch {batch.spawn_key[-1]}"
         try:
             with np.errstate(all="ignore"):
-                assert self._compiled
-                self.sampler.prepare(batch.request.level)
+                self._warm_up(batch.request)
                 start = time.perf_counter()
                 sums = self._sums(batch)
         except LevyexpError:
@@ -75,9 +86,7 @@ class Job:
         return sums._replace(seconds=time.perf_counter() - start)
 
     def _sums(self, batch: Batch) -> LevelSums:
-        request, sums = batch.request, LevelSums()
-        seed = np.random.SeedSequence(batch.seed, spawn_key=batch.spawn_key)
-        sources = [Source(seed, mirror) for mirror in (False, True)[: 1 + request.antithetic]]
+        request, sources, sums = batch.request, batch.sources(), LevelSums()
         for start in range(0, request.size, CHUNK):
             sums = sums.merge(reduce_chunk(self.sampler, request, min(CHUNK, request.size - start), sources))
         return sums

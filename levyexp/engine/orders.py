@@ -11,7 +11,7 @@ from levyexp.schemes.base import Sampler
 # In nominal seconds. A request is cut into about this many batches, each long enough to be worth sending and short
 # enough that an interruption loses little.
 _BATCHES = 32
-_SHORTEST, _LONGEST = 0.002, 0.25
+_SHORTEST_BATCH, LONGEST_BATCH = 0.002, 0.25
 
 
 def nominal_seconds(sampler: Sampler, cost: float) -> float:
@@ -25,7 +25,7 @@ class Order:
         self.request = request
         self.first_batch = first_batch
         self.sample_seconds = nominal_seconds(sampler, request.sample_cost(sampler))
-        seconds = min(max(request.size * self.sample_seconds / _BATCHES, _SHORTEST), _LONGEST)
+        seconds = min(max(request.size * self.sample_seconds / _BATCHES, _SHORTEST_BATCH), LONGEST_BATCH)
         self.batch_size = BLOCK * math.ceil(seconds / self.sample_seconds / BLOCK)
         self.batches = -(-request.size // self.batch_size)
         self.sent = 0
@@ -35,7 +35,9 @@ class Order:
 
     def send(self) -> tuple[int, Request]:
         index, self.sent = self.sent, self.sent + 1
-        return index, self.request._replace(size=min(self.batch_size, self.request.size - index * self.batch_size))
+        request, before = self.request, index * self.batch_size
+        start = None if request.sobol_start is None else request.sobol_start + before
+        return index, request._replace(size=min(self.batch_size, request.size - before), sobol_start=start)
 
     def receive(self, index: int, sums: LevelSums) -> None:
         self._early[index] = sums
@@ -47,7 +49,7 @@ class Order:
         return [self.request[:3], self.merged, self.sums]
 
     def restore(self, state: list[Any]) -> None:
-        request, merged, (fine, diff, joint, seconds) = state
+        request, merged, (fine, diff, joint, *rest) = state
         if tuple(request) == self.request[:3]:  # it may differ after a change of processor or of NumPy
             self.sent = self.merged = merged
-            self.sums = LevelSums(Moments(*fine), Moments(*diff), Joint(*joint), seconds)
+            self.sums = LevelSums(Moments(*fine), Moments(*diff), Joint(*joint), *rest)

@@ -4,6 +4,7 @@ import numpy as np
 
 from levyexp.estimators.base import Request
 from levyexp.estimators.moments import Joint, LevelSums, Moments
+from levyexp.kernels.sobol import SHIFTS
 from levyexp.kernels.streams import Source
 from levyexp.kernels.sums import central_sums
 from levyexp.payoffs.summary import Array
@@ -30,7 +31,8 @@ def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[S
         fine = _less(fine, request.fine_controls, controls)
         if diff is not None:
             diff = _less(diff, request.diff_controls, controls - (0 if coarse_controls is None else coarse_controls))
-    return LevelSums(_moments(fine), Moments() if diff is None else _moments(diff), joint)
+    shift_means = [_shift_means(each) for each in (fine, diff) if each is not None] if sources[0].is_quasi else []
+    return LevelSums(_moments(fine), Moments() if diff is None else _moments(diff), joint, 0.0, shift_means)
 
 
 def _weighted_sum(sampler: Sampler, request: Request, count: int, source: Source) -> Array:
@@ -50,6 +52,10 @@ def _less(values: Array, multiples: tuple[float, ...], controls: Array) -> Array
 
 def _moments(values: Array) -> Moments:
     return Moments(len(values), *central_sums(np.require(values, float, ["C", "A", "W"])))
+
+
+def _shift_means(values: Array) -> list[float]:
+    return np.reshape(values, (-1, SHIFTS)).mean(axis=0).tolist()
 
 
 def _joint(rows: Array) -> Joint:

@@ -135,7 +135,7 @@ class Driver:
         if variance_of(terms) <= variance and terms[0].size >= least:
             return self._settle_variance(terms)
         likely = ledger.telescope(start, likely=True)
-        sizes = sample_sizes(likely if variance_of(likely) > variance else terms, 0.99 * variance)
+        sizes = self.sizes_for(likely if variance_of(likely) > variance else terms, variance)
         sizes[0] = max(sizes[0], least)
         wanted = {(term.level, term is not terms[0]): (term, size) for term, size in zip(terms, sizes, strict=True)}
         for correction in ledger.corrections[-WINDOW:]:
@@ -145,6 +145,9 @@ class Driver:
         return _top_up(
             [(term, _first_instalment(term, size), coupled) for (_, coupled), (term, size) in wanted.items()]
         )
+
+    def sizes_for(self, terms: list[Level], variance: float) -> list[float]:
+        return sample_sizes(terms, 0.99 * variance)
 
     def _settle_variance(self, terms: list[Level]) -> list[Request]:
         """An error bar that rests on a few rare events is itself unsure, so double the term that is most to blame."""

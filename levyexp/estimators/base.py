@@ -67,6 +67,8 @@ class Request(NamedTuple):
     diff_controls: tuple[float, ...] = ()
     level_weights: tuple[float, ...] = ()
     """If given, a sample is the sum of one path's terms up to `level`, each times its weight."""
+    sobol_start: int | None = None
+    """If given, the samples are those of the level's Sobol sequence from this one on."""
 
     def sample_cost(self, ladder: Ladder) -> float:
         return ladder.cost(self.level, self.coupled) * (1 + self.antithetic)

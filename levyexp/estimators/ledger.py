@@ -75,16 +75,23 @@ class Ledger:
         self.cost += sums.fine.size * self.cost_of(request.level, request.coupled)
         self.seconds += sums.seconds
 
+    def enter(self, request: Request, sums: LevelSums) -> None:
+        self._fine[request.level] = self._fine[request.level].merge(sums.fine)
+        self._diff[request.level] = self._diff[request.level].merge(sums.diff)
+        self.charge(request, sums)
+
     def draw(self, requests: list[Request]) -> Sampling[None]:
         requests = [request._replace(antithetic=self.antithetic) for request in requests]
         reply = yield Round(requests, max(self.planned_cost, self.cost + self.price(requests)))
         for request, sums in zip(requests, reply.sums, strict=True):
-            self._fine[request.level] = self._fine[request.level].merge(sums.fine)
-            self._diff[request.level] = self._diff[request.level].merge(sums.diff)
-            self.charge(request, sums)
+            self.enter(request, sums)
         self._assess()
         if reply.halt:
             raise Halt(reply.halt)
+
+    def seen_variance(self, level: int, coupled: bool) -> float:
+        """The variance of the mean of a level's payoff or correction, times its number of samples."""
+        return (self._diff if coupled else self._fine)[level].variance
 
     def _assess(self) -> None:
         """Adds to each variance one more event than was seen.
@@ -102,7 +109,7 @@ class Ledger:
 
         def assessed(level: int, moments: Moments, coupled: bool) -> tuple[Level, float]:
             event = max(moments.event_square, borrowed if moments.events < ENOUGH_EVENTS else 0.0)
-            variance = 0.0 if ladder.is_deterministic else moments.variance + event / moments.size
+            variance = 0.0 if ladder.is_deterministic else self.seen_variance(level, coupled) + event / moments.size
             return Level(level, moments, variance, self.cost_of(level, coupled)), event
 
         self.payoffs = [assessed(level, self._fine[level], False)[0] for level in levels]

@@ -84,6 +84,8 @@ class LevelSums(NamedTuple):
     diff: Moments = Moments()
     joint: Joint = Joint()
     seconds: float = 0.0
+    shift_means: Sequence[Sequence[float]] = ()
+    """For Sobol samples: the mean under each random shift, of the payoff and, if coupled, of the correction."""
 
     def merge(self, other: "LevelSums") -> "LevelSums":
         return LevelSums(
@@ -91,4 +93,11 @@ class LevelSums(NamedTuple):
             self.diff.merge(other.diff),
             self.joint.merge(other.joint),
             self.seconds + other.seconds,
+            self._merged_shift_means(other),
         )
+
+    def _merged_shift_means(self, other: "LevelSums") -> Sequence[Sequence[float]]:
+        if not (self.shift_means and other.shift_means):
+            return self.shift_means or other.shift_means
+        theirs = other.fine.size / (self.fine.size + other.fine.size)
+        return (np.subtract(other.shift_means, self.shift_means) * theirs + self.shift_means).tolist()

@@ -35,7 +35,7 @@ def variance_doubt(terms: Sequence[Level]) -> tuple[float, Level]:
 def inconsistency(coarser: Level, finer: Level, correction: Level) -> float:
     """By how many standard errors the coarse payoff of a correction misses the fine payoff of the level below."""
     gap = abs(finer.mean - correction.mean - coarser.mean)
-    variance = max(coarser.variance, finer.variance)
+    variance = max(coarser.variance, finer.variance, finer.moments.variance)  # the last is for Sobol samples
     error = math.sqrt(variance / coarser.size + variance / finer.size + correction.variance / correction.size)
     return gap / (error + 1e-12 * abs(finer.mean) + 1e-300)
 

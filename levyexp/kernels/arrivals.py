@@ -1,6 +1,7 @@
 """Sums of jumps over intervals, for paths with too many jumps to keep.
 
-Gaps and sizes are drawn a block at a time into a pool, and handed out to whichever lane needs one.
+Gaps and sizes are drawn a block at a time into a pool, and handed out to whichever lane needs one. Sobol
+coordinates cannot be shared like that, so on a quasi-random stream each lane draws its first few jumps for itself.
 """
 
 import math
@@ -10,10 +11,14 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagged_lanes, record_type
 from levyexp.kernels.jit import block, lane
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
-from levyexp.kernels.streams import Stream, exponentials
+from levyexp.kernels.streams import Stream, exponentials, prefer_sobol
 from levyexp.kernels.vecmath import U64
 
-POOL = record_type("gap next_time flag", draws=DRAWS, due=(np.uint64, BLOCK), left=np.int64)
+_OWN_JUMPS = 4
+_OWN = (np.float64, (_OWN_JUMPS, BLOCK))
+POOL = record_type(
+    "gap next_time flag", draws=DRAWS, due=(np.uint64, BLOCK), left=np.int64, own_time=_OWN, own_amount=_OWN
+)
 
 
 @block
@@ -37,6 +42,32 @@ def start_arrivals(stream: Stream, law: SizeLaw, pool: Record) -> None:
     copy(pool.flag, pool.next_time)
     for i in range(BLOCK):
         pool.next_time[i] -= law.cell / 2  # in the middle of its cell, clear of the rounding at either end
+
+
+@block
+def start_own_arrivals(stream: Stream, law: SizeLaw, pool: Record) -> None:
+    """In place of `start_arrivals`, for a law with one source. `add_own_arrivals` then follows each sum."""
+    fill(pool.next_time, 0.0)
+    for jump in range(_OWN_JUMPS + 1):
+        prefer_sobol(stream, 1)
+        _draw_gaps(stream, law, pool.flag)
+        for i in range(BLOCK):
+            pool.next_time[i] += pool.flag[i]
+        if jump < _OWN_JUMPS:
+            prefer_sobol(stream, 1)
+            copy(pool.next_time, pool.own_time[jump])
+            jump_sizes(stream, law, pool.draws)
+            copy(pool.draws.amount, pool.own_amount[jump])
+    pool.left = 0  # the pool's sizes were overwritten
+
+
+@block
+def add_own_arrivals(pool: Record, until: Row, total: Row) -> None:
+    for jump in range(_OWN_JUMPS):
+        for i in range(BLOCK):
+            amount = pool.own_amount[jump, i] if pool.own_time[jump, i] < until[i] else 0.0
+            total[i] += amount
+            pool.own_amount[jump, i] -= amount
 
 
 @lane

@@ -4,6 +4,8 @@ A kernel keeps its working rows in one NumPy record. The compiler then knows eac
 vectorises every loop with no check for overlap, and the rows keep their names.
 """
 
+import ctypes
+import math
 from typing import Any
 
 import numpy as np
@@ -32,19 +34,18 @@ def record_type(rows: str = "", **fields: Any) -> np.dtype:
     return np.dtype({"names": list(formats), "formats": list(formats.values()), "offsets": offsets, "itemsize": end})
 
 
-def _aligned_zeros(size: int) -> NDArray[np.uint8]:
-    memory = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size]
+def _aligned_zeros(shape: tuple[int, ...], layout: np.dtype) -> NDArray[Any]:
+    memory = np.zeros(math.prod(shape) * layout.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, layout, memory, -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % _CACHE_LINE)
 
 
 def new_record(layout: np.dtype) -> Record:
-    return _aligned_zeros(layout.itemsize).view(layout)[0]
+    return _aligned_zeros((1,), layout)[0]
 
 
-def new_rows(count: int) -> Array:
+def new_rows(*shape: int) -> Array:
     """Working rows whose number is known only at run time."""
-    return _aligned_zeros(count * BLOCK * 8).view(np.float64).reshape(count, BLOCK)
+    return _aligned_zeros((*shape, BLOCK), np.dtype(float))
 
 
 def new_output(rows: int, count: int) -> Array:

@@ -1,7 +1,7 @@
 """The source of every random number: NumPy's SFC64 generator, one for each lane.
 
 Kernels ask for uniforms and normals in a fixed order. So a stream with the same seed and `mirror` set gives the
-antithetic partners of the same paths.
+antithetic partners of the same paths, and a quasi-random one can put Sobol coordinates in the rows that matter most.
 """
 
 import math
@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, new_record, record_type
-from levyexp.kernels.jit import block, lane
-from levyexp.kernels.vecmath import U64, log, sinpi, sinpi_central, to_unit
+from levyexp.kernels.jit import block, kernel, lane
+from levyexp.kernels.sobol import NET, open_net, sobol_row
+from levyexp.kernels.vecmath import U64, log, normal_quantile, sinpi, sinpi_central, to_unit
 
 _WORDS = (np.uint64, BLOCK)
-_STREAM = record_type(a=_WORDS, b=_WORDS, c=_WORDS, counter=np.uint64, sign=np.float64)
+_STREAM = record_type(a=_WORDS, b=_WORDS, c=_WORDS, counter=np.uint64, sign=np.float64, net=NET)
 _HALF = BLOCK // 2
 
 Stream = Record
@@ -23,6 +24,8 @@ Stream = Record
 class Source:
     """The randomness of one batch: `stream` for kernels, and a NumPy `generator` for Python code."""
 
+    is_quasi = False
+
     def __init__(self, seed: np.random.SeedSequence, mirror: bool = False) -> None:
         bits = np.random.SFC64(seed)
         self.stream = stream = new_record(_STREAM)
@@ -30,10 +33,60 @@ class Source:
         stream["sign"] = -1.0 if mirror else 1.0
         self.generator = np.random.Generator(bits)
 
-    def sorted_counts(self, probabilities: Array, size: int) -> NDArray[np.int64]:
+    def counts(self, probabilities: Array, size: int) -> NDArray[np.int64]:
         """`size` draws from a law on 0, 1, 2, ..., in falling order, so that a block of paths has like counts."""
         tallies = self.generator.multinomial(size, probabilities)
         return np.repeat(np.arange(len(tallies))[::-1], tallies[::-1])
+
+
+class QuasiSource(Source):
+    """Samples `start` to `stop` of a Sobol sequence. All the batches of a sequence share `shift_seed`."""
+
+    is_quasi = True
+
+    def __init__(self, seed: np.random.SeedSequence, shift_seed: np.random.SeedSequence, start: int, stop: int) -> None:
+        super().__init__(seed)
+        open_net(self.stream["net"], shift_seed, start, stop)
+
+    def counts(self, probabilities: Array, size: int) -> NDArray[np.int64]:
+        """From the first coordinate, and not sorted, since a lane's place says which point it is."""
+        counts = np.zeros((size // BLOCK, BLOCK), np.int64)
+        _invert_counts(self.stream, np.cumsum(probabilities)[:-1], np.empty(BLOCK), counts)
+        return counts.reshape(-1)
+
+
+@kernel
+def _invert_counts(stream: Stream, distribution: Array, row: Row, counts: NDArray[np.int64]) -> None:
+    net = stream.net
+    net.first = 1
+    for index in range(len(counts)):
+        sobol_row(net, net.next_block + index, 0, row)
+        tally = counts[index]
+        for below in distribution:
+            above = 0
+            for i in range(BLOCK):
+                tally[i] += row[i] > below
+                above += row[i] > below
+            if not above:
+                break
+
+
+@block
+def start_paths(stream: Stream) -> None:
+    """A kernel that serves quasi-random streams calls this before each block of paths."""
+    net = stream.net
+    net.block, net.next, net.stop = net.next_block, net.first, net.first
+    net.next_block += 1
+
+
+@block
+def prefer_sobol(stream: Stream, rows: int) -> None:
+    """On a quasi-random stream, the next `rows` rows are Sobol coordinates, for as long as there are any.
+
+    Each lane must use only its own entry of such a row, since the entries are not independent.
+    """
+    net = stream.net
+    net.next, net.stop = net.stop, min(net.stop + rows, net.coordinates)
 
 
 @lane
@@ -57,6 +110,11 @@ def words(stream: Stream, out: Row) -> None:
 
 @block
 def uniforms(stream: Stream, out: Row) -> None:
+    net = stream.net
+    if net.next < net.stop:
+        sobol_row(net, net.block, net.next, out)
+        net.next += 1
+        return
     counter = stream.counter
     stream.counter = counter + U64(1)
     for i in range(BLOCK):
@@ -81,8 +139,13 @@ def exponentials(stream: Stream, out: Row) -> None:
 
 @block
 def normals(stream: Stream, std: float, out: Row) -> None:
-    """Box–Muller, with each pair of normals shared between the two halves of the block."""
+    """Box–Muller, with each pair shared between the two halves of the block. Sobol points need the quantile."""
+    is_sobol = stream.net.next < stream.net.stop
     uniforms(stream, out)
+    if is_sobol:
+        for i in range(BLOCK):
+            out[i] = std * normal_quantile(out[i])
+        return
     scale = stream.sign * std
     for i in range(_HALF):
         out[i] = -2 * log(out[i])

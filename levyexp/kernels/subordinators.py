@@ -8,7 +8,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Record, Row, fill, flagged_lanes, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.stable import OneSidedStable, stables
-from levyexp.kernels.streams import Stream, exponentials, normals
+from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol
 from levyexp.kernels.vecmath import U64, exp, log
 
 WORK = record_type("pieces log_piece draw limit scratch zero", due=(np.uint64, BLOCK))
@@ -34,6 +34,7 @@ def subordinator(c: float, alpha: float, tempering: float) -> Subordinator:
 @block
 def _gamma(stream: Stream, law: Subordinator, time: Row, work: Record, out: Row) -> None:
     """Marsaglia and Tsang's method for the shape c·t + 1, times U^(1/(c·t)), which takes the 1 off again."""
+    exponentials(stream, work.scratch)
     fill(work.pieces, 1.0)
     waiting = BLOCK
     while waiting:
@@ -48,9 +49,8 @@ def _gamma(stream: Stream, law: Subordinator, time: Row, work: Record, out: Row)
             out[i] = shape * cube if accepted else out[i]
             work.pieces[i] = 0.0 if accepted else work.pieces[i]
             waiting += work.pieces[i] > 0
-    exponentials(stream, work.limit)
     for i in range(BLOCK):
-        out[i] *= exp(-work.limit[i] / (law.c * time[i])) / law.tempering
+        out[i] *= exp(-work.scratch[i] / (law.c * time[i])) / law.tempering
 
 
 @block
@@ -88,6 +88,7 @@ def _by_rejection(stream: Stream, law: Subordinator, time: Row, work: Record, ou
 
 @block
 def subordinator_increments(stream: Stream, law: Subordinator, time: Row, work: Record, out: Row) -> None:
+    prefer_sobol(stream, 3)  # the first trial, which each lane has to itself
     if law.alpha == 0:
         _gamma(stream, law, time, work, out)
     else:

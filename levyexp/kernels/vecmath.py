@@ -1,9 +1,11 @@
-"""log, exp and sin as branch-free polynomials, since a loop that calls libm cannot be vectorised.
+"""Functions as branch-free polynomials, since a loop that calls libm cannot be vectorised.
 
-Each is right to a few units in the last place over its stated domain. All the bit tricks of the project are here.
+log, exp and sin are right to a few units in the last place over their stated domains. All the bit tricks of the
+project are here.
 """
 
 import math
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,17 @@ def _economised(taylor: list[float], low: float, high: float, terms: int) -> tup
 _LOG = _economised([2 / (2 * k + 1) for k in range(14)], 0.0, 0.0295, 7)
 _EXP = _economised([1 / math.factorial(k) for k in range(18)], -0.3466, 0.3466, 11)
 _SIN = _economised([(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(14)], 0.0, 0.25, 8)
+
+
+def _quantile_factor(t: float) -> float:
+    """Φ⁻¹(u) / (2u − 1), which is smooth in t = 36 / (w + 12) − 2 for w = −log 4u(1 − u)."""
+    w = 36 / (t + 2) - 12
+    centred = math.sqrt(-math.expm1(-w))
+    return -NormalDist().inv_cdf(math.exp(-w) / (2 + 2 * centred)) / centred
+
+
+_QUANTILE = Chebyshev.interpolate(np.vectorize(_quantile_factor), 27, domain=[-1.25, 1]).convert(kind=Polynomial).coef
+_QUANTILE_EVEN, _QUANTILE_ODD = (tuple(map(float, _QUANTILE[first::2][::-1])) for first in (0, 1))
 
 
 @intrinsic
@@ -98,6 +111,13 @@ def sinpi(x: float) -> float:
     """sin(πx) for −3/2 ≤ x ≤ 5/2."""
     x = x if x < 1 - x else 1 - x
     return sinpi_central(x if x > -1 - x else -1 - x)
+
+
+@lane
+def normal_quantile(u: float) -> float:
+    """For u from `to_unit`, to 1e-12 relative. Two short chains of products run faster than one long one."""
+    t = 36 / (12 - log(4 * u * (1 - u))) - 2
+    return (2 * u - 1) * (horner(_QUANTILE_EVEN, t * t) + t * horner(_QUANTILE_ODD, t * t))
 
 
 @intrinsic

@@ -4,10 +4,10 @@ FORMAT_VERSION = 1
 
 
 def _columns(**kinds: str) -> dict[str, str]:
-    return {"case": "str", **kinds}
+    return {"case": "string", **kinds}
 
 
-_ESTIMATE = {"estimator": "str", "epsilon": "float64"}
+_ESTIMATE = {"estimator": "string", "epsilon": "float64"}
 
 COLUMNS = {
     "levels": _columns(
@@ -19,12 +19,12 @@ COLUMNS = {
     "estimates": _columns(
         **_ESTIMATE,
         repeat="int64",
-        scheme="str",
+        scheme="string",
         **dict.fromkeys(["value", "std_error", "bias", "ci_low", "ci_high"], "float64"),
         **dict.fromkeys(["coarsest_level", "finest_level", "samples"], "int64"),
         **dict.fromkeys(["cost", "seconds", "reference", "index_value"], "float64"),
         converged="bool",
-        warnings="str",
+        warnings="string",
     ),
     "allocation": _columns(
         **_ESTIMATE,

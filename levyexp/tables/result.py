@@ -2,14 +2,17 @@
 
 import os
 import platform
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from levyexp.tables.columns import COLUMNS, FORMAT_VERSION
 from levyexp.tables.records import CaseRecord, Row
@@ -54,35 +57,47 @@ def assemble(config: Row, records: list[CaseRecord], workers: int, seconds: floa
         "config": config,
         "cases": {record.name: record.describe() for record in records},
         "rates": {record.name: record.rates for record in records},
-        "versions": {"levyexp": __version__, "python": platform.python_version()}
-        | {package: metadata.version(package) for package in _PACKAGES},
+        "versions": dict(_versions()),
         "cpu": cpu_name(),
         "workers": workers,
         "seconds": seconds,
     }
-    estimate_table = _table("estimates", estimates)
-    return Result(
-        _table("levels", levels), estimate_table, _table("allocation", allocation), _rmse(estimate_table), manifest
-    )
+    tables = {"levels": levels, "estimates": estimates, "allocation": allocation, "rmse": _rmse(estimates)}
+    return Result(**{name: _table(name, rows) for name, rows in tables.items()}, manifest=manifest)
 
 
-def _table(name: str, rows: Any) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(COLUMNS[name])).astype(COLUMNS[name])
+def _table(name: str, rows: list[Row]) -> pd.DataFrame:
+    columns = {column: pa.array([row.get(column) for row in rows], kind) for column, kind in COLUMNS[name].items()}
+    return pa.table(columns).to_pandas(use_threads=False)
 
 
-def _rmse(estimates: pd.DataFrame) -> pd.DataFrame:
-    truth = estimates["reference"]
-    rows = estimates.assign(
-        rmse_estimated=estimates["std_error"] ** 2 + estimates["bias"].fillna(0) ** 2,
-        rmse_observed=(estimates["value"] - truth) ** 2,
-        coverage=truth.between(estimates["ci_low"], estimates["ci_high"]).astype(float).where(truth.notna()),
-    )
-    groups = rows.groupby(["case", "estimator", "epsilon"], sort=False, dropna=False)
-    table = groups[["rmse_estimated", "rmse_observed", "coverage", "cost", "seconds"]].mean()
-    table[["rmse_estimated", "rmse_observed"]] = np.sqrt(table[["rmse_estimated", "rmse_observed"]])
-    return _table("rmse", table.assign(repeats=groups.size()).reset_index())
+def _rmse(estimates: list[Row]) -> list[Row]:
+    groups = defaultdict(list)
+    for row in estimates:
+        groups[row["case"], row["estimator"], row["epsilon"]].append(row)
+    return [repeats[0] | _over_repeats(repeats) for repeats in groups.values()]
 
 
+def _over_repeats(rows: list[Row]) -> Row:
+    names = ("value", "reference", "std_error", "bias", "ci_low", "ci_high", "cost", "seconds")
+    value, truth, std_error, bias, low, high, cost, seconds = np.array([[row[n] for row in rows] for n in names], float)
+    return {
+        "repeats": len(rows),
+        "rmse_estimated": np.sqrt(np.mean(std_error**2 + np.where(np.isnan(bias), 0, bias) ** 2)),
+        "rmse_observed": np.sqrt(np.mean((value - truth) ** 2)),
+        "coverage": np.mean(np.where(np.isnan(truth), np.nan, (low <= truth) & (truth <= high))),
+        "cost": cost.mean(),
+        "seconds": seconds.mean(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = {package: metadata.version(package) for package in _PACKAGES}
+    return {"levyexp": __version__, "python": platform.python_version()} | packages
+
+
+@cache
 def cpu_name() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()

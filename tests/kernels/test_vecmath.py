@@ -31,6 +31,14 @@ def test_is_right_to_a_few_units_in_the_last_place(function, exact, points):
     np.testing.assert_allclose(apply(function, points), expected, rtol=1.2e-15, atol=0)
 
 
+def test_the_normal_quantile_is_right_out_to_the_last_uniform():
+    tails = 2.0 ** -RANDOM.uniform(1, 53, 300)
+    points = [*RANDOM.uniform(size=300), *tails, *(1 - tails), 2.0**-53, 1 - 2.0**-53, 0.5 + 2.0**-53]
+    with mpmath.workdps(40):
+        expected = [float(mpmath.sqrt(2) * mpmath.erfinv(2 * mpmath.mpf(float(u)) - 1)) for u in points]
+    np.testing.assert_allclose(apply(vecmath.normal_quantile, points), expected, rtol=1e-12, atol=0)
+
+
 def test_exp_saturates_in_place_of_overflowing():
     values = apply(vecmath.exp, [-np.inf, -1e300, 701.0, np.inf])
     np.testing.assert_allclose(values, np.exp([-700, -700, 700, 700]), rtol=1e-14)

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from levyexp.component import Feature
 from levyexp.config.catalogue import examples
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES, Auto
-from tests.support import source
+from tests.support import quasi_source, source
 
 BUILT_IN = {
     registry.kind: [item for item in examples(registry) if type(item).__module__.startswith("levyexp")]
@@ -29,9 +30,11 @@ def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme,
     sampler = scheme.sampler(model, payoff, 1e-2)
     # A probability conditioned on the path is conditioned on more at the coarse path's midpoint: only its mean agrees.
     is_conditional = scheme.name == "milstein" and (payoff.needs().barrier or payoff.needs().threshold)
-    for level in (sampler.first_level + 1, sampler.first_level + 2):
-        coarse = sampler.sample(level, 100_000, source(1), True).coarse
-        fine = sampler.sample(level - 1, 100_000, source(2), False).fine
+    depths = [(1, False), (2, False), *[(2, True)] * (Feature.SOBOL in scheme.features(model, payoff))]
+    for depth, is_quasi in depths:
+        level = sampler.first_level + depth
+        coarse = sampler.sample(level, 102_400, quasi_source(0, 102_400) if is_quasi else source(1), True).coarse
+        fine = sampler.sample(level - 1, 102_400, source(2), False).fine
         waves = [np.cos(values / (fine.std() or 1)) for values in (coarse, fine)]
         for first, second in [(coarse, fine), waves][: 1 if is_conditional else 2]:
             assert abs(first.mean() - second.mean()) <= 5 * math.sqrt((first.var() + second.var()) / len(fine)) + 1e-9

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from levyexp.kernels.blocks import BLOCK, Record, Row, record_type
 from levyexp.kernels.jit import block
-from levyexp.kernels.streams import Stream, exponentials, normals
+from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol
 from levyexp.kernels.vecmath import exp
 
 NOTHING, INTEGRAL, LOG_INTEGRAL, EXTREMUM, SURVIVAL, DIGITAL = range(6)
@@ -22,9 +22,12 @@ class Functional(NamedTuple):
 @block
 def draw_interior(stream: Stream, functional: Functional, out: Row) -> None:
     """The one random number that says what a bridge did between its ends."""
+    if functional.kind == SURVIVAL:
+        return
+    prefer_sobol(stream, 1)
     if functional.kind == EXTREMUM:
         exponentials(stream, out)
-    elif functional.kind != SURVIVAL:
+    else:
         normals(stream, math.sqrt(1 / 12), out)
 
 

@@ -80,7 +80,8 @@ class Path(NamedTuple):
 
 def new_path(equation: Equation) -> Path:
     components, columns = equation.loadings.shape
-    return Path(new_rows(components), new_rows(columns), new_rows(components * columns + 1), *new_rows(3))
+    rows = new_rows(components + columns + components * columns + 4)
+    return Path(rows[:components], rows[components : components + columns], rows[components + columns : -3], *rows[-3:])
 
 
 @lane

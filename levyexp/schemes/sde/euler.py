@@ -1,7 +1,5 @@
 """The regular and the jump-adapted Euler scheme, section 2.1 of Abdulle, Blumenthal and Buckwar."""
 
-import math
-
 from levyexp.kernels.blocks import (
     BLOCK,
     Array,
@@ -15,8 +13,9 @@ from levyexp.kernels.blocks import (
     output_rows,
 )
 from levyexp.kernels.jit import block, kernel
-from levyexp.kernels.streams import Source, Stream, normals
+from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.sde.brownian import adapted_move, draw_skeleton, new_skeleton, uniform_move
 from levyexp.schemes.sde.equation import (
     GENERAL,
     Equation,
@@ -27,7 +26,7 @@ from levyexp.schemes.sde.equation import (
     store,
     update_integrand,
 )
-from levyexp.schemes.sde.grid import CLOCK, Grid, brownian_move, reset_clock, tick
+from levyexp.schemes.sde.grid import CLOCK, Grid, reset_clock, tick
 from levyexp.schemes.sde.sampler import SteppingSampler
 from levyexp.schemes.sde.schedule import Schedule, draw_schedule, new_schedule, pass_jumps, scale_due
 
@@ -86,6 +85,7 @@ def regular_euler(
     equation: Equation,
     grid: Grid,
     schedule: Schedule,
+    skeleton: Array,
     average: int,
     fine: Path,
     coarse: Path,
@@ -94,14 +94,16 @@ def regular_euler(
 ) -> None:
     continuous, spacing = 1 + equation.brownians, grid.maturity / grid.steps
     for index in range(out.shape[1]):
+        start_paths(stream)
         last = len(fine.noise) if draw_schedule(stream, schedule, index, grid.maturity) else continuous
+        draw_skeleton(stream, grid, skeleton)
         restart(equation, fine, average)
         if grid.coupled:
             restart(equation, coarse, average)
         fill(fine.noise[0], spacing)
         for step in range(grid.steps):
             for column in range(1, continuous):
-                normals(stream, math.sqrt(spacing), fine.noise[column])
+                uniform_move(stream, grid, skeleton, column - 1, step, fine.noise[column])
             if last > continuous:
                 _collect_jumps(schedule, (step + 1) * spacing, clock.jumps, fine.noise[continuous:])
             advance(equation, fine, fine.noise, last, average)
@@ -143,6 +145,7 @@ def adapted_euler(
     equation: Equation,
     grid: Grid,
     schedule: Schedule,
+    skeleton: Array,
     average: int,
     fine: Path,
     coarse: Path,
@@ -152,7 +155,9 @@ def adapted_euler(
 ) -> None:
     continuous = 1 + equation.brownians
     for index in range(out.shape[1]):
+        start_paths(stream)
         most_jumps = draw_schedule(stream, schedule, index, grid.maturity)
+        draw_skeleton(stream, grid, skeleton)
         reset_clock(grid, clock)
         restart(equation, fine, average)
         if grid.coupled:
@@ -161,7 +166,7 @@ def adapted_euler(
             tick(grid, clock, schedule.upcoming.time)
             copy(clock.duration, fine.noise[0])
             for column in range(1, continuous):
-                brownian_move(stream, clock, fine.noise[column])
+                adapted_move(stream, grid, skeleton, column - 1, clock, fine.noise[column])
             advance(equation, fine, fine.noise, continuous, average)
             if grid.coupled:
                 _release(clock, fine, coarse, continuous, released)
@@ -181,7 +186,15 @@ class EulerSampler(SteppingSampler):
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         equation, schedule = self.equation, new_schedule(self.law, self.maturity, count, source)
         out = new_output((len(equation.start) + 1) * (1 + coupled), count)
-        problem = (source.stream, equation, self.grid(level, coupled), schedule, self.average)
+        grid = self.grid(level, coupled)
+        problem = (
+            source.stream,
+            equation,
+            grid,
+            schedule,
+            new_skeleton(grid, equation.brownians, source),
+            self.average,
+        )
         self.run_kernel(*problem, new_path(equation), new_path(equation), new_record(CLOCK), out=out)
         return self.summaries(output_rows(out, count))
 
@@ -190,6 +203,7 @@ class EulerSampler(SteppingSampler):
 
 
 class AdaptedEulerSampler(EulerSampler):
+    is_jump_adapted = True
     step_nanoseconds = 4.0
 
     def run_kernel(self, *arguments: object, out: Array) -> None:

@@ -1,14 +1,15 @@
 """The jump-adapted grid (2.4): uniform nodes and the jump times. Each lane keeps its own time."""
 
-import math
 from typing import NamedTuple
+
+import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
-from levyexp.kernels.streams import Stream, normals
 
 # `jumps` and `closes` are 1 or 0: whether this step ends in a jump, and whether it also ends a coarse step.
-CLOCK = record_type("now node until_coarse duration jumps closes")
+# The rest is for a Brownian skeleton: the lane's segment, the time left in it, and the motion's value at its end.
+CLOCK = record_type("now node until_coarse duration jumps closes segment_left segment_end", segment=(np.uint32, BLOCK))
 
 
 class Grid(NamedTuple):
@@ -39,10 +40,3 @@ def tick(grid: Grid, clock: Record, next_jump: Row) -> None:
         clock.jumps[i] = 1.0 if jumps else 0.0
         clock.closes[i] = 1.0 if jumps | (until_coarse == 0) else 0.0
         clock.until_coarse[i] = until_coarse if until_coarse > 0 else refinement
-
-
-@block
-def brownian_move(stream: Stream, clock: Record, out: Row) -> None:
-    normals(stream, 1.0, out)
-    for i in range(BLOCK):
-        out[i] *= math.sqrt(clock.duration[i])

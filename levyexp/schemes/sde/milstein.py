@@ -13,6 +13,7 @@ from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Needs, PathSummary
 from levyexp.schemes.sde import bridge, state_jumps
 from levyexp.schemes.sde.bridge import Functional
+from levyexp.schemes.sde.brownian import new_skeleton
 from levyexp.schemes.sde.milstein_kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
 from levyexp.schemes.sde.sampler import SteppingSampler
 from levyexp.schemes.sde.schedule import new_schedule
@@ -40,6 +41,7 @@ def _functional(needs: Needs) -> Functional:
 
 
 class MilsteinSampler(SteppingSampler):
+    is_jump_adapted = True
     weight_remedy = "set the scheme's option jumps: cumulative"
 
     def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
@@ -76,8 +78,8 @@ class MilsteinSampler(SteppingSampler):
         return exponent * self.law.rate * float(weighted_log - mean_jump) * self.maturity
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        coefficients = new_rows(self.equation.loadings.shape[1] + 1)
-        problem = Problem(self.equation, self.grid(level, coupled), self.functional, self.jumps, coefficients)
+        grid, coefficients = self.grid(level, coupled), new_rows(self.equation.loadings.shape[1] + 1)
+        problem = Problem(self.equation, grid, self.functional, self.jumps, new_skeleton(grid, 1, source), coefficients)
         out = new_output(PATH_ROWS * (1 + coupled), count)
         milstein(source.stream, problem, new_schedule(self.law, self.maturity, count, source), new_record(LANES), out)
         return [self._summary(rows) for rows in output_rows(out, count).reshape(-1, PATH_ROWS, count)]

@@ -12,7 +12,7 @@ from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagge
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import jump_sizes
-from levyexp.kernels.streams import Stream, exponentials, normals, uniforms
+from levyexp.kernels.streams import Stream, exponentials, start_paths, uniforms
 from levyexp.kernels.vecmath import exp
 from levyexp.schemes.sde.bridge import (
     DIGITAL,
@@ -25,8 +25,9 @@ from levyexp.schemes.sde.bridge import (
     add_piece,
     draw_interior,
 )
+from levyexp.schemes.sde.brownian import adapted_move, draw_skeleton, uniform_move
 from levyexp.schemes.sde.equation import GENERAL, Equation, log_price
-from levyexp.schemes.sde.grid import CLOCK, Grid, brownian_move, reset_clock, tick
+from levyexp.schemes.sde.grid import CLOCK, Grid, reset_clock, tick
 from levyexp.schemes.sde.schedule import Schedule, draw_schedule, pass_jumps, scale_due
 from levyexp.schemes.sde.state_jumps import (
     CONSTANT,
@@ -53,6 +54,7 @@ class Problem(NamedTuple):
     grid: Grid
     functional: Functional
     jumps: StateJumps
+    skeleton: Array
     coefficients: Array
     """Room for a user's coefficients: drift, diffusion, a jump coefficient for each source, and the derivative."""
 
@@ -220,7 +222,7 @@ def _simulate_without_jumps(stream: Stream, problem: Problem, lanes: Record) -> 
         if kind == DIGITAL:
             fill(lanes.clock.node, step + 2.0)
             fill(lanes.clock.jumps, 0.0)
-        normals(stream, math.sqrt(spacing), lanes.move)
+        uniform_move(stream, grid, problem.skeleton, 0, step, lanes.move)
         _fine_step(stream, problem, lanes)
         if grid.coupled and step % 2 == 0:
             copy(lanes.move, lanes.first_move)
@@ -246,7 +248,7 @@ def _simulate(stream: Stream, problem: Problem, schedule: Schedule, lanes: Recor
             uniforms(stream, lanes.coin)
         tick(grid, clock, upcoming.time)
         due = 0 if method == CUMULATIVE else flagged_lanes(clock.jumps, upcoming.due)
-        brownian_move(stream, clock, lanes.move)
+        adapted_move(stream, grid, problem.skeleton, 0, clock, lanes.move)
         _fine_step(stream, problem, lanes)
         _jump(problem, lanes, upcoming, due, lanes.fine, clock.duration)
         if grid.coupled:
@@ -273,7 +275,9 @@ def _store(problem: Problem, path: Record, out: Array, row: int, index: int) -> 
 def milstein(stream: Stream, problem: Problem, schedule: Schedule, lanes: Record, out: Array) -> None:
     grid = problem.grid
     for index in range(out.shape[1]):
+        start_paths(stream)
         most_jumps = 1 if problem.jumps.method == CUMULATIVE else draw_schedule(stream, schedule, index, grid.maturity)
+        draw_skeleton(stream, grid, problem.skeleton)
         _restart(problem, lanes.fine)
         if grid.coupled:
             _restart(problem, lanes.coarse)

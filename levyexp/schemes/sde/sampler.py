@@ -21,6 +21,7 @@ class SteppingSampler(PathSampler):
     """Level l has base_steps·refinement^l uniform steps. Its cost is its fine steps and jumps, for each component."""
 
     controls_are_exact = False
+    is_jump_adapted = False
 
     def __init__(self, model: Model, payoff: Payoff, refinement: int, base_steps: int) -> None:
         super().__init__(model, payoff)
@@ -32,6 +33,8 @@ class SteppingSampler(PathSampler):
         bits = math.log2(refinement)
         self.last_level = last_level_for(refinement, base_steps)
         self.shallowest_stop = 3 if refinement == 2 else 2
+        if self.is_jump_adapted:  # while the jumps set the step, the corrections are small and still growing
+            self.shallowest_stop += int(math.log(1 + self.law.rate * self.maturity / base_steps, refinement))
         self.study_depth = max(round(6 / bits), 2)
         self.weak_rate = bits
         self.variance_rate = bits / 2 if self.needs.threshold else bits

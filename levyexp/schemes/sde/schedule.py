@@ -12,9 +12,10 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, new_record, new_rows, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
-from levyexp.kernels.streams import Source, Stream, exponentials
+from levyexp.kernels.streams import Source, Stream, exponentials, prefer_sobol
 from levyexp.kernels.vecmath import U64
 
+_SOBOL_SIZES, _SOBOL_GAPS = 5, 3
 _LANE_NUMBERS = (np.uint64, BLOCK)
 # Each lane's next jump.
 _UPCOMING = record_type("time amount mark total", position=_LANE_NUMBERS, due=_LANE_NUMBERS, draws=DRAWS)
@@ -23,7 +24,7 @@ _UPCOMING = record_type("time amount mark total", position=_LANE_NUMBERS, due=_L
 class Schedule(NamedTuple):
     law: SizeLaw
     counts: Array
-    """Indexed by block and lane, and falling."""
+    """Indexed by block and lane."""
     times: Array
     amounts: Array
     marks: Array
@@ -41,8 +42,8 @@ def new_schedule(law: SizeLaw, maturity: float, count: int, source: Source) -> S
     blocks = -(-count // BLOCK)
     counts = np.zeros((blocks, BLOCK if law.rate > 0 else 1), np.int64)
     if law.rate > 0:
-        counts.reshape(-1)[:count] = source.sorted_counts(_poisson(law.rate * maturity), count)
-    times, amounts, marks = new_rows(3 * (counts[0, 0] + 1)).reshape(3, -1, BLOCK)
+        counts.reshape(-1)[:count] = source.counts(_poisson(law.rate * maturity), count)
+    times, amounts, marks = new_rows(3, counts.max() + 1)
     return Schedule(law, counts, times, amounts, marks, new_record(_UPCOMING))  # type: ignore[arg-type]
 
 
@@ -50,15 +51,19 @@ def new_schedule(law: SizeLaw, maturity: float, count: int, source: Source) -> S
 def draw_schedule(stream: Stream, schedule: Schedule, index: int, maturity: float) -> int:
     """Returns the largest number of jumps in the block."""
     counts, upcoming, times = schedule.counts[index], schedule.upcoming, schedule.times
-    most = counts[0]
+    most = 0
+    for i in range(len(counts)):
+        most = max(most, counts[i])
     if most == 0:
         fill(upcoming.time, math.inf)
         return 0
+    prefer_sobol(stream, _SOBOL_SIZES)
     for jump in range(most):
         jump_sizes(stream, schedule.law, upcoming.draws)
         copy(upcoming.draws.amount, schedule.amounts[jump])
         copy(upcoming.draws.mark, schedule.marks[jump])
     fill(upcoming.total, 0.0)
+    prefer_sobol(stream, _SOBOL_GAPS)
     for jump in range(most + 1):
         exponentials(stream, upcoming.time)
         for i in range(BLOCK):
@@ -70,6 +75,7 @@ def draw_schedule(stream: Stream, schedule: Schedule, index: int, maturity: floa
     for jump in range(most):
         for i in range(BLOCK):
             times[jump, i] *= upcoming.total[i]
+    prefer_sobol(stream, 0)
     copy(times[0], upcoming.time)
     copy(schedule.amounts[0], upcoming.amount)
     copy(schedule.marks[0], upcoming.mark)

@@ -64,6 +64,9 @@ class Euler(EulerFamily):
     refinement: Refinement = 2
     base_steps: BaseSteps = 1
 
+    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
+        return super().features(model, payoff) | {Feature.SOBOL}
+
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.euler import EulerSampler
 
@@ -121,7 +124,7 @@ class Milstein(Stepping):
         return None
 
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        features = super().features(model, payoff)
+        features = super().features(model, payoff) | {Feature.SOBOL}
         return features | {Feature.FAST_DECAY} if self.variance_rate(model, payoff) > 1 else features
 
     def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.arrivals import POOL, start_arrivals, sum_arrivals
+from levyexp.kernels.arrivals import POOL, add_own_arrivals, start_arrivals, start_own_arrivals, sum_arrivals
 from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, new_rows, output_rows
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import SizeLaw
-from levyexp.kernels.streams import Source, Stream
+from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.kernels.subordinators import WORK, Subordinator, subordinator, subordinator_increments
 from levyexp.models.base import SIDES, LevyModel
 from levyexp.models.jump_diffusion import JumpDiffusion
@@ -57,10 +57,15 @@ def exact_sticks(
     out: Array,
     trace: Array,
 ) -> None:
+    owns_jumps = stream.net.coordinates > 0 and process.law.rate > 0
     for index in range(out.shape[1]):
+        start_paths(stream)
         clear(lanes.fine)
         fill(lanes.left, process.maturity)
-        start_arrivals(stream, process.law, lanes.pool)
+        if owns_jumps:
+            start_own_arrivals(stream, process.law, lanes.pool)
+        else:
+            start_arrivals(stream, process.law, lanes.pool)
         for stick in range(sticks + 1):
             break_stick(stream, lanes.left, lanes.length, stick == sticks)
             fill(lanes.increment, 0.0)
@@ -71,6 +76,8 @@ def exact_sticks(
                 sum_arrivals(stream, process.law, lanes.pool, lanes.until, jumps)
                 for i in range(BLOCK):
                     lanes.increment[i] += jumps[0, i]
+                if owns_jumps:
+                    add_own_arrivals(lanes.pool, lanes.until, lanes.increment)
             _add_side(stream, process.up, 1.0, lanes)
             _add_side(stream, process.down, -1.0, lanes)
             add_coupled_stick(lanes, direction, stick, sticks, trace, index)

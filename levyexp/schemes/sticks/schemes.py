@@ -19,7 +19,7 @@ class StickBreaking(Scheme):
     level_meaning = "l sticks and the remainder"
 
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) | {Feature.FAST_DECAY, Feature.ALL_LEVELS}
+        return super().features(model, payoff) | {Feature.FAST_DECAY, Feature.ALL_LEVELS, Feature.SOBOL}
 
 
 class TemperedStickBreaking(StickBreaking):

@@ -9,7 +9,7 @@ import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, new_output, output_rows, record_type
 from levyexp.kernels.jit import block
-from levyexp.kernels.streams import Source, Stream, normals, uniforms
+from levyexp.kernels.streams import Source, Stream, normals, prefer_sobol, uniforms
 from levyexp.models.base import LevyModel
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Needs, PathSummary
@@ -32,6 +32,7 @@ def break_stick(stream: Stream, left: Row, length: Row, is_remainder: bool) -> N
     if is_remainder:
         fill(length, 1.0)
     else:
+        prefer_sobol(stream, 1)
         uniforms(stream, length)
     for i in range(BLOCK):
         length[i], left[i] = left[i] * length[i], left[i] * (1 - length[i])
@@ -58,6 +59,7 @@ def store(sums: Record, direction: float, out: Array, row: int, index: int) -> N
 def diffuse(stream: Stream, drift: float, sigma: float, lanes: Record) -> None:
     """Adds the drift and the Gaussian part to the stick's increment."""
     if sigma > 0:
+        prefer_sobol(stream, 1)
         normals(stream, sigma, lanes.draw)
     for i in range(BLOCK):
         lanes.increment[i] += drift * lanes.length[i] + (

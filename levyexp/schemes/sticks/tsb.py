@@ -8,7 +8,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_output, new_record, output_rows
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
-from levyexp.kernels.streams import Source, Stream
+from levyexp.kernels.streams import Source, Stream, prefer_sobol, start_paths
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
 from levyexp.models.base import SIDES
 from levyexp.models.tempered_side import TemperedSide
@@ -48,6 +48,7 @@ class _Process(NamedTuple):
 @block
 def _add_jumps(stream: Stream, side: _Side, sign: float, lanes: Record, log_weight: Record) -> None:
     if side.law.log_scale > -math.inf:
+        prefer_sobol(stream, 2)
         stables(stream, side.law, lanes.log_length, lanes.work, lanes.draw)
         for i in range(BLOCK):
             lanes.increment[i] += sign * lanes.draw[i]
@@ -59,6 +60,7 @@ def tempered_sticks(
     stream: Stream, lanes: Record, process: _Process, direction: float, sticks: int, out: Array, trace: Array
 ) -> None:
     for index in range(out.shape[1]):
+        start_paths(stream)
         clear(lanes.fine)
         fill(lanes.left, process.maturity)
         fill(lanes.log_weight_up, process.up.log_weight_drift * process.maturity)

@@ -85,5 +85,5 @@ class GammaSampler(WalkSampler):
         if coupled:
             least, probabilities = _dropped_arrivals(self.steps(level - 1), self.refinement)
             stops += self.steps(level - 1) + least
-            stops.reshape(-1)[:count] += source.sorted_counts(probabilities, count)
+            stops.reshape(-1)[:count] += source.counts(probabilities, count)
         gamma_walk(source.stream, *self.tables(level), self.steps(level), stops, new_record(_LANES), out)

@@ -1,0 +1,33 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+import levyexp
+from levyexp.config.yaml_reader import read_yaml
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def test_the_reference_page_is_current():
+    """To renew it: levyexp list --markdown > docs/reference.md"""
+    command = [sys.executable, "-m", "levyexp", "list", "--markdown"]  # this process has the tests' own classes
+    assert subprocess.check_output(command, text=True) == (ROOT / "docs" / "reference.md").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_configs_in_the_docs_are_valid():
+    blocks = [block for page in PAGES for block in re.findall(r"```yaml\n(model:.*?)```", page.read_text(), re.DOTALL)]
+    assert len(blocks) > 1
+    assert all(levyexp.Experiment.from_dict(read_yaml(block, "docs")).cases for block in blocks)
