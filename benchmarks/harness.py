@@ -82,4 +82,4 @@ def report(
         verdict = f"≥ {at_least:g} {'met' if value >= at_least else 'MISSED'}"
     if at_most is not None:
         verdict = f"≤ {at_most:g} {'met' if value <= at_most else 'MISSED'}"
-    print(f"{what:<58}{value:>9.3g} {unit:<3} {verdict:<14} {detail}", flush=True)
+    print(f"{what:<58}{float(f'{value:.3g}'):>9g} {unit:<3} {verdict:<14} {detail}", flush=True)

@@ -1,14 +1,17 @@
 """The same batches on a Dask cluster. A job goes out with its plugins' source, and only moments come back."""
 
+import ctypes
 import logging
 import pickle
+import platform
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
+from operator import itemgetter
 from typing import Any
 
 from levyexp.engine.fingerprint import code_digest
@@ -19,6 +22,10 @@ from levyexp.plugins import adopt_plugin, plugin_source
 from levyexp.version import __version__
 
 _CONNECT_SECONDS, _WORKER_SECONDS, _RECOUNT_SECONDS = 5, 30, 5
+# A Dask task costs the driver and the scheduler some milliseconds, so one holds a bundle of batches: enough nominal
+# seconds of them that the driver keeps up with all the threads, and few enough that an interruption loses little.
+_BUNDLE_SECONDS_PER_THREAD, _SHORTEST_BUNDLE, LONGEST_BUNDLE = 0.03, 0.3, 3.0
+_TASKS_PER_THREAD = 3  # a task spends some time on the way there and back
 
 
 def build() -> str:
@@ -26,8 +33,6 @@ def build() -> str:
 
 
 class Cluster:
-    batches_per_worker = 4  # a batch spends several milliseconds on the way there and back
-
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -46,6 +51,8 @@ class Cluster:
             ) from None
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted = 0, -float("inf")
+        self._unsent: list[tuple[float, Job, Batch, Future[LevelSums]]] = []
+        self._running: set[Future[list[LevelSums]]] = set()
         try:
             self._check_workers()
         except BaseException:
@@ -79,9 +86,41 @@ class Cluster:
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return max(self._threads, 1)
 
-    def submit(self, job: Job, batch: Batch, on_done: Callable[[Any], None]) -> None:
-        with self._as_lost():
-            self._executor.submit(_run_packed, build(), _pack(job), batch).add_done_callback(on_done)
+    @property
+    def _bundle_seconds(self) -> float:
+        return min(max(_BUNDLE_SECONDS_PER_THREAD * self.workers, _SHORTEST_BUNDLE), LONGEST_BUNDLE)
+
+    @property
+    def seconds_ahead(self) -> float:
+        return _TASKS_PER_THREAD * self._bundle_seconds
+
+    def submit(self, job: Job, batch: Batch, seconds: float, on_done: Callable[[Any], None]) -> None:
+        self._unsent.append((seconds, job, batch, Future()))
+        self._unsent[-1][-1].add_done_callback(on_done)
+
+    def flush(self) -> None:
+        """Full bundles, unless that would leave threads idle. A part of one waits for more while all are busy."""
+        full, idle = sum(entry[0] for entry in self._unsent) / self._bundle_seconds, self.workers - len(self._running)
+        count = min(max(int(full), idle), len(self._unsent))
+        if not count:
+            return
+        unsent, self._unsent = sorted(self._unsent, key=itemgetter(0)), []
+        for first in range(count):
+            _, jobs, batches, futures = zip(*unsent[first::count], strict=True)
+            with self._as_lost():
+                task = self._executor.submit(
+                    _run_bundle, build(), pickle.dumps([*zip(map(_pack, jobs), batches, strict=True)])
+                )
+            self._running.add(task)
+            task.add_done_callback(partial(self._hand_out, futures))
+
+    def _hand_out(self, futures: tuple[Future[LevelSums], ...], task: Future[list[LevelSums]]) -> None:
+        self._running.discard(task)
+        for position, future in enumerate(futures):
+            try:
+                future.set_result(task.result()[position])
+            except Exception as error:
+                future.set_exception(error)
 
     def result(self, future: Future[LevelSums]) -> LevelSums:
         with self._as_lost():
@@ -126,7 +165,18 @@ def _unpack(packed: bytes) -> Job:
         return pickle.loads(job)
 
 
-def _run_packed(driver_build: str, packed: bytes, batch: Batch) -> LevelSums:
+@cache
+def _keep_freed_memory() -> None:
+    """Dask starts workers with MALLOC_TRIM_THRESHOLD_ set, under which glibc maps every chunk's arrays afresh. The page
+    faults slow the kernels, so this restores thresholds like those that glibc finds by itself."""
+    trim_threshold, mmap_threshold = -1, -3  # the option numbers of mallopt(3)
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**24)
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**25)
+
+
+def _run_bundle(driver_build: str, bundle: bytes) -> list[LevelSums]:
     if driver_build != build():  # a worker that joined after the check
         raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
-    return _unpack(packed).run(batch)
+    _keep_freed_memory()
+    return [_unpack(packed).run(batch) for packed, batch in pickle.loads(bundle)]

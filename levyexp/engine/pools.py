@@ -11,14 +11,18 @@ from levyexp.estimators.moments import LevelSums
 
 
 class Pool(Protocol):
-    batches_per_worker: int
-    """How many to keep in flight, so that no worker waits for the driver."""
+    @property
+    def seconds_ahead(self) -> float:
+        """The nominal work to keep in flight for each worker, so that none waits for the driver."""
 
     @property
     def workers(self) -> int: ...
 
-    def submit(self, job: Job, batch: Batch, on_done: Callable[[Any], None]) -> None:
+    def submit(self, job: Job, batch: Batch, seconds: float, on_done: Callable[[Any], None]) -> None:
         """Calls `on_done`, from any thread, with a finished future."""
+
+    def flush(self) -> None:
+        """Starts whatever was submitted and held back."""
 
     def result(self, future: Future[LevelSums]) -> LevelSums: ...
 
@@ -30,14 +34,17 @@ def usable_cores() -> int:
 
 
 class Threads:
-    batches_per_worker = 2
+    seconds_ahead = 0.0
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or usable_cores()
         self._executor = ThreadPoolExecutor(self.workers, thread_name_prefix="levyexp")
 
-    def submit(self, job: Job, batch: Batch, on_done: Callable[[Any], None]) -> None:
+    def submit(self, job: Job, batch: Batch, seconds: float, on_done: Callable[[Any], None]) -> None:
         self._executor.submit(job.run, batch).add_done_callback(on_done)
+
+    def flush(self) -> None:
+        pass
 
     def result(self, future: Future[LevelSums]) -> LevelSums:
         return future.result()

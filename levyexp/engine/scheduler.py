@@ -4,6 +4,7 @@ import queue
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from levyexp.engine.progress import Forecast, Observer
 from levyexp.engine.task import Task
 
 _LEAST_ACTIVE_TASKS = 16
+_LEAST_BATCHES_PER_WORKER = 2
 _TICK_SECONDS = 0.1
 
 
@@ -26,6 +28,7 @@ class Scheduler:
         self._ready: deque[Task] = deque()
         self._finished: queue.SimpleQueue[tuple[Task, Order, int, Any]] = queue.SimpleQueue()
         self._in_flight = 0
+        self._seconds_in_flight = 0.0
         self._started: float | None = None
         self._last_tick = 0.0
 
@@ -34,11 +37,10 @@ class Scheduler:
         self.forecast = Forecast(count)
         waiting = iter(tasks)
         while True:
-            room = self.pool.batches_per_worker * self.pool.workers
-            self._admit(waiting, max(room, _LEAST_ACTIVE_TASKS))
+            self._admit(waiting, max(_LEAST_BATCHES_PER_WORKER * self.pool.workers, _LEAST_ACTIVE_TASKS))
             if not self._active:
                 return
-            self._send(room)
+            self._send()
             self._collect()
             self._tick()
 
@@ -73,8 +75,9 @@ class Scheduler:
         del self._active[task]
         self.forecast.finish(task)
 
-    def _send(self, room: int) -> None:
-        while self._ready and self._in_flight < room:
+    def _send(self) -> None:
+        batches, seconds = (self.pool.workers * each for each in (_LEAST_BATCHES_PER_WORKER, self.pool.seconds_ahead))
+        while self._ready and (self._in_flight < batches or self._seconds_in_flight < seconds):
             task = self._ready.popleft()
             if task.finished:
                 continue
@@ -83,22 +86,30 @@ class Scheduler:
                     self._settle(task)
             elif found := task.next_batch():
                 order, index, batch = found
-                self.pool.submit(task.job, batch, partial(self._on_done, task, order, index))
+                work = batch.request.size * order.sample_seconds
+                self.pool.submit(task.job, batch, work, partial(self._on_done, task, order, index))
                 self._in_flight += 1
+                self._seconds_in_flight += work
                 self._ready.append(task)
+        self.pool.flush()
 
     def _on_done(self, task: Task, order: Order, index: int, future: Any) -> None:
         self._finished.put((task, order, index, future))
 
     def _collect(self) -> None:
-        try:
-            task, order, index, future = self._finished.get(timeout=_TICK_SECONDS if self._in_flight else 0)
-        except queue.Empty:
-            return
+        """All that has finished, so that room comes free in large pieces."""
+        with suppress(queue.Empty):
+            self._receive(*self._finished.get(timeout=_TICK_SECONDS if self._in_flight else 0))
+        for _ in range(self._finished.qsize()):
+            self._receive(*self._finished.get())
+
+    def _receive(self, task: Task, order: Order, index: int, future: Any) -> None:
         self._in_flight -= 1
         self._started = self._started or time.monotonic()
         sums = self.pool.result(future)
-        self.forecast.time_batch(sums.fine.size * order.sample_seconds, sums.seconds)
+        work = sums.fine.size * order.sample_seconds
+        self._seconds_in_flight -= work
+        self.forecast.time_batch(work, sums.seconds)
         order.receive(index, sums)
         task.note_progress()
         if not task.is_waiting:

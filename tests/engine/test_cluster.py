@@ -71,6 +71,22 @@ def test_the_same_digits_as_threads_even_when_a_worker_is_killed(address):
     assert_same_digits(on_dask, levyexp.run(experiment))
 
 
+def test_many_small_batches_give_the_same_digits_and_carry_errors_back(address):
+    experiment = levyexp.Experiment.from_file(
+        MAIN_JOB, ["epsilon=1e-2", "estimators=[mlmc, mlqmc]", "repeats=3", "convergence=false"]
+    )
+    assert_same_digits(levyexp.run(experiment, scheduler=address), levyexp.run(experiment))
+
+    class Broken(levyexp.Payoff):
+        name = "broken"
+
+        def value(self, path):
+            return path.terminal * float("nan")
+
+    with pytest.raises(levyexp.SamplingError, match="a sample was NaN"):
+        levyexp.run(experiment.describe() | {"payoff": Broken()}, scheduler=address)
+
+
 def test_plugins_travel_with_their_jobs(address, cli):
     example = ROOT / "configs" / "plugins" / "two_factor"
     command = (
