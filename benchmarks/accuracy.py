@@ -11,7 +11,7 @@ Method = Callable[[float, int], float]
 """A tolerance and a seed in, an estimate out."""
 
 _SECONDS_A_POINT = 5
-_FEWEST_REPEATS, _MOST_REPEATS, _POOLED_REPEATS = 3, 200, 80
+_FEWEST_REPEATS, _MOST_REPEATS, _POOLED_REPEATS = 4, 200, 80
 
 
 class Point(NamedTuple):

@@ -60,10 +60,13 @@ def quantlib_at_its_best() -> Method:
 
 
 def qmcpy_asian(criterion: str, tolerance: float, seed: int) -> float:
-    points = qmcpy.DigitalNetB2(seed=seed, replications=32) if "QMC" in criterion else qmcpy.IIDStdUniform(seed=seed)
-    option = qmcpy.FinancialOption(
-        points, "ASIAN", volatility=0.2, start_price=100, strike_price=100, interest_rate=0.05
-    )
+    """Sobol points do best on principal components, and independent ones on the cheaper Cholesky factor."""
+    if "QMC" in criterion:
+        points, factor = qmcpy.DigitalNetB2(seed=seed, replications=32), "PCA"
+    else:
+        points, factor = qmcpy.IIDStdUniform(seed=seed), "Cholesky"
+    market = {"volatility": 0.2, "start_price": 100, "strike_price": 100, "interest_rate": 0.05}
+    option = qmcpy.FinancialOption(points, "ASIAN", decomp_type=factor, **market)
     with warnings.catch_warnings(action="ignore"):
         return float(getattr(qmcpy, criterion)(option, rmse_tol=tolerance).integrate()[0])
 

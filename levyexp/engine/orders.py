@@ -11,7 +11,7 @@ from levyexp.schemes.base import Sampler
 # In nominal seconds. A request is cut into about this many batches, each long enough to be worth sending and short
 # enough that an interruption loses little.
 _BATCHES = 32
-_SHORTEST_BATCH, LONGEST_BATCH = 0.002, 0.25
+_SHORTEST_BATCH, LONGEST_BATCH = 0.004, 0.25
 
 
 def nominal_seconds(sampler: Sampler, cost: float) -> float:

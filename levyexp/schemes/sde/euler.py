@@ -18,6 +18,8 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sde.brownian import adapted_move, draw_skeleton, new_skeleton, uniform_move
 from levyexp.schemes.sde.equation import (
     GENERAL,
+    NO_AVERAGE,
+    PROPORTIONAL,
     Equation,
     Path,
     euler_step,
@@ -126,6 +128,19 @@ def _release(clock: Record, fine: Path, coarse: Path, continuous: int, released:
 
 
 @block
+def _advance_one_asset(equation: Equation, clock: Record, fine: Path, coarse: Path) -> None:
+    """`advance`, `_release` and `advance` in one pass. The coarse path holds back its relative move."""
+    growth, sigma = equation.loadings[0, 0], equation.loadings[0, 1]
+    fine_price, coarse_price, brownian, held = fine.state[0], coarse.state[0], fine.noise[1], coarse.noise[1]
+    for i in range(BLOCK):
+        move = growth * clock.duration[i] + sigma * brownian[i]
+        released = (held[i] + move) * clock.closes[i]
+        fine_price[i] += fine_price[i] * move
+        coarse_price[i] += coarse_price[i] * released
+        held[i] = held[i] + move - released
+
+
+@block
 def _jump(equation: Equation, upcoming: Record, due: int, path: Path, average: int, clock: Record) -> None:
     """A jump acts on the value just before it, as in Remark 2.1."""
     if equation.kind == GENERAL:
@@ -154,6 +169,7 @@ def adapted_euler(
     out: Array,
 ) -> None:
     continuous = 1 + equation.brownians
+    is_plain = equation.kind == PROPORTIONAL and continuous == 2 and average == NO_AVERAGE and grid.coupled
     for index in range(out.shape[1]):
         start_paths(stream)
         most_jumps = draw_schedule(stream, schedule, index, grid.maturity)
@@ -164,13 +180,16 @@ def adapted_euler(
             restart(equation, coarse, average)
         for _ in range(grid.steps + most_jumps):
             tick(grid, clock, schedule.upcoming.time)
-            copy(clock.duration, fine.noise[0])
             for column in range(1, continuous):
                 adapted_move(stream, grid, skeleton, column - 1, clock, fine.noise[column])
-            advance(equation, fine, fine.noise, continuous, average)
-            if grid.coupled:
-                _release(clock, fine, coarse, continuous, released)
-                advance(equation, coarse, released, continuous, average)
+            if is_plain:
+                _advance_one_asset(equation, clock, fine, coarse)
+            else:
+                copy(clock.duration, fine.noise[0])
+                advance(equation, fine, fine.noise, continuous, average)
+                if grid.coupled:
+                    _release(clock, fine, coarse, continuous, released)
+                    advance(equation, coarse, released, continuous, average)
             due = flagged_lanes(clock.jumps, schedule.upcoming.due)
             if due:
                 _jump(equation, schedule.upcoming, due, fine, average, clock)
@@ -181,7 +200,7 @@ def adapted_euler(
 
 
 class EulerSampler(SteppingSampler):
-    step_nanoseconds = 2.5
+    step_nanoseconds = 4.5
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         equation, schedule = self.equation, new_schedule(self.law, self.maturity, count, source)
@@ -204,7 +223,7 @@ class EulerSampler(SteppingSampler):
 
 class AdaptedEulerSampler(EulerSampler):
     is_jump_adapted = True
-    step_nanoseconds = 4.0
+    step_nanoseconds = 7.0
 
     def run_kernel(self, *arguments: object, out: Array) -> None:
         if self.law.rate == 0:  # the same scheme, on a faster kernel

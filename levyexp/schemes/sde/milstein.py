@@ -52,7 +52,7 @@ class MilsteinSampler(SteppingSampler):
         method, self.weight_moment = options.state_method(model, self.maturity)
         if method:
             self._follow_state(method)
-        self.step_nanoseconds = 2.0 + 2.0 * (self.law.rate > 0) + 3.0 * (self.functional.kind != bridge.NOTHING)
+        self.step_nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != bridge.NOTHING)
 
     def _follow_state(self, method: str) -> None:
         """The compensator moves out of the constant drift, and the candidates of thinning come at the top rate."""

@@ -30,7 +30,7 @@ _BIAS_SHARE = 0.2
 class SmallJumpSampler(SteppingSampler):
     """The rows of noise are: time, the Brownian motion, the jumps above the coarse cutoff, and the other jumps."""
 
-    step_nanoseconds = 5.0
+    step_nanoseconds = 8.0
 
     def __init__(self, model: Model, payoff: Payoff, options: "SmallJumpEuler", epsilon: float) -> None:
         driver = model.levy_driver if isinstance(model, LevySDE) else model

@@ -28,7 +28,7 @@ _MOST_DEFAULT_POINTS = 40
 
 
 class WeakSampler(SteppingSampler):
-    step_nanoseconds = 2.0
+    step_nanoseconds = 3.5
     last_level_remedy = "raise top_level, or leave it out"
 
     def __init__(self, model: Model, payoff: Payoff, options: "WeakEuler", epsilon: float) -> None:

@@ -91,13 +91,13 @@ class ExactSampler(StickSampler):
         up = down = subordinator(0.0, 0.0, 0.0)
         if isinstance(model, JumpDiffusion):
             drift, law = model.log_drift, exact_law(model.sources, of_log_price=True)
-            self.step_nanoseconds = 7.0 if model.has_jumps else 4.0
+            self.step_nanoseconds = 11.0 if model.has_jumps else 7.0
         else:
             assert isinstance(model, TemperedModel)
             sides, law = [model.side(side) for side in SIDES], exact_law(())
             up, down = (subordinator(*side) for side in sides)
             drift = model.triplet_drift - sides[0].small_jump_mean() + sides[1].small_jump_mean()
-            self.step_nanoseconds = 22.0
+            self.step_nanoseconds = 28.0
         self.process = _Process(drift, model.sigma, law, up, down, self.maturity)
 
     def cost(self, level: int, coupled: bool) -> float:

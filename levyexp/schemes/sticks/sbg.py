@@ -134,7 +134,7 @@ def gaussian_sticks(stream: Stream, lanes: Record, level: _Level, wanted: _Wante
 
 
 class GaussianSampler(PathSampler):
-    step_nanoseconds = 5.0
+    step_nanoseconds = 8.0
 
     def __init__(self, model: LevyModel, payoff: Payoff) -> None:
         super().__init__(model, payoff)

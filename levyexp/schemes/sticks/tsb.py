@@ -85,7 +85,7 @@ def tempered_sticks(
 
 
 class TemperedSampler(StickSampler):
-    step_nanoseconds = 12.0
+    step_nanoseconds = 14.0
     weight_remedy = "scheme sbg needs no weight, and scheme auto picks the best"
 
     def __init__(self, model: TemperedModel, payoff: Payoff) -> None:

@@ -85,7 +85,7 @@ def first_arrival_walk(stream: Stream, walk: _Walk, lanes: Record, out: Array) -
 
 
 class FirstArrivalSampler(WalkSampler):
-    step_nanoseconds = 12.0
+    step_nanoseconds = 15.0
 
     def __init__(self, model: JumpDiffusion, payoff: Payoff, refinement: int, base_steps: int) -> None:
         super().__init__(model, payoff, refinement, base_steps)

@@ -59,7 +59,7 @@ def _dropped_arrivals(kept: int, refinement: int) -> tuple[int, Array]:
 
 
 class GammaSampler(WalkSampler):
-    step_nanoseconds = 5.0
+    step_nanoseconds = 6.0
 
     def __init__(self, model: LevyModel, payoff: Payoff, refinement: int, base_steps: int) -> None:
         super().__init__(model, payoff, refinement, base_steps)
