@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from levyexp.config import limits
@@ -17,6 +18,9 @@ _MARKS = {
 }
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\u200b\ufeff]|\x1a\\Z")
+_CODE_FENCE = re.compile("^```[a-z]* *$", re.MULTILINE)
+# What Windows-1252 makes of another script or of damaged UTF-8, and Western text never has. A comment does not matter.
+_NOT_WESTERN = re.compile(rb"^[^#\n]*?(?:[\x80-\xff]{4}|[\xc2\xc3\xce\xcf][\x80-\xbf])", re.MULTILINE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -34,17 +38,16 @@ def read_text(path: Path) -> str:
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path}:{line}: holds the control character {control[0]!r}; save the config as plain text")
-    return text
+    return _CODE_FENCE.sub("", text)
 
 
 def _decode(raw: bytes, path: Path) -> str:
     encodings = [encoding for mark, encoding in _MARKS.items() if raw.startswith(mark)][:1]
     if not encodings and b"\0" in raw[:4]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    # Keys and numbers are ASCII, so a wrong guess of a legacy code page can misread a title but never a value.
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
+    foreign = None if encodings else _NOT_WESTERN.search(raw)
+    for encoding in encodings or (["utf-8"] if foreign else ["utf-8", "cp1252"]):
+        with suppress(UnicodeDecodeError):
             return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: not text in a known encoding; save it as UTF-8")
+    line = f":{len(raw[: foreign.end()].splitlines())}" if foreign else ""
+    raise InputError(f"{path}{line}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

@@ -7,8 +7,7 @@ import pandas as pd
 from levyexp.figures.claims import jump_euler as claims
 from levyexp.figures.claims.jump_euler import ESTIMATORS, PRINTED_TABLE, mean_square_errors
 from levyexp.figures.exhibits import Exhibit, Paper, Runs
-from levyexp.figures.jump_milstein import draw_level_pair
-from levyexp.figures.marks import banded, faint, shared_legend
+from levyexp.figures.marks import banded, draw_level_pair, faint, shared_legend
 from levyexp.figures.style import panels, series
 
 

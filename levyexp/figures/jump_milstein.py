@@ -7,21 +7,8 @@ import pandas as pd
 
 from levyexp.figures.claims import jump_milstein as claims
 from levyexp.figures.exhibits import Exhibit, Paper, Runs
-from levyexp.figures.marks import faint, log_curve, slope_guide
+from levyexp.figures.marks import draw_level_pair
 from levyexp.figures.style import log_y, panels, series, whole_ticks
-
-
-def draw_level_pair(variance: Any, mean: Any, levels: pd.DataFrame, rates: tuple[float, float], base: int = 2) -> None:
-    """The upper two of Giles's four panels, with the slopes that theory gives."""
-    for axes, column, rate, label in (
-        (variance, "variance", rates[0], "variance"),
-        (mean, "mean", rates[1], "absolute mean"),
-    ):
-        log_curve(axes, levels, column, base, label="$P_l$", **faint(0))
-        log_curve(axes, levels.iloc[1:], f"{column}_diff", base, label="$P_l - P_{l-1}$", **series(1))
-        slope_guide(axes, levels.iloc[1:], f"{column}_diff", rate, f"slope −{rate}", base, lift=-2.4 / base)
-        axes.set(xlabel="level $l$", ylabel=rf"$\log_{base}$ {label}")
-        axes.legend(loc="lower left")
 
 
 def four_panels(experiment: str, variance_rate: float, runs: Runs) -> Any:

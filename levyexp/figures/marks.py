@@ -68,3 +68,16 @@ def shared_legend(figure: Any, axes: list[Any], columns: int) -> None:
 def faint(index: int, **changes: Any) -> dict[str, Any]:
     """The payoff itself, behind its corrections."""
     return series(index, linestyle=":", markerfacecolor="white", **changes)
+
+
+def draw_level_pair(variance: Any, mean: Any, levels: pd.DataFrame, rates: tuple[float, float], base: int = 2) -> None:
+    """The upper two of Giles's four panels, with the slopes that theory gives."""
+    for axes, column, rate, label in (
+        (variance, "variance", rates[0], "variance"),
+        (mean, "mean", rates[1], "absolute mean"),
+    ):
+        log_curve(axes, levels, column, base, label="$P_l$", **faint(0))
+        log_curve(axes, levels.iloc[1:], f"{column}_diff", base, label="$P_l - P_{l-1}$", **series(1))
+        slope_guide(axes, levels.iloc[1:], f"{column}_diff", rate, f"slope −{rate}", base, lift=-2.4 / base)
+        axes.set(xlabel="level $l$", ylabel=rf"$\log_{base}$ {label}")
+        axes.legend(loc="lower left")

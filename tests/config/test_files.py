@@ -164,3 +164,13 @@ def test_a_mutated_config_is_read_or_refused_and_nothing_else(tmp_path_factory, 
         assert "config.yaml" in str(error)
     else:
         assert Experiment.from_dict(experiment.describe()).cases == experiment.cases
+
+
+@pytest.mark.parametrize("title", ["Опцион".encode("cp1251"), "期权".encode("gbk"), "Café".encode() + b" \xe9"])
+def test_a_title_in_a_code_page_that_cannot_be_told_is_refused_but_a_comment_is_not(tmp_path, title):
+    path, rest = tmp_path / "config.yaml", b"\nmodel: {name: gbm, sigma: 0.2}\npayoff: lookback\nepsilon: 1\n"
+    path.write_bytes(b"\ntitle: " + title + rest)
+    with pytest.raises(levyexp.InputError, match=r":2: .*save it as UTF-8"):
+        levyexp.Experiment.from_file(path)
+    path.write_bytes(b"```yaml\ntitle: pasted # " + title + rest + b"```\n")
+    assert levyexp.Experiment.from_file(path).title == "pasted"
