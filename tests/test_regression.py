@@ -34,6 +34,8 @@ def small_run(paper, name, stored, scheme=None):
         if case.convergence:
             cheap = levels[levels["cost"] <= max(70, levels["cost"].min())]
             samples = int(STUDY_COST / len(stored.manifest["cases"]) / cheap["cost"].sum())
+            if len(levels) == 1:  # with no cheap level to lean on, it takes this many to see a fault of 2%
+                samples = max(samples, 500_000)
             config["convergence"] |= {"levels": list(cheap["level"]), "samples": samples}
         is_heavy = any("likelihood weight" in warning for warning in stored.manifest["cases"][key]["warnings"])
         if not is_heavy and (config["epsilon"] or case.convergence):
