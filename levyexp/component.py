@@ -89,6 +89,11 @@ class Component(Parameters):
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
 
 
+def is_built_in(component: Component | type[Component]) -> bool:
+    """False for a user's class, even one derived from a built-in one."""
+    return component.__module__.startswith("levyexp.")
+
+
 C = TypeVar("C", bound=Component)
 
 

@@ -12,6 +12,10 @@ class InputError(LevyexpError):
     """A config, an option, a plugin or a folder that cannot be used as given."""
 
 
+class ArgumentError(InputError, ValueError):
+    """A mistake in a user's own class. As a `ValueError`, it is reported with the config that names the class."""
+
+
 class SamplingError(LevyexpError):
     """A sample was not a finite number, or a sampler could not be built to its stated accuracy."""
 

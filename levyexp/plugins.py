@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
-from levyexp.component import Component
+from levyexp.component import Component, is_built_in
 from levyexp.errors import InputError
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
@@ -31,7 +31,7 @@ def register(component: T) -> T:
     if missing := sorted(getattr(component, "__abstractmethods__", ())):
         raise InputError(f"{component.__name__} must define {' and '.join(missing)}")
     taken = registry.find(component.name)
-    if taken is not None and taken.__module__.startswith("levyexp."):
+    if taken is not None and is_built_in(taken):
         raise InputError(f"'{component.name}' is a built-in {registry.kind}: choose another name")
     registry.add(component)  # type: ignore[arg-type]
     return component

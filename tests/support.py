@@ -70,6 +70,21 @@ def stream(seed=0, **options):
     return source(seed, **options).stream
 
 
+def own_payoff(pays, **needs):
+    """A user's class, from a function of the path."""
+
+    class Own(levyexp.Payoff):
+        name = "own"
+
+        def needs(self):
+            return levyexp.Needs(**needs)
+
+        def value(self, path):
+            return pays(path)
+
+    return Own()
+
+
 def problem(model, payoff, scheme="auto"):
     return Case.model_validate({"model": model, "payoff": payoff, "scheme": scheme, "epsilon": 1})
 

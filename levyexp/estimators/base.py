@@ -30,6 +30,8 @@ class Ladder(Protocol):
     """From this level on, every level has the same mean."""
     is_deterministic: bool
     """A variance of zero is real, and not a rare event unseen."""
+    is_rough: bool
+    """The payoff may be discontinuous, so that a correction is now and then as large as the payoff itself."""
     has_variance: bool
     hidden_bias: float
     """A bound on the bias that all levels share, and that their differences therefore cannot show."""

@@ -10,6 +10,7 @@ from levyexp.estimators.moments import LevelSums, Moments
 
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3
+_RARER = 2  # the events of a level may be this many times rarer than those of the level above
 
 
 class Halt(Exception):
@@ -97,33 +98,39 @@ class Ledger:
         """Adds to each variance one more event than was seen.
 
         A level with few events of its own borrows their size from the level above, so that a pilot which saw no
-        barrier crossing does not pass for a variance of zero. The addition fades as 1 / samples.
+        barrier crossing does not pass for a variance of zero. Under a rough payoff, so does a level with too few
+        samples to have met the events above: it may have many small ones. The addition fades as 1 / samples.
         """
-        ladder = self.ladder
         levels: list[int] = []
         for level in sorted(self._fine):
             if not (self._diff if levels else self._fine)[level].size:
                 break  # halted before this level's first batch
             levels.append(level)
-        borrowed = max((self._fine[level].event_square for level in levels), default=0.0)
-
-        def assessed(level: int, moments: Moments, coupled: bool) -> tuple[Level, float]:
-            event = max(moments.event_square, borrowed if moments.events < ENOUGH_EVENTS else 0.0)
-            variance = 0.0 if ladder.is_deterministic else self.seen_variance(level, coupled) + event / moments.size
-            return Level(level, moments, variance, self.cost_of(level, coupled)), event
-
-        self.payoffs = [assessed(level, self._fine[level], False)[0] for level in levels]
+        lender = max((self._fine[level] for level in levels), key=lambda m: m.event_square, default=Moments())
+        self.payoffs = [self._assessed(level, False, self._events_of(self._fine[level], lender)) for level in levels]
         self.corrections, self.likely_corrections = [], []
         for level in levels[1:]:
-            correction, borrowed = assessed(level, self._diff[level], True)
-            likely = self._likely_variance(correction, borrowed)
+            lender = self._events_of(self._diff[level], lender)
+            correction = self._assessed(level, True, lender)
             self.corrections.append(correction)
-            self.likely_corrections.append(correction._replace(variance=likely))
+            self.likely_corrections.append(correction._replace(variance=self._likely_variance(correction, lender)))
 
-    def _likely_variance(self, correction: Level, event: float) -> float:
+    def _events_of(self, own: Moments, lender: Moments) -> Moments:
+        """The sample whose events stand for this one's."""
+        is_short = self.ladder.is_rough and own.size < _RARER * ENOUGH_EVENTS * lender.kurtosis
+        return lender if (own.events < ENOUGH_EVENTS or is_short) and lender.event_square > own.event_square else own
+
+    def _assessed(self, level: int, coupled: bool, events: Moments) -> Level:
+        moments = (self._diff if coupled else self._fine)[level]
+        variance = self.seen_variance(level, coupled) + events.event_square / moments.size
+        return Level(level, moments, 0.0 if self.ladder.is_deterministic else variance, self.cost_of(level, coupled))
+
+    def _likely_variance(self, correction: Level, events: Moments) -> float:
         """The posterior mean of a Poisson rate of events, whose prior is the level above carried on."""
-        if correction.moments.events >= ENOUGH_EVENTS or not self.likely_corrections or not correction.variance:
+        is_sure = events is correction.moments and events.events >= ENOUGH_EVENTS
+        if is_sure or not self.likely_corrections or not correction.variance:
             return correction.variance
+        event = events.event_square
         prior = self.likely_corrections[-1].variance * 2 ** -(self.ladder.variance_rate or 0) or correction.variance
         posterior = (_PRIOR_EVENTS * event + correction.moments.second) / (
             _PRIOR_EVENTS * event / prior + correction.size

@@ -1,10 +1,15 @@
 """What a payoff asks to know about a path, and the arrays that a scheme gives in answer."""
 
+import math
+import traceback
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from levyexp.errors import ArgumentError
 
 Array = NDArray[np.float64]
 
@@ -28,9 +33,29 @@ class Needs:
     logarithms: bool = False
     """The payoff takes the log of a price, which a scheme must then keep positive."""
 
+    def __post_init__(self) -> None:
+        for key, choices in (("extremum", ("maximum", "minimum")), ("average", ("arithmetic", "geometric"))):
+            if getattr(self, key) not in (None, *choices):
+                self._refuse(key, " or ".join(map(repr, choices)))
+        for key in ("barrier", "threshold"):
+            level = getattr(self, key)
+            if level is not None and (isinstance(level, bool) or not isinstance(level, Real) or math.isnan(level)):
+                self._refuse(key, "a price")
+
+    def _refuse(self, key: str, expected: str) -> None:
+        written = traceback.extract_stack(limit=4)[0]
+        raise ArgumentError(
+            f"{written.filename}:{written.lineno}: Needs({key}={getattr(self, key)!r}): {key} must be {expected}"
+        )
+
     @property
     def is_terminal(self) -> bool:
         return self.extremum is None and self.average is None
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether they speak of an event, at whose edge the payoff is discontinuous."""
+        return self.barrier is not None or self.threshold is not None or self.extremum_time
 
 
 class PathSummary:
@@ -86,7 +111,17 @@ class PathSummary:
         if name == "above_threshold" and needs.threshold is not None:
             return (self.terminal > needs.threshold).astype(float)
         if name == "survival" and needs.barrier is not None:
-            level = np.log(needs.barrier / self.spot)
-            survived = self.log_maximum < level if needs.extremum == "maximum" else self.log_minimum > level
-            return survived.astype(float)
+            return self._survived(needs.barrier).astype(float)
+        if needs.extremum and name.removeprefix("log_") in {"maximum", "minimum"} - {needs.extremum}:
+            raise AttributeError(f"the path summary has the {needs.extremum}, and no scheme gives both extrema")
         raise AttributeError(f"the path summary has no '{name}': ask for it in the payoff's needs()")
+
+    def _survived(self, barrier: float) -> NDArray[np.bool_]:
+        extremum = self.needs.extremum
+        if extremum is None:
+            raise AttributeError("survival needs the barrier's side: add extremum='maximum' or 'minimum' to needs()")
+        if extremum in vars(self):
+            reached, level = getattr(self, extremum), barrier
+        else:
+            reached, level = getattr(self, f"log_{extremum}"), np.log(barrier / self.spot)
+        return reached < level if extremum == "maximum" else reached > level

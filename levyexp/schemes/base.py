@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.component import Component, Feature
+from levyexp.component import Component, Feature, is_built_in
 from levyexp.models.base import SIDES, Model
 from levyexp.payoffs.base import Constant, Payoff
+from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.spelling import parse_integer
 
@@ -44,6 +45,7 @@ class Sampler(ABC):
     variance_rate: float | None = None
     exact_level: int | None = None
     is_deterministic = False
+    is_rough = False
     has_variance = True
     hidden_bias = 0.0
     hidden_bias_remedy = ""
@@ -85,12 +87,14 @@ class PathSampler(Sampler):
 
     def __init__(self, model: Model, payoff: Payoff) -> None:
         self.payoff = payoff
-        self.needs = payoff.needs()
+        self.needs = needs_of(payoff)
+        self.growth = {side: growth_of(payoff, model.spots, side) for side in SIDES}
         self.maturity = payoff.maturity
         self.spot = model.spots[0]
         self.discount = math.exp(-model.rate * payoff.maturity)
         self.exact_level = 0 if isinstance(payoff, Constant) else None
         self.is_deterministic = isinstance(payoff, Constant) or model.is_deterministic
+        self.is_rough = self.needs.is_rough or not is_built_in(payoff)
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
     @abstractmethod
@@ -125,7 +129,7 @@ class PathSampler(Sampler):
 def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
     """The key of the model's parameter that makes this moment of the payoff infinite, if one does."""
     for side in SIDES:
-        growth, tail = payoff.growth(side), model.tail(side)
+        growth, tail = growth_of(payoff, model.spots, side), model.tail(side)
         if not tail.has_moment(moment * growth.exponent, moment * growth.degree):
             return tail.key
     return None
@@ -138,7 +142,8 @@ def last_level_for(refinement: int, base_steps: int) -> int:
 
 def default_epsilon(model: Model, payoff: Payoff) -> float:
     """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
-    return 1e-4 * (1 if payoff.needs().threshold or payoff.needs().logarithms else abs(model.spots[0]) or 1)
+    needs = needs_of(payoff)
+    return 1e-4 * (1 if needs.threshold or needs.logarithms else abs(model.spots[0]) or 1)
 
 
 class Scheme(Component):

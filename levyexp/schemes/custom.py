@@ -63,6 +63,8 @@ class LevelSampler(Scheme):
 
 
 class _Adapter(Sampler):
+    is_rough = True
+
     def __init__(self, user: LevelSampler) -> None:
         self.user = user
         self.weak_rate, self.variance_rate, self.last_level = user.weak_rate, user.variance_rate, user.last_level

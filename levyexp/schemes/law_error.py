@@ -17,6 +17,7 @@ import numpy as np
 from levyexp.models.base import LevyModel, Model
 from levyexp.models.sde import UserModel
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
@@ -48,11 +49,11 @@ def exposure(model: Model, payoff: Payoff, coefficient: float = 1.0) -> Exposure
         slope, step = _shape(model, payoff, spot + np.linspace(-10, 10, 4001) * (abs(spot) + coefficient))
         return Exposure(_USER_MARGIN * discount * slope * coefficient, _USER_MARGIN * discount * step)
     slope, step = _shape(model, payoff, spot * np.geomspace(0.02, 5, 4001))
-    if payoff.needs().logarithms:
+    if needs_of(payoff).logarithms:
         slope = _shape(model, payoff, spot * np.geomspace(0.8, 1.25, 4001))[0]
     kink = slope * max(discount, 1) * spot
     forward = 0.0
-    if payoff.growth("up").exponent and isinstance(model, LevyModel) and model.is_levy:
+    if growth_of(payoff, model.spots, "up").exponent and isinstance(model, LevyModel) and model.is_levy:
         forward = slope * discount * spot * math.exp(min(payoff.maturity * float(model.cumulant(1).real), 700))
     return Exposure(kink, discount * step, forward, in_logs=True)
 
@@ -60,7 +61,7 @@ def exposure(model: Model, payoff: Payoff, coefficient: float = 1.0) -> Exposure
 def _shape(model: Model, payoff: Payoff, prices: Array) -> tuple[float, float]:
     """The steepest slope of the payoff over these prices, and the total height of its steps."""
     components = np.tile(prices, (len(model.spots), 1))
-    path = PathSummary(model.spots[0], payoff.needs(), terminal=prices, average=prices, components=components)
+    path = PathSummary(model.spots[0], needs_of(payoff), terminal=prices, average=prices, components=components)
     with np.errstate(all="ignore"):
         rises = np.nan_to_num(np.abs(np.diff(np.asarray(payoff.value(path), float))), posinf=0)
     is_step = rises > 20 * np.maximum(np.roll(rises, 1), np.roll(rises, -1))

@@ -10,7 +10,8 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jump_rates import RateShape
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.summary import Needs, PathSummary
+from levyexp.payoffs.inferred import needs_of, takes_probability
+from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sde import bridge, state_jumps
 from levyexp.schemes.sde.bridge import Functional
 from levyexp.schemes.sde.brownian import new_skeleton
@@ -31,13 +32,14 @@ _METHODS = {
 _SAFE_EXPLOSIVENESS = 0.07
 
 
-def _functional(needs: Needs) -> Functional:
+def _functional(payoff: Payoff) -> Functional:
+    needs = needs_of(payoff)
     if needs.average:
         return Functional(bridge.INTEGRAL if needs.average == "arithmetic" else bridge.LOG_INTEGRAL)
     if needs.extremum:
-        kind = bridge.EXTREMUM if needs.barrier is None else bridge.SURVIVAL
+        kind = bridge.SURVIVAL if takes_probability(payoff, "survival") else bridge.EXTREMUM
         return Functional(kind, 1.0 if needs.extremum == "maximum" else -1.0, float(needs.barrier or 0))
-    return Functional(bridge.NOTHING if needs.threshold is None else bridge.DIGITAL)
+    return Functional(bridge.DIGITAL if takes_probability(payoff, "above_threshold") else bridge.NOTHING)
 
 
 class MilsteinSampler(SteppingSampler):
@@ -46,7 +48,7 @@ class MilsteinSampler(SteppingSampler):
 
     def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
         super().__init__(model, payoff, 2, options.base_steps)
-        self.functional = _functional(self.needs)
+        self.functional = _functional(payoff)
         self.variance_rate = options.variance_rate(model, payoff)
         self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
         method, self.weight_moment = options.state_method(model, self.maturity)
@@ -62,7 +64,7 @@ class MilsteinSampler(SteppingSampler):
         shape, mean_jump = model.state_rate.shape, float(model.sources[0].transform(np.array(1 + 0j)).real) - 1
         self.jumps = StateJumps(_METHODS[method], shape, mean_jump, self.law.rate / 100)
         self.equation.loadings[0, 0] = model.rate - model.dividend
-        if self.payoff.growth("up").exponent and self._explosiveness(shape.exponent, mean_jump) > _SAFE_EXPLOSIVENESS:
+        if self.growth["up"].exponent and self._explosiveness(shape.exponent, mean_jump) > _SAFE_EXPLOSIVENESS:
             self.caveat = (
                 "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
                 "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
@@ -87,7 +89,11 @@ class MilsteinSampler(SteppingSampler):
     def _summary(self, rows: Array) -> PathSummary:
         is_weighted = self.jumps.method in (state_jumps.CHANGE_OF_MEASURE, state_jumps.CUMULATIVE)
         given = self._functional_rows(rows[TERMINAL], rows[TOTAL])
-        return self.summary(rows[WEIGHT] if is_weighted else None, terminal=rows[TERMINAL], **given)
+        if self.functional.kind == bridge.DIGITAL:  # the row is a conditional mean, which serves only as a control
+            given["components"] = rows[np.newaxis, TERMINAL]
+        else:
+            given["terminal"] = rows[TERMINAL]
+        return self.summary(rows[WEIGHT] if is_weighted else None, **given)
 
     def _functional_rows(self, terminal: Array, total: Array) -> dict[str, Array]:
         match self.functional.kind:

@@ -8,6 +8,7 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import needs_of, takes_probability
 from levyexp.schemes.base import BaseSteps, Refinement, Sampler, Scheme
 from levyexp.spelling import AnyCase
 
@@ -19,7 +20,7 @@ NO_EXTREMUM = "sees a path only at its nodes, and so gives no continuous extremu
 
 class Stepping(Scheme):
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        needs = payoff.needs()
+        needs = needs_of(payoff)
         if not isinstance(model, JumpDiffusion | SDE):
             return "needs a jump diffusion with finitely many jumps"
         if needs.logarithms:
@@ -45,7 +46,7 @@ class EulerFamily(Stepping):
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
         if isinstance(model, JumpDiffusion) and model.state_rate:
             return "needs a constant jump rate"
-        if payoff.needs().extremum and isinstance(model, JumpDiffusion | SDE):
+        if needs_of(payoff).extremum and isinstance(model, JumpDiffusion | SDE):
             return NO_EXTREMUM
         return super().obstacle(model, payoff)
 
@@ -108,7 +109,7 @@ class Milstein(Stepping):
     """Under thinning, make both paths take the same jumps and weight them: variance rate 2 in place of 1."""
 
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        needs = payoff.needs()
+        needs = needs_of(payoff)
         if obstacle := super().obstacle(model, payoff):
             return obstacle
         if len(model.spots) > 1:
@@ -129,16 +130,17 @@ class Milstein(Stepping):
 
     def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
         """Exact increments win, unless smoothing a discontinuity pays."""
-        needs = payoff.needs()
+        needs = needs_of(payoff)
         return {"sb"} if needs.is_terminal and needs.threshold is None else set()
 
     def variance_rate(self, model: Model, payoff: Payoff) -> float:
-        needs = payoff.needs()
+        needs = needs_of(payoff)
         if self.state_method(model, payoff.maturity)[0] == "thinning":
             return 1.0
         if needs.barrier is None and needs.threshold is None:
             return 2.0
-        return 1.0 if isinstance(model, JumpDiffusion) and model.sigma == 0 else 1.5
+        is_smoothed = takes_probability(payoff, "survival" if needs.threshold is None else "above_threshold")
+        return 1.5 if is_smoothed and not (isinstance(model, JumpDiffusion) and model.sigma == 0) else 1.0
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.milstein import MilsteinSampler

@@ -10,6 +10,7 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jumps import LogNormalJumps
 from levyexp.models.sde import SDE, LevySDE
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import needs_of
 from levyexp.schemes.base import Sampler, Scheme, default_epsilon
 from levyexp.schemes.sde.schemes import NO_EXTREMUM, EulerFamily
 from levyexp.spelling import AnyCase, parse_integer, parse_number
@@ -81,9 +82,9 @@ class SmallJumpEuler(Scheme):
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
         if not (model.is_levy or isinstance(model, LevySDE)):
             return "needs a single Lévy process as the driver"
-        if payoff.needs().logarithms and isinstance(model, LevySDE):
+        if needs_of(payoff).logarithms and isinstance(model, LevySDE):
             return "may step to a value that is not positive, and so gives no logarithm"
-        return NO_EXTREMUM if payoff.needs().extremum else None
+        return NO_EXTREMUM if needs_of(payoff).extremum else None
 
     def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
         return {"sb"} if isinstance(model, JumpDiffusion) else set()

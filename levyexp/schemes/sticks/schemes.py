@@ -7,6 +7,7 @@ from levyexp.models.base import DensityModel, LevyModel, Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.tempered_stable import TemperedModel
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import needs_of
 from levyexp.schemes.base import Sampler, Scheme, heavy_tail
 
 # Section 3.4: the weight multiplies the variance by up to its second moment. No speed of tsb makes up for more.
@@ -76,7 +77,7 @@ class ExactStickBreaking(StickBreaking):
         return _path_obstacle(model, payoff)
 
     def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"sbg"} if isinstance(model, JumpDiffusion) and payoff.needs().extremum else set()
+        return {"sbg"} if isinstance(model, JumpDiffusion) and needs_of(payoff).extremum else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sticks.sb import ExactSampler
@@ -98,12 +99,12 @@ class GaussianStickBreaking(Scheme):
         return _path_obstacle(model, payoff) if model.is_levy else "needs a Lévy model of one asset"
 
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        index, needs = model.activity_index if isinstance(model, DensityModel) else 0.0, payoff.needs()
+        index, needs = model.activity_index if isinstance(model, DensityModel) else 0.0, needs_of(payoff)
         variance_order = (2 - index) / (2 if needs.barrier or needs.threshold or needs.extremum_time else 1)
         return super().features(model, payoff) | ({Feature.FAST_DECAY} if variance_order > index else set())
 
     def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"sb"} if isinstance(model, JumpDiffusion) and payoff.needs().is_terminal else set()
+        return {"sb"} if isinstance(model, JumpDiffusion) and needs_of(payoff).is_terminal else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sticks.sbg import GaussianSampler
@@ -115,4 +116,4 @@ class GaussianStickBreaking(Scheme):
 def _path_obstacle(model: Model, payoff: Payoff) -> str | None:
     if isinstance(model, JumpDiffusion) and sum(jumps.rate for jumps in model.sources) * payoff.maturity > _MOST_JUMPS:
         return f"follows at most {_MOST_JUMPS:,.0f} jumps on a path"
-    return "gives no average, as the sticks do not keep their order in time" if payoff.needs().average else None
+    return "gives no average, as the sticks do not keep their order in time" if needs_of(payoff).average else None

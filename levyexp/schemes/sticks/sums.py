@@ -95,11 +95,13 @@ def coupled_lanes(rows: str, **fields: Any) -> Record:
 
 
 def path_rows(needs: Needs, rows: Array) -> dict[str, Array]:
-    return {
-        "log_terminal": rows[TERMINAL],
-        f"log_{needs.extremum or 'maximum'}": rows[EXTREMUM],
-        "extremum_time": rows[TIME],
-    }
+    """Only what is needed, since the levels were not chosen to get anything else right."""
+    given = {"log_terminal": rows[TERMINAL]}
+    if needs.extremum:
+        given[f"log_{needs.extremum}"] = rows[EXTREMUM]
+    if needs.extremum_time:
+        given["extremum_time"] = rows[TIME]
+    return given
 
 
 class StickSampler(PathSampler):

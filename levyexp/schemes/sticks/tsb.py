@@ -100,10 +100,10 @@ class TemperedSampler(StickSampler):
         # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
         # at most the tempering: on a tempered side, whenever the mean does.
         self.has_variance = all(
-            model.tail(side).tempering > 0 or model.tail(side).has_moment(0, 2 * payoff.growth(side).degree)
-            for side in SIDES
+            model.tail(side).tempering > 0 or model.tail(side).has_moment(0, 2 * growth.degree)
+            for side, growth in self.growth.items()
         )
-        if payoff.growth("up").exponent > 0 and up.c > 0:
+        if self.growth["up"].exponent > 0 and up.c > 0:
             self.hidden_bias = self._value_beyond_floats(model, up)
             self.hidden_bias_remedy = "the up jumps are tempered by barely more than 1: temper them more"
 

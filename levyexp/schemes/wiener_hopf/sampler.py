@@ -25,7 +25,7 @@ class WalkSampler(PathSampler):
         self.direction = -1.0 if self.needs.extremum == "minimum" else 1.0
         self.is_deterministic = self.exact_level is not None  # the horizon is random even if the path is not
         self.weak_rate = math.log2(refinement)
-        self.first_level = self._first_level_with_moments(payoff.growth("up").exponent)
+        self.first_level = self._first_level_with_moments(self.growth["up"].exponent)
         self.last_level = max(last_level_for(refinement, base_steps), self.first_level)
         self.shallowest_stop = 3 if refinement == 2 else 2
         self.study_depth = max(round(8 / self.weak_rate), 2)

@@ -7,6 +7,7 @@ from levyexp.models.base import LevyModel, Model
 from levyexp.models.beta_class import BetaClass
 from levyexp.models.jump_diffusion import JumpDiffusion, Merton
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import needs_of
 from levyexp.schemes.base import BaseSteps, Refinement, Sampler, Scheme
 from levyexp.spelling import AnyCase
 
@@ -26,7 +27,7 @@ class WienerHopf(Scheme):
     """Stop after n periods (β-class, Kou, GBM), or at the first arrival after the maturity (GBM, Kou, Merton)."""
 
     def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        needs = payoff.needs()
+        needs = needs_of(payoff)
         if not (isinstance(model, BetaClass | JumpDiffusion) and model.is_levy):
             return "needs a β-class model, or a jump diffusion of one asset with a constant jump rate"
         if needs.average or needs.extremum_time:
