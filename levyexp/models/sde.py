@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,15 +12,22 @@ from levyexp.models.jumps import Jumps
 
 
 class UserModel(Model):
-    """Its coefficients are compiled by Numba, where `self` holds the numeric parameters and nothing else."""
+    """Its coefficients are compiled by Numba, where `self` holds the numeric parameters and nothing else.
+
+    Nothing that a user's method returns is cached, since it may read a global that changes between two runs.
+    """
 
     @abstractmethod
     def start(self) -> float | Sequence[float]:
         """X_0: a number, or a tuple for several components. Built-in payoffs read the first."""
 
-    @cached_property
+    @property
     def spots(self) -> tuple[float, ...]:
         return tuple(np.atleast_1d(np.asarray(self.start(), float)).tolist())
+
+    @abstractmethod
+    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
+        """Of the methods of (t, x) that the user has defined, in the order that the kernels read them."""
 
     def call(self, coefficient: str, state: Sequence[float], time: float = 0.0) -> np.ndarray:
         """A coefficient's value from Python, with a row for each component."""
@@ -29,14 +35,29 @@ class UserModel(Model):
             value = getattr(self, coefficient)(time, tuple(state) if len(state) > 1 else state[0])
             array = np.asarray(value, float)
         except Exception as error:
-            raise ValueError(
-                f"{coefficient}(t, x) failed at x = {tuple(state)}: {type(error).__name__}: {error}"
-            ) from None
+            where = _place(time, state)
+            raise ValueError(f"{coefficient}(t, x) failed at {where}: {type(error).__name__}: {error}") from None
         if len(state) > 1 and array.shape[:1] != (len(state),):
             raise ValueError(
                 f"{coefficient}(t, x) must return a tuple with an entry for each of {len(state)} components"
             )
         return array.reshape(len(state), array.size // len(state))
+
+    def fault_at(self, time: float, state: Sequence[float]) -> str:
+        """Which coefficient has no finite value here."""
+        for name in self.coefficient_names(with_derivative=True):
+            try:
+                values = self.call(name, state, time)
+            except ValueError as fault:
+                return str(fault)
+            if not np.isfinite(values).all():
+                return f"{name}(t, x) is {values[~np.isfinite(values)][0]} at {_place(time, state)}"
+        return f"a coefficient failed at {_place(time, state)}"
+
+
+def _place(time: float, state: Sequence[float]) -> str:
+    numbers = ", ".join(f"{value:.6g}" for value in state)
+    return f"t = {time:.6g}, x = {numbers if len(state) == 1 else f'({numbers})'}"
 
 
 class SDE(UserModel):
@@ -65,11 +86,15 @@ class SDE(UserModel):
     def defines(self, coefficient: str) -> bool:
         return getattr(type(self), coefficient) is not getattr(SDE, coefficient)
 
-    @cached_property
+    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
+        names = ["drift", "diffusion", "jump", *(["diffusion_derivative"] if with_derivative else [])]
+        return [name for name in names if self.defines(name)]
+
+    @property
     def sources(self) -> tuple[Jumps, ...]:
         return tuple(self.jumps())
 
-    @cached_property
+    @property
     def brownians(self) -> int:
         return self.call("diffusion", self.spots).shape[1] if self.defines("diffusion") else 0
 
@@ -105,7 +130,10 @@ class LevySDE(UserModel):
     def coefficient(self, t: float, x: Any) -> Any:
         """A number or, with several components, a tuple."""
 
-    @cached_property
+    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
+        return ["coefficient"]
+
+    @property
     def levy_driver(self) -> LevyModel:
         from levyexp.models import MODELS
 

@@ -3,14 +3,13 @@
 The increments of a step are the rows of `noise`: the time, each Brownian motion, and each source of jumps.
 """
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from levyexp.errors import InputError
 from levyexp.kernels.blocks import BLOCK, Array, Row, fill, new_rows
-from levyexp.kernels.callback import call_back, compile_callback
+from levyexp.kernels.callback import call_back, compile_callback, parameter_array
 from levyexp.kernels.jit import block, lane
 from levyexp.kernels.vecmath import exp, log
 from levyexp.models.base import Model
@@ -36,35 +35,31 @@ class Equation(NamedTuple):
     parameters: Array
 
 
-def equation_of(model: Model) -> Equation:
+def equation_of(model: Model, with_derivative: bool = False) -> Equation:
     start = np.array(model.spots)
     if isinstance(model, JumpDiffusion):
         volatility = model.volatility_matrix
         loadings = np.column_stack([model.growth_rates, volatility, np.ones((len(start), len(model.sources)))])
         return Equation(PROPORTIONAL, start, volatility.shape[1], np.ascontiguousarray(loadings), 0, np.empty(0))
     assert isinstance(model, SDE)
-    names = ("drift", "diffusion", "jump", "diffusion_derivative")
-    functions = tuple(getattr(type(model), name) if model.defines(name) else None for name in names)
     loadings = np.zeros((len(start), 1 + model.brownians + len(model.sources)))
-    return Equation(GENERAL, start, model.brownians, loadings, *user_callback(model, functions))
+    return Equation(GENERAL, start, model.brownians, loadings, *user_callback(model, with_derivative))
 
 
-def user_callback(model: UserModel, functions: tuple[Any, ...]) -> tuple[int, Array]:
-    """The address of the compiled functions, and the numeric parameters to call them with."""
+def user_callback(model: UserModel, with_derivative: bool = False) -> tuple[int, Array]:
+    """The address of the compiled coefficients, and the numeric parameters to call them with."""
+    functions = [getattr(type(model), name) for name in model.coefficient_names(with_derivative)]
     values = {name: getattr(model, name) for name in type(model).model_fields}
     numeric = {name: value for name, value in values.items() if isinstance(value, int | float)}
     try:
-        compiled = _compiled(functions, tuple(numeric), len(model.spots))
+        compiled = compile_callback(functions, tuple(numeric), len(model.spots))
     except Exception as error:  # Numba raises many kinds
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")]
         raise InputError(
             f"model {model.name}: Numba cannot compile its coefficients: {lines[0].strip()}. Use numbers, tuples, "
             "math or NumPy functions, and numeric parameters read as self.name"
         ) from None
-    return compiled.address, np.array(list(numeric.values()), float)
-
-
-_compiled = cache(compile_callback)  # also keeps the machine code alive
+    return compiled.address, parameter_array(list(numeric.values()), len(model.spots))
 
 
 class Path(NamedTuple):

@@ -44,6 +44,7 @@ def _functional(payoff: Payoff) -> Functional:
 
 class MilsteinSampler(SteppingSampler):
     is_jump_adapted = True
+    needs_derivative = True
     weight_remedy = "set the scheme's option jumps: cumulative"
 
     def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
@@ -87,6 +88,7 @@ class MilsteinSampler(SteppingSampler):
         return [self._summary(rows) for rows in output_rows(out, count).reshape(-1, PATH_ROWS, count)]
 
     def _summary(self, rows: Array) -> PathSummary:
+        self.check_finite(rows[TERMINAL])
         is_weighted = self.jumps.method in (state_jumps.CHANGE_OF_MEASURE, state_jumps.CUMULATIVE)
         given = self._functional_rows(rows[TERMINAL], rows[TOTAL])
         if self.functional.kind == bridge.DIGITAL:  # the row is a conditional mean, which serves only as a control

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from levyexp.errors import SamplingError
 from levyexp.kernels.blocks import Array
+from levyexp.kernels.callback import first_failure
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import SDE
+from levyexp.models.sde import SDE, UserModel
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.base import PathSampler, last_level_for
@@ -16,12 +18,15 @@ from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
 from levyexp.schemes.sde.grid import Grid
 from levyexp.schemes.size_laws import exact_law
 
+_EXPLODED = 1e12  # times the start
+
 
 class SteppingSampler(PathSampler):
     """Level l has base_steps·refinement^l uniform steps. Its cost is its fine steps and jumps, for each component."""
 
     controls_are_exact = False
     is_jump_adapted = False
+    needs_derivative = False
 
     def __init__(self, model: Model, payoff: Payoff, refinement: int, base_steps: int) -> None:
         super().__init__(model, payoff)
@@ -41,7 +46,7 @@ class SteppingSampler(PathSampler):
 
     def describe_noise(self, model: Model) -> tuple[Equation, SizeLaw]:
         assert isinstance(model, JumpDiffusion | SDE)
-        return equation_of(model), exact_law(model.sources)
+        return equation_of(model, self.needs_derivative), exact_law(model.sources)
 
     def grid(self, level: int, coupled: bool) -> Grid:
         return Grid(self.maturity, self.base_steps * self.refinement**level, self.refinement, coupled)
@@ -49,9 +54,26 @@ class SteppingSampler(PathSampler):
     def cost(self, level: int, coupled: bool) -> float:
         return len(self.equation.start) * (self.grid(level, coupled).steps + self.law.rate * self.maturity)
 
+    def check_finite(self, terminal: Array) -> None:
+        """A state that is NaN or infinite stays so. A comparison, as in a digital or a barrier, would hide it."""
+        if np.isfinite(terminal).all():
+            return
+        model, cause = self.model, "a path has overflowed"
+        fix = "Take shorter steps with the scheme's option base_steps, or check the scale of the parameters"
+        if isinstance(model, UserModel) and (failure := first_failure(self.equation.parameters, len(model.spots))):
+            time, state = failure
+            cause = model.fault_at(time, state)
+            if max(map(abs, state)) < _EXPLODED * max(1, *map(abs, model.spots)):
+                fix = (
+                    "A step can reach states that the equation itself cannot: "
+                    "define each coefficient there too, as with max(x, 0) under a root"
+                )
+        raise SamplingError(f"model {model.name}: {cause}. {fix}")
+
     def summaries(self, rows: Array) -> list[PathSummary]:
         """Each path has a row for each component, and one for the average."""
         paths = rows.reshape(-1, len(self.equation.start) + 1, rows.shape[1])
+        self.check_finite(paths[:, :-1])
         averages = ({"average": path[-1]} if self.average else {} for path in paths)
         return [
             self.summary(terminal=path[0], components=path[:-1], **average)

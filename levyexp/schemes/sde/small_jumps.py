@@ -55,8 +55,7 @@ class SmallJumpSampler(SteppingSampler):
         row = [driver.log_drift if isinstance(driver, JumpDiffusion) else driver.triplet_drift, driver.sigma, 1.0]
         loadings = np.tile(row if is_finite else [*row, 1.0], (len(model.spots), 1))
         if isinstance(model, LevySDE):
-            callback = user_callback(model, (type(model).coefficient,))
-            return Equation(DRIVEN, np.array(model.spots), 1, loadings, *callback), law
+            return Equation(DRIVEN, np.array(model.spots), 1, loadings, *user_callback(model)), law
         return Equation(ADDITIVE, np.zeros(1), 1, loadings, 0, np.empty(0)), law
 
     def _choose_cutoffs(self, driver: DensityModel, options: "SmallJumpEuler", epsilon: float) -> None:
