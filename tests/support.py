@@ -54,6 +54,16 @@ def assert_right(model, payoff, scheme, value, accuracy=1e-3, **keys):
     return row
 
 
+def assert_honest(model, payoff, scheme, epsilon, repeats, **keys):
+    """Over repeats, within 3.5 standard errors: the observed RMSE is at most ε, and the coverage 95%."""
+    result = run(model, payoff, scheme, epsilon=epsilon, repeats=repeats, reference="auto", **keys)
+    row = result.rmse.iloc[0]
+    assert result.converged, set(result.estimates["warnings"])
+    assert row["rmse_observed"] <= epsilon * (1 + 3.5 / math.sqrt(2 * repeats)), row.to_dict()
+    assert row["coverage"] >= 0.95 - 3.5 * math.sqrt(0.05 * 0.95 / repeats), row.to_dict()
+    return result
+
+
 def assert_mean(samples, expected):
     assert abs(np.mean(samples) - expected) <= ERRORS * np.std(samples) / math.sqrt(len(samples)) + 1e-12
 

@@ -13,8 +13,8 @@ from levyexp.engine.job import Job
 from levyexp.engine.pilot import estimate_task, run_pilot
 from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
+from levyexp.estimators.reach import is_hopeless
 from levyexp.estimators.standard import Multilevel
-from levyexp.estimators.verdict import is_hopeless
 from levyexp.schemes.base import Scheme, default_epsilon
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from levyexp.engine.job import Batch, Job
 from levyexp.engine.task import Task, TaskKey
-from levyexp.estimators.base import Estimator
+from levyexp.estimators.base import Estimate, Estimator, Sampling
 from levyexp.estimators.moments import LevelSums
+from levyexp.estimators.reach import out_of_reach
 
 # In nominal seconds: a pilot spends this, and a small share of what it plans, up to a limit.
 _LEAST_SECONDS, _SHARE, _MOST_SECONDS = 0.01, 0.02, 0.3
@@ -25,8 +26,15 @@ class Pilot(NamedTuple):
 
 
 def estimate_task(key: TaskKey, job: Job, estimator: Estimator, max_seconds: float | None = None) -> Task:
+    return Task(key, job, _estimate(key, job, estimator), max_seconds)
+
+
+def _estimate(key: TaskKey, job: Job, estimator: Estimator) -> Sampling[Estimate]:
+    epsilon = key.epsilon or math.inf
+    if estimator.needs_epsilon and (reason := out_of_reach(job.sampler, epsilon)):
+        return Estimate.none(reason)
     random = np.random.default_rng(np.random.SeedSequence(key.seed, spawn_key=key.words()))
-    return Task(key, job, estimator.estimate(job.sampler, key.epsilon or math.inf, random), max_seconds)
+    return (yield from estimator.estimate(job.sampler, epsilon, random))
 
 
 def run_pilot(task: Task) -> Pilot:

@@ -1,5 +1,6 @@
 """The work of one case: its reference, its choice of scheme, and a task for each study not already in the journal."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
@@ -15,6 +16,7 @@ from levyexp.engine.rows import record_estimate, record_study
 from levyexp.engine.task import Task, TaskKey
 from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
+from levyexp.estimators.reach import out_of_reach
 from levyexp.estimators.study import Study, study_levels
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
@@ -91,11 +93,13 @@ class CaseStudies:
         return setups
 
     def tasks(self) -> Iterator[Task | None]:
-        """None stands for a task whose result was in the journal."""
+        """None stands for a task whose result was in the journal, or that is dropped."""
         case, setups = self.case, self._setups()
         job, setup_name = setups[min(case.epsilon, default=None)]
         self.record.scheme = job.scheme.describe()
-        if case.convergence is not None:
+        if case.convergence is not None and self._study_is_futile(job.sampler):
+            yield None
+        elif case.convergence is not None:
             key, wanted = TaskKey(case.seed, self.name, "convergence"), case.convergence
             arguments = (self._study_levels(job.sampler), wanted.samples, wanted.controls)
             task = Task(key, job, study_levels(job.sampler, *arguments), case.max_seconds)
@@ -109,6 +113,11 @@ class CaseStudies:
                     task = estimate_task(key, job, estimator, case.max_seconds)
                     keep = partial(record_estimate, self.record, case, position, key, job.scheme.name)
                     yield self._resumed(task, fingerprint(setup_name, key), Estimate.from_plain, keep)
+
+    def _study_is_futile(self, sampler: Sampler) -> bool:
+        """The default study only explains the estimates, so it is dropped where none will be made."""
+        loosest = max(self.case.epsilon, default=math.inf)
+        return "convergence" not in self.case.model_fields_set and out_of_reach(sampler, loosest) is not None
 
     def _resumed(self, task: Task, name: str, decode: Callable[[Any], Any], keep: Callable[[Any], None]) -> Task | None:
         saved = self.journal.recall(name) or {}

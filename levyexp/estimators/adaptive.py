@@ -10,7 +10,8 @@ from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_
 from levyexp.estimators.base import Estimate, Ladder, Request, Sampling, deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
 from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
-from levyexp.estimators.verdict import conclude, is_hopeless, least_samples, variance_doubt
+from levyexp.estimators.reach import is_hopeless, least_samples
+from levyexp.estimators.verdict import conclude, variance_doubt
 
 _PILOT = 512
 # Where cost grows geometrically the first few levels are nearly free, and a larger pilot finds their heavy tails.

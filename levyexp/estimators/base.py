@@ -4,6 +4,7 @@ An estimator is a generator. It yields a round of requests for samples, is sent 
 estimate. It never sees a path, a thread or a clock.
 """
 
+import math
 from abc import abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, field, replace
@@ -39,12 +40,17 @@ class Ladder(Protocol):
     weight_moment: float
     """The second moment of the likelihood weight; 1 where there is none."""
     weight_remedy: str
+    rarest_jumps: float
+    """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
     caveat: str
     """A warning that holds for every estimate."""
     controls_are_exact: bool
     """The control variates have mean zero at every level, and not only in the limit."""
 
     def cost(self, level: int, coupled: bool) -> float: ...
+
+    def unseen_variance(self, samples: float) -> float:
+        """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
 
 
 def is_exact_at(ladder: Ladder, level: int) -> bool:
@@ -113,6 +119,10 @@ class Estimate:
     failures: list[str] = field(default_factory=list)
     """Why the accuracy was not reached; empty if it was."""
     warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def none(cls, reason: str, cost: float = 0.0, seconds: float = 0.0) -> "Estimate":
+        return cls(math.nan, math.inf, math.inf, [], cost, seconds, [reason])
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Estimate":

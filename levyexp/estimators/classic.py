@@ -1,14 +1,14 @@
 """The stopping rule of Giles (2008), as section 5 of Belomestny and Nagapetyan (2017) states it.
 
-It is here to reproduce that paper. It believes every variance that it sees, assumes a weak rate of 1, and gives the
-bias half of ε² whatever the bias is.
+It is here to reproduce that paper. It believes the variance of every correction, assumes a weak rate of 1, and gives
+the bias half of ε² whatever the bias is.
 """
 
 import math
 
 from levyexp.estimators.base import Estimate, Request, Sampling
 from levyexp.estimators.ledger import Halt, Ledger
-from levyexp.estimators.verdict import observed_terms, report
+from levyexp.estimators.verdict import observed_terms, report, with_unseen
 
 _FIRST_SAMPLES = 100
 _FIRST_CORRECTIONS = 2
@@ -43,7 +43,7 @@ def classic_rule(ledger: Ledger, epsilon: float) -> Sampling[Estimate]:
 
 def _extra_samples(ledger: Ledger, epsilon: float, add_level: bool) -> list[Request]:
     """Step 3, on the variance of one sample. A new level is taken to have half of the variance of the last."""
-    terms = observed_terms(ledger)
+    terms = with_unseen(ledger.ladder, observed_terms(ledger))
     if add_level:
         level = ledger.top + 1
         terms.append(

@@ -24,6 +24,8 @@ class Level(NamedTuple):
     moments: Moments
     variance: float
     cost: float
+    unseen: float = 0.0
+    """The part of `variance` that is known from the model, and not from the sample."""
 
     @property
     def size(self) -> int:
@@ -64,7 +66,7 @@ class Ledger:
     @property
     def is_blank(self) -> bool:
         """Nothing has varied yet, although it could."""
-        return not self.ladder.is_deterministic and not any(level.variance for level in self.payoffs)
+        return not self.ladder.is_deterministic and not any(level.moments.variance for level in self.payoffs)
 
     def cost_of(self, level: int, coupled: bool) -> float:
         return Request(level, 1, coupled, self.antithetic).sample_cost(self.ladder)
@@ -122,8 +124,13 @@ class Ledger:
 
     def _assessed(self, level: int, coupled: bool, events: Moments) -> Level:
         moments = (self._diff if coupled else self._fine)[level]
-        variance = self.seen_variance(level, coupled) + events.event_square / moments.size
-        return Level(level, moments, 0.0 if self.ladder.is_deterministic else variance, self.cost_of(level, coupled))
+        if self.ladder.is_deterministic:
+            return Level(level, moments, 0.0, self.cost_of(level, coupled))
+        unseen, payoff = self.ladder.unseen_variance(moments.size), self._fine[level]
+        if coupled and payoff.variance > moments.variance:  # a rare path's correction is taken to be in proportion
+            unseen *= moments.variance / payoff.variance
+        variance = self.seen_variance(level, coupled) + events.event_square / moments.size + unseen
+        return Level(level, moments, variance, self.cost_of(level, coupled), unseen)
 
     def _likely_variance(self, correction: Level, events: Moments) -> float:
         """The posterior mean of a Poisson rate of events, whose prior is the level above carried on."""

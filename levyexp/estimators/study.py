@@ -15,6 +15,7 @@ from levyexp.estimators.verdict import inconsistency, inconsistency_message, lad
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
 _CONSISTENCY_ERRORS = 4.5
 _LEAST_FITTED_LEVELS = 4
+_UNSEEN_RATIO = 10
 _FIT_SHARE = 5  # control variates are fitted on a further fifth of the samples
 
 
@@ -48,6 +49,8 @@ def study_levels(ladder: Ladder, levels: list[int], samples: int, controls: bool
     corrections = {level: _level(ladder, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}
     biases = _biases(ladder, corrections)
     warnings = ladder_warnings(ladder, samples)
+    if ladder.unseen_variance(samples) > _UNSEEN_RATIO * max((p.variance for p in payoffs.values()), default=math.inf):
+        warnings.append("most of the variance may lie in paths that these samples missed, so the table may mislead")
     rows = []
     for level, sums in drawn.items():
         errors = 0.0 if level == ladder.first_level else math.nan

@@ -28,7 +28,8 @@ from levyexp.estimators.base import (
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.ledger import Halt, Ledger
 from levyexp.estimators.moments import Moments
-from levyexp.estimators.verdict import conclude, is_hopeless, ladder_warnings, least_samples
+from levyexp.estimators.reach import is_hopeless, least_samples
+from levyexp.estimators.verdict import conclude, ladder_warnings
 from levyexp.spelling import AnyCase
 
 _PILOT_SAMPLES = 4096
@@ -121,7 +122,9 @@ class _Sampling:
         """Until the sample is large, the pilot's prediction stands in for the rare deep levels."""
         if self.ladder.is_deterministic and len(self.levels) == 1:
             return 0.0
-        observed = pooled.variance + pooled.event_square / (pooled.size or 1)
+        share = 1.0 if self.coupled_sum else float(self.law[0])  # of the samples that hold the payoff itself
+        unseen = self.ladder.unseen_variance(share * max(pooled.size, _PILOT_SAMPLES)) / share
+        observed = pooled.variance + pooled.event_square / (pooled.size or 1) + unseen
         return observed if pooled.events > 30 else max(observed, self.predicted)
 
     def _request(self, position: int, size: int) -> Request:

@@ -7,27 +7,17 @@ from itertools import pairwise
 from levyexp.estimators.base import Estimate, Ladder, Term, is_exact_at
 from levyexp.estimators.bias import has_peaked, remaining_bias
 from levyexp.estimators.ledger import Ledger, Level, variance_of
+from levyexp.estimators.reach import is_hopeless, least_samples, out_of_reach, samples_to_meet_jumps
 
-_SAMPLES_PER_WEIGHT_MOMENT = 1000
-_HOPELESS_SAMPLES = 1e9
 _HEAVY_WEIGHT_MOMENT = 100
 _WORRYING_VARIANCE_DOUBT = 0.35
 # A run makes many consistency checks, some on skewed samples, and a false alarm fails it.
 _INCONSISTENT_ERRORS = 6
 
 
-def least_samples(ladder: Ladder) -> float:
-    """With fewer, the sample variance of a weighted payoff can be several times too small."""
-    return _SAMPLES_PER_WEIGHT_MOMENT * ladder.weight_moment
-
-
-def is_hopeless(ladder: Ladder) -> bool:
-    return least_samples(ladder) > _HOPELESS_SAMPLES
-
-
 def variance_doubt(terms: Sequence[Level]) -> tuple[float, Level]:
     """The relative standard error of the estimated variance of a sum, and the term that adds most to it."""
-    doubts = [term.variance / term.size / math.sqrt(max(term.moments.events, 1)) for term in terms]
+    doubts = [(term.variance - term.unseen) / term.size / math.sqrt(max(term.moments.events, 1)) for term in terms]
     total = variance_of(terms)
     return math.hypot(*doubts) / total if total else 0.0, terms[doubts.index(max(doubts))]
 
@@ -66,7 +56,7 @@ def ladder_warnings(ladder: Ladder, samples: int) -> list[str]:
 def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Estimate:
     ladder = ledger.ladder
     if not ledger.payoffs:
-        return Estimate(math.nan, math.inf, math.inf, [], ledger.cost, ledger.seconds, [halt])
+        return Estimate.none(halt, ledger.cost, ledger.seconds)
     terms = _best_sum(ledger) if multilevel else ledger.payoffs[-1:]
     std_error = math.sqrt(variance_of(terms))
     bias = ladder.hidden_bias + _level_bias(ledger, epsilon)
@@ -75,7 +65,11 @@ def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Est
     if ledger.is_blank or terms[0].size < least_samples(ladder) or not ladder.has_variance:
         std_error = math.inf  # the sample's own figure would look confident, and be wrong
     elif (doubt := variance_doubt(terms)[0]) > _WORRYING_VARIANCE_DOUBT:
-        warnings.append(f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}; lower epsilon")
+        std_error = math.inf
+        failures.append(
+            f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}, so the error is unknown: "
+            "the payoff's tail may be too heavy, or its event too rare, to simulate"
+        )
     rows = [Term(term.level, term.size, term.mean, term.variance, term.cost) for term in terms]
     value = sum(term.mean for term in terms)
     return Estimate(value, std_error, bias, rows, ledger.cost, ledger.seconds, failures, warnings)
@@ -136,14 +130,29 @@ def observed_terms(ledger: Ledger) -> list[Term]:
     return [Term(term.level, term.size, term.mean, term.moments.variance, term.cost) for term in sampled]
 
 
+def with_unseen(ladder: Ladder, terms: list[Term]) -> list[Term]:
+    """The payoff's term gains the variance that its samples cannot be expected to have met."""
+    payoff, *corrections = terms
+    return [payoff._replace(variance=payoff.variance + ladder.unseen_variance(payoff.samples)), *corrections]
+
+
+def _std_error(terms: list[Term]) -> float:
+    return math.sqrt(sum(term.variance / term.samples for term in terms))
+
+
 def report(ladder: Ladder, terms: list[Term], bias: float, cost: float, seconds: float, failure: str) -> Estimate:
     """For estimators that follow a fixed recipe. A bias of NaN is one that was not estimated."""
     if not terms:
-        return Estimate(math.nan, math.inf, math.inf, [], cost, seconds, [failure])
-    std_error = math.sqrt(sum(term.variance / term.samples for term in terms))
+        return Estimate.none(failure, cost, seconds)
+    seen_error = _std_error(terms)
+    terms = with_unseen(ladder, terms)
+    std_error = _std_error(terms)
     warnings, failures = ladder_warnings(ladder, sum(term.samples for term in terms)), [failure] if failure else []
-    too_few = ladder.weight_moment > 1 and terms[0].samples < least_samples(ladder)
-    if too_few or not ladder.has_variance or (std_error == 0 and not ladder.is_deterministic):
+    least = least_samples(ladder) if ladder.weight_moment > 1 else samples_to_meet_jumps(ladder)
+    if reason := out_of_reach(ladder, seen_error):
+        std_error = math.inf
+        failures.append(reason)
+    elif terms[0].samples < least or not ladder.has_variance or (seen_error == 0 and not ladder.is_deterministic):
         std_error = math.inf
         failures.append("these samples give no sound error bar; draw more")
     if math.isnan(bias):

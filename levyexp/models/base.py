@@ -53,6 +53,11 @@ class Model(Component):
     def tail(self, side: Side) -> Tail:
         return Tail()
 
+    @property
+    def rarest_jump_rate(self) -> float:
+        """Of the rarest kind of jump, where there are finitely many kinds."""
+        return math.inf
+
 
 class LevyModel(Model):
     """The price is spot·exp(X), for a Lévy process X."""

@@ -30,6 +30,10 @@ class JumpDiffusion(LevyModel):
     def has_jumps(self) -> bool:
         return bool(self.sources)
 
+    @property
+    def rarest_jump_rate(self) -> float:
+        return min((jumps.rarest_rate for jumps in self.sources), default=math.inf)
+
     def jump_cumulant(self, z: Complex) -> Complex:
         terms = (jumps.rate * (jumps.transform(z) - 1 - z * jumps.mean_within(1)) for jumps in self.sources)
         return sum(terms, np.zeros_like(z))

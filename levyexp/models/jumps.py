@@ -23,6 +23,10 @@ class Jumps(Parameters):
     rate: NonNegative
     """Jumps per year."""
 
+    @property
+    def rarest_rate(self) -> float:
+        return self.rate or math.inf
+
     @abstractmethod
     def transform(self, z: Complex) -> Complex:
         """E exp(z·y)."""
@@ -65,6 +69,10 @@ class DoubleExponentialJumps(Jumps):
     def sides(self) -> list[tuple[float, float]]:
         """The probability and the signed rate of each side that occurs."""
         return [(p, eta) for p, eta in ((self.p_up, self.eta_up), (1 - self.p_up, -self.eta_down)) if p > 0]
+
+    @property
+    def rarest_rate(self) -> float:
+        return super().rarest_rate * min(p for p, _ in self.sides)
 
     def transform(self, z: Complex) -> Complex:
         return sum((p * eta / (eta - z) for p, eta in self.sides), np.zeros_like(z))

@@ -1,5 +1,6 @@
 """A user's own stochastic differential equation."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -95,6 +96,10 @@ class SDE(UserModel):
         return tuple(self.jumps())
 
     @property
+    def rarest_jump_rate(self) -> float:
+        return min((jumps.rarest_rate for jumps in self.sources), default=math.inf)
+
+    @property
     def brownians(self) -> int:
         return self.call("diffusion", self.spots).shape[1] if self.defines("diffusion") else 0
 
@@ -145,6 +150,10 @@ class LevySDE(UserModel):
     @property
     def is_deterministic(self) -> bool:
         return self.levy_driver.is_deterministic
+
+    @property
+    def rarest_jump_rate(self) -> float:
+        return self.levy_driver.rarest_jump_rate
 
     def tail(self, side: Side) -> Tail:
         """X moves by a multiple of a jump, of either sign. So an untempered driver gives it moments below the index."""

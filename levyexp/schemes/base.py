@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
@@ -12,6 +13,7 @@ from levyexp.models.base import SIDES, Model
 from levyexp.payoffs.base import Constant, Payoff
 from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary
+from levyexp.schemes.rare_paths import RarePaths, widest_price
 from levyexp.spelling import parse_integer
 
 if TYPE_CHECKING:
@@ -51,6 +53,7 @@ class Sampler(ABC):
     hidden_bias_remedy = ""
     weight_moment = 1.0
     weight_remedy = ""
+    rarest_jumps = math.inf
     controls_are_exact = True
     caveat = ""
 
@@ -66,6 +69,9 @@ class Sampler(ABC):
     @abstractmethod
     def cost(self, level: int, coupled: bool) -> float:
         """The expected number of steps or draws in one sample."""
+
+    def unseen_variance(self, samples: float) -> float:
+        return 0.0
 
     def prepare(self, level: int) -> None:  # noqa: B027 - most samplers have nothing to prepare
         """Builds, once, what sampling this level needs. It is called before the clock starts."""
@@ -86,6 +92,10 @@ class PathSampler(Sampler):
     """A sampler that summarises paths, and leaves the rest to the payoff."""
 
     def __init__(self, model: Model, payoff: Payoff) -> None:
+        self.tail_law = widest_price(model, payoff.maturity)
+        """The law under which the samples' second moment is taken, if it is that of a Lévy process."""
+        self.components = len(model.spots)
+        self.rarest_jumps = model.rarest_jump_rate * payoff.maturity
         self.payoff = payoff
         self.needs = needs_of(payoff)
         self.growth = {side: growth_of(payoff, model.spots, side) for side in SIDES}
@@ -96,6 +106,18 @@ class PathSampler(Sampler):
         self.is_deterministic = isinstance(payoff, Constant) or model.is_deterministic
         self.is_rough = self.needs.is_rough or not is_built_in(payoff)
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
+
+    @cached_property
+    def _rare_paths(self) -> RarePaths | None:
+        if self.tail_law is None or self.is_deterministic or not self.has_variance:
+            return None
+        return RarePaths(self.tail_law, self.payoff, self.components)
+
+    def unseen_variance(self, samples: float) -> float:
+        if self._rare_paths is None:
+            return 0.0
+        missed = self._rare_paths.variance_missed_by(samples / self.weight_moment)
+        return min(self.discount**2 * self.weight_moment * missed, 1e200)
 
     @abstractmethod
     def paths(self, level: int, count: int, source: "Source", coupled: bool) -> list[PathSummary]:

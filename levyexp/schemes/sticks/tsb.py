@@ -12,7 +12,7 @@ from levyexp.kernels.streams import Source, Stream, prefer_sobol, start_paths
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
 from levyexp.models.base import SIDES
 from levyexp.models.tempered_side import TemperedSide
-from levyexp.models.tempered_stable import TemperedModel
+from levyexp.models.tempered_stable import TemperedModel, TemperedStable
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
 from levyexp.schemes.sticks.sums import (
@@ -95,6 +95,7 @@ class TemperedSampler(StickSampler):
         untempered_drift = model.triplet_drift - up.tempering_drift() + down.tempering_drift()  # (18)
         drift = untempered_drift + drawn_up.law.drift - drawn_down.law.drift
         self.process = _Process(drawn_up, drawn_down, drift, model.sigma, self.maturity)
+        self.tail_law = _weighted_twice(model, untempered_drift)
         if not self.is_deterministic:
             self.weight_moment = math.exp(min(model.log_weight_moment(self.maturity), LARGEST_EXPONENT - 20))
         # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
@@ -123,6 +124,22 @@ class TemperedSampler(StickSampler):
         """Section 3.5: Υ_λ and its two factors, each an exponential martingale of mean 1."""
         assert path.weight is not None
         return np.vstack([path.weight, np.exp(np.maximum(path.side_log_weights, -LARGEST_EXPONENT))]) - 1
+
+
+def _weighted_twice(model: TemperedModel, untempered_drift: float) -> TemperedStable:
+    """A sample's square holds the weight twice, which tempers the stable process by 2λ."""
+    up, down = (side._replace(tempering=2 * side.tempering) for side in map(model.side, SIDES))
+    return TemperedStable(
+        spot=model.spot,
+        sigma=model.sigma,
+        drift=untempered_drift + up.tempering_drift() - down.tempering_drift(),
+        c_plus=up.c,
+        alpha_plus=up.alpha,
+        lambda_plus=up.tempering,
+        c_minus=down.c,
+        alpha_minus=down.alpha,
+        lambda_minus=down.tempering,
+    )
 
 
 def _drawn_side(side: TemperedSide) -> _Side:

@@ -1,0 +1,40 @@
+"""What is known of an estimate before any sample is drawn: how many it needs, and whether it can be had at all."""
+
+import math
+
+from levyexp.estimators.base import Ladder
+
+_SAMPLES_PER_WEIGHT_MOMENT = 1000
+_MOST_SAMPLES = 1e9
+# Jumps that are rarer still are left to `Ladder.unseen_variance`.
+_JUMPS_TO_MEET, _RAREST_JUMPS = 20, 1e-6
+_TAIL_SHARE = 0.1
+
+
+def least_samples(ladder: Ladder) -> float:
+    """With fewer, the sample variance can be several times too small: under a weight, or where jumps are rare."""
+    return max(_SAMPLES_PER_WEIGHT_MOMENT * ladder.weight_moment, samples_to_meet_jumps(ladder))
+
+
+def samples_to_meet_jumps(ladder: Ladder) -> float:
+    return _JUMPS_TO_MEET / ladder.rarest_jumps if ladder.rarest_jumps >= _RAREST_JUMPS else 0.0
+
+
+def is_hopeless(ladder: Ladder) -> bool:
+    """The likelihood weight is too heavy for any sample."""
+    return least_samples(ladder) > _MOST_SAMPLES
+
+
+def out_of_reach(ladder: Ladder, epsilon: float) -> str | None:
+    """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
+    if is_hopeless(ladder):
+        return None
+    missed = ladder.unseen_variance(_MOST_SAMPLES)
+    least_error = math.sqrt(missed / _MOST_SAMPLES)
+    if least_error <= epsilon or missed < _TAIL_SHARE * ladder.unseen_variance(1):
+        return None
+    return (
+        "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "
+        f"samples would miss leave an error of up to {least_error:.1g}. Check the volatility, the jumps and the "
+        "maturity; or price a bounded payoff, such as the put, and use parity; or try 'levyexp reference'"
+    )
