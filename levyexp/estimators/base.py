@@ -26,6 +26,8 @@ class Ladder(Protocol):
     """How many corrections to look at before believing that they are small."""
     weak_rate: float | None
     """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
+    settling_level: float
+    """The bias may stay nearly flat up to about this level, and fall at its rate only beyond; −∞ if it does at once."""
     variance_rate: float | None
     exact_level: int | None
     """From this level on, every level has the same mean."""

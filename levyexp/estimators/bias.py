@@ -54,19 +54,27 @@ def weak_rate(corrections: Sequence[Level], ladder: Ladder) -> float:
 
 
 def remaining_bias(corrections: Sequence[Level], ladder: Ladder) -> Bias:
-    """Sums the geometric tail of the corrections, each of the last few giving its own view of the finest one."""
-    ratio = 2 ** -weak_rate(corrections, ladder)
+    """Each of the last few corrections gives its own view of the bias at the finest level, and these are averaged.
+
+    The bias is taken to be in proportion to 1 / (2^(rate·l) + 2^(rate·settling_level)). That is a geometric tail once
+    the levels have settled. Before then, a correction is small beside the bias that remains.
+    """
+    rate = weak_rate(corrections, ladder)
+
+    def profile(level: int) -> float:
+        return 1 / (2 ** (rate * level) + 2 ** (rate * ladder.settling_level))
+
     weighted = squares = weights = precision = least = 0.0
     for distance, correction in enumerate(reversed(corrections[-WINDOW:])):
-        view, error = correction.mean * ratio**distance, correction.std_error * ratio**distance + 1e-150
+        factor = profile(corrections[-1].level) / (profile(correction.level - 1) - profile(correction.level))
+        view, error = correction.mean * factor, correction.std_error * factor + 1e-150
         weight = 1 / (error**2 + (_MISFIT_PER_LEVEL * distance * view) ** 2)
         weighted, weights, precision = weighted + weight * view, weights + weight, precision + error**-2
         squares += weight * (view**2 - error**2)  # views of opposite signs must not cancel
         if distance < 3:  # where the means change sign, the finest is small and the tail is not
             least = max(least, abs(view) - 2 * error)
-    tail = ratio / (1 - ratio)
-    finest = max(abs(weighted / weights), math.sqrt(max(squares / weights, 0)), least)
-    return Bias(tail * finest, tail / math.sqrt(precision), ratio)
+    signal = max(abs(weighted / weights), math.sqrt(max(squares / weights, 0)), least)
+    return Bias(signal, 1 / math.sqrt(precision), 2**-rate)
 
 
 def has_peaked(corrections: Sequence[Level], tolerance: float) -> bool:

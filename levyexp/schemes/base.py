@@ -26,6 +26,8 @@ Refinement = Annotated[
 ]
 BaseSteps = Annotated[int, Field(ge=1, le=2**16, description="The steps of level 0."), BeforeValidator(parse_integer)]
 
+_SETTLED = 16  # times the steps at which the bias begins to fall
+
 
 class Samples(NamedTuple):
     fine: Array
@@ -44,6 +46,7 @@ class Sampler(ABC):
     last_level_remedy = "raise max_level or epsilon"
     shallowest_stop = 3
     weak_rate: float | None = None
+    settling_level = -math.inf
     variance_rate: float | None = None
     exact_level: int | None = None
     is_deterministic = False
@@ -118,6 +121,15 @@ class PathSampler(Sampler):
             return 0.0
         missed = self._rare_paths.variance_missed_by(samples / self.weight_moment)
         return min(self.discount**2 * self.weight_moment * missed, 1e200)
+
+    def settle_at(self, steps: float, base_steps: int) -> None:
+        """For a rough payoff on a grid, whose bias is of order 1 / (n + `steps`) after n steps, and not 1 / n.
+
+        Up to that many steps the level means can even turn round, so the bias is read only from levels well beyond.
+        """
+        self.settling_level = math.log(steps / base_steps, self.refinement)
+        settled = math.ceil(self.settling_level + math.log(_SETTLED, self.refinement) - 0.5)
+        self.shallowest_stop = max(self.shallowest_stop, settled - self.first_level)
 
     @abstractmethod
     def paths(self, level: int, count: int, source: "Source", coupled: bool) -> list[PathSummary]:

@@ -18,6 +18,7 @@ from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
 from levyexp.schemes.sde.grid import Grid
 from levyexp.schemes.size_laws import exact_law
 
+_SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
 _EXPLODED = 1e12  # times the start
 
 
@@ -38,8 +39,11 @@ class SteppingSampler(PathSampler):
         bits = math.log2(refinement)
         self.last_level = last_level_for(refinement, base_steps)
         self.shallowest_stop = 3 if refinement == 2 else 2
-        if self.is_jump_adapted:  # while the jumps set the step, the corrections are small and still growing
-            self.shallowest_stop += int(math.log(1 + self.law.rate * self.maturity / base_steps, refinement))
+        # While the jumps set the step, the corrections are small and still growing.
+        jumps = self.law.rate * self.maturity if self.is_jump_adapted else 0.0
+        self.shallowest_stop += int(math.log(1 + jumps / base_steps, refinement))
+        if self.is_rough:
+            self.settle_at(_SETTLING_STEPS + jumps, base_steps)
         self.study_depth = max(round(6 / bits), 2)
         self.weak_rate = bits
         self.variance_rate = bits / 2 if self.needs.threshold else bits

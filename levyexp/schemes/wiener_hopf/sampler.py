@@ -3,6 +3,8 @@
 import math
 from abc import abstractmethod
 
+import numpy as np
+
 from levyexp.kernels.blocks import Array, new_output, output_rows
 from levyexp.kernels.streams import Source
 from levyexp.models.base import LevyModel
@@ -12,6 +14,17 @@ from levyexp.schemes.base import PathSampler, last_level_for
 
 POSITION, EXTREMUM, PATH_ROWS = range(3)
 _MOST_LEVELS_FOR_KURTOSIS = 3
+_SETTLING_STEPS, _MOST_SETTLING_STEPS = 8, 256
+_FREQUENCIES = np.geomspace(1e-2, 1e8, 200)
+
+
+def _settling_steps(model: LevyModel, maturity: float) -> float:
+    """A level's mean is the payoff's value averaged over horizons T·(1 ± 1/√n). Its bias is of order 1/n only once that
+    value is nearly a parabola over them, and a barrier's is a hump. Where the drift outruns the noise, the hump is as
+    narrow as the time in which the drift crosses the width of the law."""
+    exponent = maturity * model.cumulant(1j * _FREQUENCIES)
+    at_width = np.argmax(-exponent.real >= min(0.5, -exponent.real.min() / 2)) if not model.is_deterministic else -1
+    return min(_SETTLING_STEPS + exponent.imag[at_width] ** 2, _MOST_SETTLING_STEPS)
 
 
 class WalkSampler(PathSampler):
@@ -28,6 +41,8 @@ class WalkSampler(PathSampler):
         self.first_level = self._first_level_with_moments(self.growth["up"].exponent)
         self.last_level = max(last_level_for(refinement, base_steps), self.first_level)
         self.shallowest_stop = 3 if refinement == 2 else 2
+        if self.is_rough:
+            self.settle_at(_settling_steps(model, self.maturity), base_steps)
         self.study_depth = max(round(8 / self.weak_rate), 2)
         if self.first_level:
             self.choices = f"levels start at {self.first_level}, as coarser horizons give this payoff heavy tails"
