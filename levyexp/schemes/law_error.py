@@ -2,7 +2,8 @@
 
 All levels share such an approximation, so their differences cannot show its bias. It is bounded here through the
 characteristic functions φ and φ′ of the terminal value. A step in the payoff moves the mean by at most its height times
-(1/π)∫|φ − φ′|/u du, and a kink by its change of slope times (1/π)∫|φ − φ′|/u² du.
+(1/π)∫|φ − φ′|/u du, and a kink by its change of slope times (1/π)∫|φ − φ′|/u² du. In the log price, a change of slope
+at the strike K is K times that in the price.
 
 That is a bound for a European or digital payoff on a built-in model. For an average, or a user's own equation, it is an
 estimate from the same formula.
@@ -10,20 +11,26 @@ estimate from the same formula.
 
 import itertools
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.models.base import LevyModel, Model
+from levyexp.models.base import Model
 from levyexp.models.sde import UserModel
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import growth_of, needs_of
-from levyexp.payoffs.summary import Array, PathSummary
+from levyexp.payoffs.inferred import FURTHEST, needs_of
+from levyexp.payoffs.sketch import sketch, try_payoff
+from levyexp.payoffs.summary import Array
+from levyexp.schemes.rare_paths import tail_probability, widest_price
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
 _LOG_STEP = math.log(FREQUENCIES[1] / FREQUENCIES[0])
 # A user's coefficients are only probed at a few points.
 _USER_MARGIN = 2.0
+# The error at a far price falls like the probability of passing it, times a factor that grows with the distance.
+_FAR_MARGIN = 30
+_PRICES = 4400
 
 
 class Exposure(NamedTuple):
@@ -44,37 +51,68 @@ class Exposure(NamedTuple):
 
 def exposure(model: Model, payoff: Payoff, coefficient: float = 1.0) -> Exposure:
     """For a user's equation, `coefficient` is how far a unit of the noise moves the state."""
-    discount, spot = math.exp(-model.rate * payoff.maturity), max(model.spots, key=abs)
+    discount, found = math.exp(-model.rate * payoff.maturity), _features(model, payoff, coefficient)
+    step = discount * float(found.steps.sum())
+    if isinstance(model, UserModel):  # through its coefficients, even a straight payoff feels the law
+        slope = max(float(np.abs(found.kinks).sum()), abs(found.slope_at_spot))
+        return Exposure(_USER_MARGIN * discount * slope * coefficient, _USER_MARGIN * step)
+    # The payoff is a constant, a forward, and a put or a call at each kink (Carr and Madan).
+    final_slope = found.slope_at_spot + float(found.kinks[found.prices > model.spots[0]].sum())
+    law, forward = widest_price(model, payoff.maturity), 0.0
+    if law is not None and law.tail("up").has_moment(1):
+        forward = abs(final_slope) * law.spot * math.exp(min(payoff.maturity * float(law.cumulant(1).real), 600))
+    return Exposure(discount * float(np.abs(found.kinks) @ found.prices), step, discount * forward, in_logs=True)
+
+
+class _Features(NamedTuple):
+    """At each price, the change of slope and the height of any step. Those that paths seldom reach count for less."""
+
+    prices: Array
+    kinks: Array
+    steps: Array
+    slope_at_spot: float
+
+
+def _features(model: Model, payoff: Payoff, coefficient: float) -> _Features:
+    """Over every price that a path can reach, and at every parameter of the payoff, which may be a strike."""
+    spot, named = model.spots[0], _numbers(payoff.describe())
     if isinstance(model, UserModel):
-        slope, step = _shape(model, payoff, spot + np.linspace(-10, 10, 4001) * (abs(spot) + coefficient))
-        return Exposure(_USER_MARGIN * discount * slope * coefficient, _USER_MARGIN * discount * step)
-    slope, step = _shape(model, payoff, spot * np.geomspace(0.02, 5, 4001))
-    if needs_of(payoff).logarithms:
-        slope = _shape(model, payoff, spot * np.geomspace(0.8, 1.25, 4001))[0]
-    kink = slope * max(discount, 1) * spot
-    forward = 0.0
-    if growth_of(payoff, model.spots, "up").exponent and isinstance(model, LevyModel) and model.is_levy:
-        forward = slope * discount * spot * math.exp(min(payoff.maturity * float(model.cumulant(1).real), 700))
-    return Exposure(kink, discount * step, forward, in_logs=True)
+        scale = max(map(abs, model.spots)) + coefficient or 1.0
+        grid = spot + scale * np.sinh(np.linspace(-12, 12, _PRICES))
+    else:
+        grid, named = spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES)), named[named > 0]
+    margin = 1e-7 * np.where(named, np.abs(named), 1)
+    prices = np.unique(np.concatenate([grid, named - margin, named + margin]))
+    rises = np.nan_to_num(np.diff(try_payoff(payoff, sketch(model.spots, needs_of(payoff), prices))))
+    slopes = rises / np.diff(prices)
+    before, after = np.append(0, slopes[:-1]), np.append(slopes[1:], 0)
+    is_step = np.abs(slopes) > 20 * np.maximum(np.abs(before), np.abs(after))
+    is_step[[0, -1]] = False
+    slopes, inner = np.where(is_step, before, slopes), prices[1:-1]
+    if isinstance(model, UserModel):
+        weights = 1 / np.maximum(np.abs(inner - spot) / (4 * scale), 1) ** 4
+    else:
+        weights = np.minimum(_FAR_MARGIN * tail_probability(model, payoff, inner), 1)
+    weights[np.isin(inner, [named - margin, named + margin])] = 1
+    at_spot = slopes[np.searchsorted(inner, spot, "right")]
+    return _Features(inner, np.diff(slopes) * weights, np.abs(rises * is_step)[1:] * weights, float(at_spot))
 
 
-def _shape(model: Model, payoff: Payoff, prices: Array) -> tuple[float, float]:
-    """The steepest slope of the payoff over these prices, and the total height of its steps."""
-    components = np.tile(prices, (len(model.spots), 1))
-    path = PathSummary(model.spots[0], needs_of(payoff), terminal=prices, average=prices, components=components)
-    with np.errstate(all="ignore"):
-        rises = np.nan_to_num(np.abs(np.diff(np.asarray(payoff.value(path), float))), posinf=0)
-    is_step = rises > 20 * np.maximum(np.roll(rises, 1), np.roll(rises, -1))
-    return float(np.max(np.where(is_step, 0, rises) / np.diff(prices))), float(rises[is_step].sum())
+def _numbers(value: object) -> Array:
+    if isinstance(value, dict | list):
+        return np.concatenate([[], *map(_numbers, value.values() if isinstance(value, dict) else value)])
+    return np.array([value] if isinstance(value, int | float) and math.isfinite(value) else [], float)
 
 
-def probe(model: UserModel, coefficient: str, maturity: float) -> Array:
-    """The largest magnitude of each entry of a coefficient: at three times, at the start and a quarter above it."""
-    states = [model.spots, [1.25 * value if value else 1.0 for value in model.spots]]
+def probe(model: UserModel, payoff: Payoff, coefficient: str) -> Array:
+    """The largest magnitude of each entry of a coefficient, at three times: at the start, a quarter above it, and where
+    the payoff bends most."""
+    found = _features(model, payoff, 0.0)
+    bends = np.abs(found.kinks) + found.steps
+    strike = found.prices[np.argmax(bends)] if bends.max() > 1e-6 * abs(found.slope_at_spot) else model.spots[0]
+    states = [model.spots, [1.25 * value if value else 1.0 for value in model.spots], [strike, *model.spots[1:]]]
     values = []
-    for state, time in itertools.product(states, (0, maturity / 2, maturity)):
-        try:
-            values.append(np.nan_to_num(np.abs(model.call(coefficient, state, time))))
-        except ValueError:  # outside the coefficient's domain
-            continue
+    for state, time in itertools.product(states, (0, payoff.maturity / 2, payoff.maturity)):
+        with suppress(ValueError), np.errstate(all="ignore"):  # outside the coefficient's domain
+            values.append(np.nan_to_num(np.abs(model.call(coefficient, state, time)), posinf=0))
     return np.max(values, axis=0)

@@ -39,6 +39,19 @@ def widest_price(model: Model, maturity: float) -> LevyModel | None:
     return GBM(spot=spot, sigma=sigma, drift=growth - sigma**2 / 2)
 
 
+def tail_probability(model: Model, payoff: Payoff, prices: Array) -> Array:
+    """A bound on the probability of ending beyond each price, on its side of the bulk."""
+    law, logs = widest_price(model, payoff.maturity), np.zeros_like(prices)
+    if law is None:
+        return np.ones_like(prices)
+    for side in SIDES:
+        with np.errstate(all="ignore"):
+            _, x, log_bounds = _markov_bounds(law, payoff, side)
+        outwards = np.log(prices / law.spot) * (1 if side == "up" else -1)
+        logs += np.interp(outwards, x, np.min(log_bounds, axis=0, initial=0), left=0)
+    return np.exp(logs)
+
+
 class RarePaths:
     """For an undiscounted payoff of finite variance."""
 

@@ -5,6 +5,7 @@ import pytest
 
 import levyexp
 from levyexp.models import MODELS
+from levyexp.schemes.law_error import exposure
 from levyexp.schemes.sde.small_jumps import SmallJumpSampler
 from tests.support import (
     CALL,
@@ -15,6 +16,8 @@ from tests.support import (
     assert_right,
     estimate,
     known,
+    own_payoff,
+    problem,
     sampler,
     source,
     study,
@@ -100,3 +103,31 @@ def test_a_cutoff_too_large_for_epsilon_does_not_converge_and_still_covers():
     row = estimate(CGMY | {"Y": 0.5}, CALL, scheme, 0.01)
     assert "lower smallest_jump" in row["warnings"]
     assert row["ci_low"] < CGMY_CALLS[0.5] < row["ci_high"]
+
+
+FAR = {"strike": 505, "maturity": 2}
+
+
+@pytest.mark.parametrize(
+    ("payoff", "value"),
+    [
+        (CALL | FAR, 0.394145),
+        ({"name": "digital", **FAR}, 0.00256794),
+        (own_payoff(lambda path: np.maximum(path.terminal - 505, 0)).model_copy(update={"maturity": 2}), 0.394145),
+        (own_payoff(lambda path: 1.0 * (path.terminal > 505)).model_copy(update={"maturity": 2}), 0.00256794),
+    ],
+)
+def test_the_bound_on_the_cutoffs_bias_covers_a_far_strike(payoff, value):
+    model, scheme = CGMY | {"Y": 0.5, "rate": 0.05}, {"name": "small_jump_euler", "smallest_jump": 1}
+    assert_right(model, payoff, "small_jump_euler", value, accuracy=0.02)
+    coarse = estimate(model, payoff, scheme, 0.02 * value)
+    assert not coarse["converged"]
+    assert 0.2 * value < abs(coarse["value"] - value) < coarse["bias"]
+
+
+@pytest.mark.parametrize("strike", [0.5, 1.5, 90, 900, 1e5])
+def test_a_kink_counts_in_proportion_to_its_strike(strike):
+    case = problem(CGMY | {"Y": 0.5, "rate": 0}, CALL | {"strike": strike})
+    assert exposure(case.model, case.payoff)[:3] == pytest.approx((strike, 0, 100), rel=1e-4, abs=1e-6)
+    case = problem(CGMY | {"Y": 0.5, "rate": 0}, {"name": "digital", "strike": strike, "cash": 3})
+    assert exposure(case.model, case.payoff)[:3] == pytest.approx((0, 3, 0))

@@ -97,3 +97,11 @@ def test_the_papers_stopping_rule():
     result = run(model, payoff, weak(top_level=9), epsilon=2e-3, estimators=estimators, repeats=40, reference=value)
     assert result.rmse["rmse_observed"][0] < 2e-3 * 1.3
     np.testing.assert_allclose(result.estimates["std_error"], 2e-3 / math.sqrt(2), rtol=0.15)
+
+
+def test_the_bound_covers_a_far_strike():
+    model, payoff = MERTON | {"jump_rate": 1, "jump_mean": 0, "jump_std": 0.6}, CALL | {"strike": 700}
+    result = run(model, payoff, weak(jump_points=1), epsilon=0.02, reference="auto", max_level=4)
+    row = result.estimates.iloc[0]
+    assert not row["converged"]
+    assert row["bias"] > row["reference"] > 0.1

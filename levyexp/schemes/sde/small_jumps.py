@@ -60,7 +60,7 @@ class SmallJumpSampler(SteppingSampler):
 
     def _choose_cutoffs(self, driver: DensityModel, options: "SmallJumpEuler", epsilon: float) -> None:
         self.bins, model = jump_bins(driver), self.model
-        scale = float(np.linalg.norm(probe(model, "coefficient", self.maturity))) if isinstance(model, LevySDE) else 1.0
+        scale = float(np.linalg.norm(probe(model, self.payoff, "coefficient"))) if isinstance(model, LevySDE) else 1.0
         errors = self.bins.cutoff_errors(self.maturity, exposure(model, self.payoff, scale))
         # The floor keeps the cost from outgrowing the accuracy, which improves on Proposition 6 for α > 1.
         floor = (

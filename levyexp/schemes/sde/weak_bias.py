@@ -28,14 +28,14 @@ class WeakBias:
             sigmas = np.linalg.norm(model.volatility_matrix, axis=1)
             growth = max(map(abs, model.growth_rates)) + sigmas.max() ** 2
             self.walk = unit._replace(kink=unit.kink * np.linalg.norm(sigmas) * (1 + sigmas.max() ** 2 * maturity))
-            self.stepping = unit.kink * (growth * maturity) ** 2
+            self.stepping = max(unit.kink, unit.forward) * (growth * maturity) ** 2
             self.jumps = [(unit, sigmas[0]) for _ in self.sources]
         else:
-            diffusion = float(np.linalg.norm(probe(model, "diffusion", maturity))) if model.brownians else 0.0
-            sizes = np.linalg.norm(probe(model, "jump", maturity), axis=0) if self.sources else []
+            diffusion = float(np.linalg.norm(probe(model, payoff, "diffusion"))) if model.brownians else 0.0
+            sizes = np.linalg.norm(probe(model, payoff, "jump"), axis=0) if self.sources else []
             self.walk = exposure(model, payoff, diffusion)
             self.stepping = exposure(
-                model, payoff, float(np.linalg.norm(probe(model, "drift", maturity))) * maturity
+                model, payoff, float(np.linalg.norm(probe(model, payoff, "drift"))) * maturity
             ).kink
             # In units of a jump, the diffusion is what smooths a discrete law. Half of its largest value is counted on.
             self.jumps = [(exposure(model, payoff, size), diffusion / 2 / size if size else 0.0) for size in sizes]
