@@ -110,8 +110,9 @@ class Driver:
 
     def _look_for_peak(self) -> list[Request]:
         corrections = self.ledger.corrections
-        largest = max(correction.moments.magnitude for correction in corrections)
-        unclear = [c for c in corrections[-WINDOW:] if c.std_error > 0.1 * largest]
+        peak = max(corrections, key=lambda correction: correction.moments.magnitude)
+        candidates = [peak] * (peak not in corrections[-WINDOW:]) + corrections[-WINDOW:]  # a peak may be one outlier
+        unclear = [c for c in candidates if c.std_error > 0.1 * peak.moments.magnitude]
         if unclear:
             return [Request(correction.level, correction.size, True) for correction in unclear]
         if self.ledger.top >= self.ladder.last_level:
