@@ -25,4 +25,3 @@ payoff:
 
 epsilon: [1e-2, 3e-3, 1e-3]   # target root mean square errors
 convergence: {samples: 2e5, levels: 16}
-reference: 1.1111903

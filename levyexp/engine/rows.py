@@ -11,6 +11,8 @@ from levyexp.estimators.study import Study
 from levyexp.tables.records import CaseRecord
 
 _FAR_ERRORS = 4.5
+# Chance does not cross this in a million repeats, even for a skewed sample or an error bar from 32 Sobol shifts.
+_WRONG_ERRORS, _WRONG_BIASES = 7, 2
 
 
 def record_study(record: CaseRecord, refinement: int, study: Study) -> None:
@@ -41,6 +43,9 @@ def _estimate_row(record: CaseRecord, case: Case, estimate: Estimate) -> dict[st
     quantile = NormalDist().inv_cdf((1 + case.confidence) / 2)
     half_width = quantile * estimate.std_error + (0 if math.isnan(estimate.bias) else estimate.bias)
     record.index_name, index = case.payoff.index(estimate.value) or ("", None)
+    is_wrong = case.reference == "auto" and _is_off(record, estimate, _WRONG_ERRORS, _WRONG_BIASES)
+    far = f"the estimate {estimate.value:.7g} is far from the reference {record.reference or 0:.7g}"
+    disagreement = [f"{far}, so one of them is wrong"] if _is_off(record, estimate, _FAR_ERRORS, 1) else []
     return {
         "value": estimate.value,
         "std_error": estimate.std_error,
@@ -54,16 +59,14 @@ def _estimate_row(record: CaseRecord, case: Case, estimate: Estimate) -> dict[st
         "seconds": estimate.seconds,
         "reference": record.reference,
         "index_value": index,
-        "converged": not estimate.failures,
-        "warnings": "\n".join(estimate.failures + estimate.warnings + _disagreement(record, estimate)),
+        "converged": not (estimate.failures or is_wrong),
+        "warnings": "\n".join(estimate.failures + estimate.warnings + disagreement),
     }
 
 
-def _disagreement(record: CaseRecord, estimate: Estimate) -> list[str]:
-    reference = record.reference
-    if reference is None:
-        return []
-    allowed = _FAR_ERRORS * estimate.std_error + estimate.bias + record.reference_error + 1e-7 * abs(reference)
-    if not abs(estimate.value - reference) > allowed:
-        return []
-    return [f"the estimate {estimate.value:.7g} is far from the reference {reference:.7g}, so one of them is wrong"]
+def _is_off(record: CaseRecord, estimate: Estimate, errors: float, biases: float) -> bool:
+    """Whether the estimate misses the reference by more than so many standard errors and biases."""
+    if record.reference is None:
+        return False
+    allowed = errors * estimate.std_error + biases * (estimate.bias + record.reference_error)
+    return abs(estimate.value - record.reference) > allowed + 1e-7 * abs(record.reference)

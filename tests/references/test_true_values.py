@@ -5,6 +5,7 @@ import pytest
 
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
+from levyexp.schemes.base import PathSampler
 from tests.support import (
     CALL,
     CGMY,
@@ -19,6 +20,7 @@ from tests.support import (
     estimate,
     known,
     problem,
+    run,
 )
 
 WITHOUT = {"mcd_modified_ulcer_28d", "jump_milstein_var_linear_rate_call"}
@@ -114,9 +116,22 @@ def test_a_run_goes_on_where_there_is_no_method(cli):
     assert "no true value to compare with" in ran.out
 
 
-def test_a_run_far_from_its_reference_warns():
+def test_a_run_far_from_a_number_in_the_config_only_warns():
     assert estimate(MERTON, CALL, "sb", 0.1, reference="auto")["warnings"] == ""
-    assert "far from the reference 17" in estimate(MERTON, CALL, "sb", 0.1, reference=17)["warnings"]
+    row = estimate(MERTON, CALL, "sb", 0.1, reference=17)
+    assert row["converged"]
+    assert "far from the reference 17" in row["warnings"]
+
+
+def test_a_run_far_from_a_computed_reference_is_not_converged(cli, monkeypatch):
+    right = PathSampler.present_value
+    monkeypatch.setattr(PathSampler, "present_value", lambda sampler, path: 1.1 * right(sampler, path))
+    ran = cli("run", MAIN_JOB, "--no-plot", "--set=epsilon=0.01", "--set=convergence=false")
+    assert (ran.status, "far from the reference 1.11119" in ran.err) == (3, True)
+
+
+def test_many_repeats_do_not_cross_that_threshold_by_chance():
+    assert run(MERTON, CALL, "sb", epsilon=1, repeats=3000, reference="auto").converged
 
 
 def test_the_command(cli):
