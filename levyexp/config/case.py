@@ -16,6 +16,7 @@ from levyexp.models import MODELS
 from levyexp.models.base import Model
 from levyexp.payoffs import PAYOFFS
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.settling import settle
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.base import Scheme, heavy_tail
 from levyexp.schemes.choice import Auto, applicable_schemes, obstacle_to, why_none_applies
@@ -155,7 +156,7 @@ class Case(Parameters):
 
     @property
     def settled_payoff(self) -> Payoff:
-        settled = self.payoff.settled(self.model.spots[0])
+        settled = settle(self.payoff, self.model.spots)
         return settled.payoff if settled else self.payoff
 
     @property

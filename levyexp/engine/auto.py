@@ -15,6 +15,7 @@ from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
 from levyexp.estimators.reach import is_hopeless
 from levyexp.estimators.standard import Multilevel
+from levyexp.payoffs.base import Constant
 from levyexp.schemes.base import Scheme, default_epsilon
 
 
@@ -25,6 +26,8 @@ class Choice(NamedTuple):
 
 def choose_scheme(name: str, case: Case, epsilon: float | None, job_for: Callable[[Scheme], Job]) -> Choice:
     model, payoff, applicable = case.model, case.settled_payoff, case.candidate_schemes()
+    if isinstance(payoff, Constant):
+        return Choice(applicable[0].name, "any will do, as nothing is left to simulate")
     if len(applicable) == 1:
         return Choice(applicable[0].name, "the only one that applies")
     names = {scheme.name for scheme in applicable}

@@ -16,8 +16,9 @@ from levyexp.estimators.moments import LevelSums
 from levyexp.kernels.blocks import BLOCK
 from levyexp.kernels.streams import QuasiSource, Source
 from levyexp.models.base import Model
-from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.base import Constant, Payoff
 from levyexp.schemes.base import Sampler, Scheme
+from levyexp.schemes.sure import SureSampler
 
 # Paths summarised at once: few enough to stay in the L2 cache, and enough to hide the Python between kernels.
 CHUNK = 32768
@@ -51,6 +52,8 @@ class Job:
 
     @cached_property
     def sampler(self) -> Sampler:
+        if isinstance(self.payoff, Constant):
+            return SureSampler(self.model, self.payoff)
         sampler = self.scheme.sampler(self.model, self.payoff, self.epsilon)
         if self.max_level is not None and self.max_level <= sampler.last_level:
             sampler.last_level = max(self.max_level, sampler.first_level)

@@ -42,7 +42,7 @@ def record_estimate(
 def _estimate_row(record: CaseRecord, case: Case, estimate: Estimate) -> dict[str, Any]:
     quantile = NormalDist().inv_cdf((1 + case.confidence) / 2)
     half_width = quantile * estimate.std_error + (0 if math.isnan(estimate.bias) else estimate.bias)
-    record.index_name, index = case.payoff.index(estimate.value) or ("", None)
+    record.index_name, index = type(case.payoff).index(case.payoff, estimate.value) or ("", None)
     is_wrong = case.reference == "auto" and _is_off(record, estimate, _WRONG_ERRORS, _WRONG_BIASES)
     far = f"the estimate {estimate.value:.7g} is far from the reference {record.reference or 0:.7g}"
     disagreement = [f"{far}, so one of them is wrong"] if _is_off(record, estimate, _FAR_ERRORS, 1) else []

@@ -18,6 +18,7 @@ from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
 from levyexp.estimators.reach import out_of_reach
 from levyexp.estimators.study import Study, study_levels
+from levyexp.payoffs.settling import settle
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
 from levyexp.schemes.base import Sampler, Scheme
@@ -40,7 +41,7 @@ class CaseStudies:
         self.case = case
         self.journal = journal
         self.record = CaseRecord(name)
-        if settled := case.payoff.settled(case.model.spots[0]):
+        if settled := settle(case.payoff, case.model.spots):
             self.record.notes.append(settled.note)
 
     def _remembered(self, compute: Callable[[], Any], *what: Any) -> Any:

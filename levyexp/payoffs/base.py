@@ -7,7 +7,7 @@ import numpy as np
 
 from levyexp.component import Component
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import AnyCase, Positive
+from levyexp.spelling import AnyCase, NonNegative
 
 
 class Growth(NamedTuple):
@@ -30,8 +30,8 @@ class Settled(NamedTuple):
 
 
 class Payoff(Component):
-    maturity: Positive = 1.0
-    """The time of payment, in years."""
+    maturity: NonNegative = 1.0
+    """The time of payment, in years. At 0 it pays at the spot."""
 
     @abstractmethod
     def value(self, path: PathSummary) -> Array:

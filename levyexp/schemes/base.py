@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from levyexp.component import Component, Feature, is_built_in
 from levyexp.models.base import SIDES, Model
-from levyexp.payoffs.base import Constant, Payoff
+from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.rare_paths import RarePaths, widest_price
@@ -105,8 +105,7 @@ class PathSampler(Sampler):
         self.maturity = payoff.maturity
         self.spot = model.spots[0]
         self.discount = math.exp(-model.rate * payoff.maturity)
-        self.exact_level = 0 if isinstance(payoff, Constant) else None
-        self.is_deterministic = isinstance(payoff, Constant) or model.is_deterministic
+        self.is_deterministic = model.is_deterministic
         self.is_rough = self.needs.is_rough or not is_built_in(payoff)
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
@@ -155,7 +154,7 @@ class PathSampler(Sampler):
 
     def present_value(self, path: PathSummary) -> Array:
         value = self.discount * self.payoff.value(path)
-        if path.weight is not None and not isinstance(self.payoff, Constant):
+        if path.weight is not None:
             value *= path.weight
         return value
 

@@ -6,7 +6,7 @@ import pytest
 
 import levyexp
 from levyexp.payoffs.base import Payoff
-from tests.support import CALL, MAIN_JOB, TEMPERED, run
+from tests.support import CALL, GBM, MAIN_JOB, MERTON, TEMPERED, run
 
 LOOKBACK = {"name": "lookback"}
 
@@ -76,3 +76,28 @@ def test_max_level_ends_a_run_with_the_bias_inside_the_interval():
     rows = levyexp.run(config).estimates
     assert not rows["converged"].any()
     assert ((rows["ci_low"] < 1.1111903) & (rows["finest_level"] == 7)).all()
+
+
+@pytest.mark.parametrize(
+    ("model", "payoff", "scheme", "estimators", "value"),
+    [
+        (GBM, CALL | {"strike": 90}, "auto", ["mlmc", "mc", "mlqmc", "mlmc_control", "mc_antithetic", "unbiased"], 10),
+        (
+            TEMPERED,
+            {"name": "lookback", "strike": 104, "type": "put"},
+            "tsb",
+            {"name": "unbiased", "form": "coupled_sum"},
+            4,
+        ),
+        (MERTON, {"name": "asian", "strike": 90, "average": "geometric"}, "weak_euler", "mlmc", 10),
+        (GBM, {"name": "digital", "strike": 90, "cash": 3}, "milstein", {"name": "mc", "budget": 99, "level": 2}, 3),
+        (GBM, {"name": "one_touch", "barrier": 100, "direction": "up"}, "wiener_hopf", "mlmc", 1),
+        (GBM, {"name": "barrier", "strike": 90, "barrier": 101, "direction": "up", "knock": "in"}, "sbg", "mlmc", 0),
+        (GBM | {"spot": [100, 120]}, {"name": "max_call", "strike": 90}, "euler", "mlmc", 30),
+    ],
+)
+def test_maturity_0_pays_at_the_spot(model, payoff, scheme, estimators, value):
+    keys = {"epsilon": 0.01, "estimators": estimators, "convergence": True, "reference": "auto"}
+    result = run(model, payoff | {"maturity": 0}, scheme, **keys)
+    assert result.converged
+    assert (result.estimates[["value", "ci_low", "ci_high", "reference"]] == value).all(axis=None)

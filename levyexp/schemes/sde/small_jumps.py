@@ -44,7 +44,7 @@ class SmallJumpSampler(SteppingSampler):
             self._choose_cutoffs(driver, options, epsilon)
         if self.equation.kind == ADDITIVE:
             self.average = {None: 0, "arithmetic": OF_EXPONENTIAL, "geometric": ARITHMETIC}[self.needs.average]
-            if self.needs.is_terminal and self.exact_level is None:  # a constant coefficient leaves no error in time
+            if self.needs.is_terminal:  # a constant coefficient leaves no error in time
                 self.exact_level = max(len(self.edges) - 1, 0)
 
     def describe_noise(self, model: Model) -> tuple[Equation, SizeLaw]:

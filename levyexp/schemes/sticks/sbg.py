@@ -158,7 +158,7 @@ class GaussianSampler(PathSampler):
         if last > 0:
             self.last_level = max(len(self.edges) - 1, 1)
             self.last_level_remedy = "raise epsilon, or use another scheme"
-        elif self.exact_level is None:  # the smallest cutoff is 6e-14
+        else:  # the smallest cutoff is 6e-14
             self.exact_level = len(self.edges) - 1
             self.last_level = max(self.last_level, self.exact_level)
         octaves, needs = fall / BINS_PER_OCTAVE, self.needs

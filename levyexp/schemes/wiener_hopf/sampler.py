@@ -36,7 +36,7 @@ class WalkSampler(PathSampler):
         self.refinement = refinement
         self.base_steps = base_steps
         self.direction = -1.0 if self.needs.extremum == "minimum" else 1.0
-        self.is_deterministic = self.exact_level is not None  # the horizon is random even if the path is not
+        self.is_deterministic = False  # the horizon is random even if the path is not
         self.weak_rate = math.log2(refinement)
         self.first_level = self._first_level_with_moments(self.growth["up"].exponent)
         self.last_level = max(last_level_for(refinement, base_steps), self.first_level)
