@@ -3,9 +3,10 @@
 import inspect
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic_core import to_jsonable_python
 
 from levyexp.errors import BadKeyError, suggest
 from levyexp.spelling import fold, parse_integer, parse_number, shown
@@ -53,7 +54,9 @@ def folded_fields(owner: type[Parameters]) -> dict[str, str]:
 
 
 def _parsed(annotation: Any, key: str, value: Any) -> Any:
-    """Lets a plugin's plain `float` or `int` parameter be written 90/365 or 1e3, like any other."""
+    """Lets a plugin's plain `float` or `int` parameter, or a list of them, be written 90/365 or 1e3, like any other."""
+    if isinstance(value, list) and len(kinds := [kind for kind in get_args(annotation) if kind is not ...]) == 1:
+        return [_parsed(kinds[0], key, item) for item in value]
     if not isinstance(value, str) or annotation not in (float, int):
         return value
     try:
@@ -73,7 +76,13 @@ def _unknown_key(key: str, valid: list[str]) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, Parameters):
         return value.describe()
-    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
+    if hasattr(value, "tolist"):  # from NumPy
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list | set | frozenset):
+        return [_plain(item) for item in (value if isinstance(value, tuple | list) else sorted(value, key=repr))]
+    return value if isinstance(value, str | int | float) else to_jsonable_python(value, fallback=repr)
 
 
 class Component(Parameters):

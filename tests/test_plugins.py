@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import levyexp
-from tests.support import CALL, ERRORS, MERTON, ROOT, assert_right, estimate
+from tests.support import CALL, ERRORS, GBM, MERTON, ROOT, assert_right, estimate
 
 EXAMPLES = sorted((ROOT / "configs" / "plugins").glob("*.py"))
 
@@ -116,3 +116,33 @@ def test_a_plugin_that_fails_names_its_line_and_a_config_alone_runs_no_code(cli)
 def test_a_built_in_name_cannot_be_taken():
     with pytest.raises(levyexp.InputError, match="built-in model"):
         levyexp.register(type("Impostor", (OwnMerton,), {"name": "gbm", "__module__": __name__}))
+
+
+STRIP = """
+import datetime
+import numpy as np
+import levyexp
+
+@levyexp.register
+class Strip(levyexp.Payoff):
+    name = "strip"
+    strikes: list[float]
+    weights: tuple[float, ...] = (1, 1)
+    labels: dict[str, set[int]] = {"a": {1, 2}}
+    traded: datetime.date = datetime.date(2020, 1, 1)
+
+    def value(self, path):
+        return sum(w * np.maximum(path.terminal - k, 0) for k, w in zip(self.strikes, self.weights))
+"""
+
+
+@pytest.mark.parametrize("scheme", ["auto", "weak_euler"])
+def test_parameters_may_be_lists_mappings_and_dates(cli, scheme):
+    Path("strip.py").write_text(STRIP)
+    config = {"model": GBM, "payoff": {"name": "strip", "strikes": ["1e2", "400/2"]}, "scheme": scheme, "epsilon": 0.05}
+    Path("strip.json").write_text(json.dumps(config))
+    ran = cli("run", "strip.json", "--plugin", "strip.py", "--json", "--no-plot")
+    assert ran.status == 0, ran.err
+    assert json.loads(ran.out)[0]["value"] == pytest.approx(10.450584 + 0.0047988, abs=ERRORS * 0.05)
+    assert levyexp.load("results/strip").manifest["config"]["payoff"]["labels"] == {"a": [1, 2]}
+    assert "[weights=[1, 1]]" in cli("list", "--plugin", "strip.py").out

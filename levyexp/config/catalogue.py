@@ -36,8 +36,8 @@ def keys_of(owner: type[Parameters]) -> list[Key]:
 
 
 def _text(default: Any) -> str:
-    if isinstance(default, tuple):
-        return f"[{', '.join(default)}]" if default else ""
+    if isinstance(default, tuple | list):
+        return f"[{', '.join(map(_text, default))}]" if default else ""
     if isinstance(default, bool | str):
         return str(default).lower()
     return f"{default:g}" if isinstance(default, int | float) else ""

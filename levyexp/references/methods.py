@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from levyexp.component import is_built_in
 from levyexp.models.base import LevyModel, Model
 from levyexp.models.gbm import GBM
 from levyexp.models.jump_diffusion import JumpDiffusion
@@ -24,11 +25,20 @@ from levyexp.references.terminal import GeometricAverageLaw, terminal_law
 
 # A value is kept if its error is below this share of it, or negligible beside the payoff's natural unit.
 _WORST_RELATIVE_ERROR, _NEGLIGIBLE = 1e-3, 1e-8
+_NO_METHOD = "there is no deterministic method for this model and payoff"
+
+
+def true_value(model: Model, payoff: Payoff) -> Value:
+    """The discounted mean of a payoff that the spot has not already settled. Raises `NoReferenceError`."""
+    if isinstance(payoff, Constant):
+        return Value(payoff.amount * math.exp(-model.rate * payoff.maturity))
+    if not (is_built_in(model) and is_built_in(payoff)):  # even a subclass of a built-in one may pay something else
+        raise NoReferenceError(_NO_METHOD)
+    return _checked_value(model, payoff)
 
 
 @lru_cache(maxsize=256)
-def true_value(model: Model, payoff: Payoff) -> Value:
-    """The discounted mean of a payoff that the spot has not already settled. Raises `NoReferenceError`."""
+def _checked_value(model: Model, payoff: Payoff) -> Value:
     with np.errstate(all="ignore"):
         try:
             value, error = _undiscounted(model, payoff).times(math.exp(-model.rate * payoff.maturity))
@@ -41,9 +51,6 @@ def true_value(model: Model, payoff: Payoff) -> Value:
 
 
 def _undiscounted(model: Model, payoff: Payoff) -> Value:
-    if isinstance(payoff, Constant):
-        return Value(payoff.amount)
-    # By exact type: a user's subclass may pay something else.
     if type(payoff) is MaxCall:
         if isinstance(model, GBM) and model.assets > 1:
             return max_call(model, payoff.maturity, payoff.strike)
@@ -52,7 +59,7 @@ def _undiscounted(model: Model, payoff: Payoff) -> Value:
         return _LEVY_METHODS[type(payoff)](model, payoff)
     if isinstance(model, JumpDiffusion) and model.state_rate and type(payoff) in (European, Digital):
         return _under_state_rate(model, payoff)
-    raise NoReferenceError("there is no deterministic method for this model and payoff")
+    raise NoReferenceError(_NO_METHOD)
 
 
 def _under_state_rate(model: JumpDiffusion, payoff: Any) -> Value:
