@@ -70,6 +70,10 @@ class Constant(Payoff):
 
     name = "constant"
     amount: float
+    all_components: bool = False
+
+    def needs(self) -> Needs:
+        return Needs(all_components=self.all_components)
 
     def value(self, path: PathSummary) -> Array:
         return np.full_like(path.terminal, self.amount)

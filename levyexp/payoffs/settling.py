@@ -15,9 +15,11 @@ def settle(payoff: Payoff, starts: Sequence[float]) -> Settled | None:
     """A simpler payoff with the same value, if there is one."""
     if payoff.maturity > 0:
         return type(payoff).settled(payoff, starts[0])  # by its class, as a user's parameter may have this name
-    path = sketch(starts, needs_of(payoff), np.array(starts[:1], float))
+    needs = needs_of(payoff)
+    path = sketch(starts, needs, np.array(starts[:1], float))
     path.components = np.array(starts, float)[:, np.newaxis]
     (amount,) = try_payoff(payoff, path)
     if math.isnan(amount):
         raise BadKeyError(("payoff", "maturity"), "is 0, and the payoff has no value at the spot: make it positive")
-    return Settled(Constant(amount=amount, maturity=0), f"the maturity is 0, so it pays {amount:.8g} at the spot")
+    sure = Constant(amount=amount, maturity=0, all_components=needs.all_components)
+    return Settled(sure, f"the maturity is 0, so it pays {amount:.8g} at the spot")
