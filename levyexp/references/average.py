@@ -27,33 +27,43 @@ def average_put(model: LevyModel, maturity: float, strike: float) -> Value:
         return Value(0.0)
     if not all(model.tail(side).tempering > 0 for side in SIDES):
         raise NoReferenceError("there is no method for the arithmetic average of untempered jumps")
-    low, high = (
-        min(-reach(model, maturity, -1), math.log(strike)) - 1,
-        max(reach(model, maturity, 1), math.log(strike)) + 1,
-    )
-    spacing = max(core_width(model, maturity) / _NODES_IN_CORE, (high - low + math.log(_DATES[-1])) / _MOST_NODES)
-    values = np.array([_put_on_dates(model, maturity, strike, dates, low, high, spacing) for dates in _DATES])
+    width = core_width(model, maturity)
+    # One grid serves every date, as it is measured from the values that the chain takes when Z is its mean.
+    mean = maturity * (model.triplet_drift + model.large_jump_mean())
+    low, high = (sign * (reach(model, maturity, sign, mean) + 4 * width) for sign in (-1, 1))
+    spacing = max(width / _NODES_IN_CORE, (high - low) / _MOST_NODES)
+    grid = low, high, spacing
+    values = np.array([_put_on_dates(model, maturity, strike, dates, mean, *grid) for dates in _DATES])
     once = (4 * values[1:] - values[:-1]) / 3
     twice = (8 * once[1:] - once[:-1]) / 7
-    on_grid = abs(values[1] - _put_on_dates(model, maturity, strike, _DATES[1], low, high, 2 * spacing))
+    on_grid = abs(values[1] - _put_on_dates(model, maturity, strike, _DATES[1], mean, low, high, 2 * spacing))
     return Value(float(twice[-1]), float(abs(twice[-1] - twice[0]) + on_grid + 1e-9 * strike))
 
 
 def _put_on_dates(
-    model: LevyModel, maturity: float, strike: float, dates: int, low: float, high: float, spacing: float
+    model: LevyModel, maturity: float, strike: float, dates: int, mean: float, low: float, high: float, spacing: float
 ) -> float:
+    centres = [mean / dates + math.log(0.5)]
+    for _ in range(dates - 1):
+        centres.append(mean / dates + float(np.logaddexp(0, centres[-1])))
+    # The trapezoid rule errs even on the mean path, by more than a small volatility spreads the average. Take that off.
+    scale = (math.expm1(mean) / mean if mean else 1.0) * dates / (0.5 + math.exp(centres[-1]))
+    strike /= scale
     if strike * dates <= 0.5:
         return 0.0
-    kink = math.log(strike * dates - 0.5)
-    before = math.ceil((kink - low) / spacing)
-    count = fft.next_fast_len(before + math.ceil((max(high + math.log(dates), kink + 1) - kink) / spacing), real=True)
-    nodes = kink + spacing * (np.arange(count) - before)
-    value = np.maximum(strike - (0.5 + np.exp(np.minimum(nodes, kink))) / dates, 0)
-    value[before] += spacing / 12 * math.exp(kink) / dates  # Euler–Maclaurin's correction at the kink
+    kink = math.log(strike * dates - 0.5) - centres[-1]
+    first = low + (kink - low) % spacing  # so that the kink is a node
+    count = fft.next_fast_len(math.ceil((high - first) / spacing), real=True)
+    nodes = first + spacing * np.arange(count)
+    value = np.maximum(strike - (0.5 + np.exp(centres[-1] + np.minimum(nodes, kink))) / dates, 0)
+    if 0 <= (at_kink := round((kink - first) / spacing)) < count:  # Euler–Maclaurin's correction
+        value[at_kink] += spacing / 12 * (strike - 0.5 / dates)
     # Joined to its mirror image, the value is periodic.
-    step = np.exp(maturity / dates * model.cumulant(2j * math.pi * fft.rfftfreq(2 * count, spacing)))
-    for remaining in range(dates, 0, -1):
+    z = 2j * math.pi * fft.rfftfreq(2 * count, spacing)
+    step = np.exp((maturity * model.cumulant(z) - mean * z) / dates)
+    for date in range(dates - 1, -1, -1):
         smoothed = fft.irfft(fft.rfft(np.concatenate([value, value[::-1]])) * step)[:count]
-        wanted = np.logaddexp(0, nodes) if remaining > 1 else np.array([math.log(0.5)])
-        value = ndimage.map_coordinates(smoothed, [(wanted - nodes[0]) / spacing], order=3, mode="nearest")
-    return float(value[0])
+        before = centres[date - 1] if date else -math.inf  # the chain starts from one point
+        wanted = np.logaddexp(0, before + nodes) - np.logaddexp(0, before)
+        value = ndimage.map_coordinates(smoothed, [(wanted - first) / spacing], order=3, mode="nearest")
+    return scale * float(value[0])

@@ -16,7 +16,7 @@ from levyexp.payoffs.barrier import Barrier, OneTouch
 from levyexp.payoffs.base import Constant, Payoff
 from levyexp.payoffs.extremum import LogLookback, LogMaximum, Lookback, Ulcer
 from levyexp.payoffs.terminal import Digital, European, LogReturn, MaxCall
-from levyexp.references import extrema
+from levyexp.references import brownian, extrema
 from levyexp.references.average import average_forward, average_put
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.several_assets import max_call
@@ -93,12 +93,14 @@ def _asian(model: LevyModel, payoff: Asian) -> Value:
 
 def _barrier(model: LevyModel, payoff: Barrier) -> Value:
     strike, barrier = payoff.strike / model.spot, payoff.barrier / model.spot
-    out = extrema.knock_out(model, payoff.maturity, payoff.type == "call", strike, barrier).times(model.spot)
+    method = extrema if model.has_jumps else brownian
+    out = method.knock_out(model, payoff.maturity, payoff.type == "call", strike, barrier).times(model.spot)
     return out if payoff.knock == "out" else _european(model, payoff.european).plus(out, -1)
 
 
 def _one_touch(model: LevyModel, payoff: OneTouch) -> Value:
-    return extrema.touch_probability(model, payoff.maturity, payoff.barrier / model.spot)
+    method = extrema if model.has_jumps else brownian
+    return method.touch_probability(model, payoff.maturity, payoff.barrier / model.spot)
 
 
 def _lookback(model: LevyModel, payoff: Lookback) -> Value:

@@ -28,6 +28,10 @@ CASES = {name: known(name) for name in TRUE_VALUES if name not in WITHOUT} | HAR
 CASES |= {f"CGMY {index}": (CGMY | {"Y": index}, CALL, value) for index, value in CGMY_CALLS.items()}
 CASES |= {f"lookback at rate {rate}": (GBM | {"rate": rate}, {"name": "lookback"}, 14.984274) for rate in (0, 1e-12)}
 CASES |= {"far strike": (GBM, CALL | {"strike": 200}, 0.0047988)}
+CASES |= {f"Asian at sigma {s}": (GBM | {"sigma": s}, {"name": "asian", "strike": 102.5}, 0.040135) for s in (1e-4, 0)}
+UP_AND_OUT = {"name": "barrier", "strike": 90, "direction": "up", "knock": "out"}
+CASES |= {"up-and-out": (GBM, UP_AND_OUT | {"strike": 100, "barrier": 120}, 1.176065)}
+CASES |= {"quiet up-and-out": (GBM | {"sigma": 1e-3}, UP_AND_OUT | {"barrier": 106}, 100 - 90 * math.exp(-0.05))}
 
 
 def reference(model, payoff):
@@ -75,6 +79,20 @@ def test_every_variant_against_exact_simulation(payoff):
     assert abs(row["value"] - value) <= 4.5 * row["std_error"]
 
 
+@pytest.mark.parametrize("payoff", [*BARRIERS[::3], *OTHERS[:2]], ids=str)
+def test_the_reflection_principle_against_the_wiener_hopf_factors(payoff):
+    """Jumps of no size take the second route."""
+    empty_jumps = MERTON | {"jump_mean": 0, "jump_std": 0}
+    assert reference(GBM, payoff).value == pytest.approx(reference(empty_jumps, payoff).value, rel=1e-6, abs=1e-8)
+
+
+@pytest.mark.parametrize("sigma", [1e-3, 1e-6, 0])
+def test_a_drift_that_is_sure_to_reach_the_barrier(sigma):
+    model, touch = GBM | {"sigma": sigma}, {"name": "one_touch", "direction": "up", "barrier": 104}
+    assert reference(model, UP_AND_OUT | {"barrier": 104}) == pytest.approx((0, 0), abs=1e-12)
+    assert reference(model, touch).value == pytest.approx(math.exp(-0.05))
+
+
 @pytest.mark.parametrize("average", ["arithmetic", "geometric"])
 def test_asian_puts_under_infinitely_many_jumps(average):
     model, payoff = CGMY | {"C": 0.3, "Y": 0.8}, {"name": "asian", "type": "put", "strike": 110, "average": average}
@@ -97,7 +115,8 @@ def test_a_value_with_a_jump_in_time_is_refused_or_within_its_error():
     """With no noise the barrier is reached just before the maturity, where the inversion cannot be trusted."""
     try:
         value, error = reference(
-            GBM | {"sigma": 0, "rate": 0, "drift": 0.1}, {"name": "one_touch", "direction": "up", "barrier": 110.4}
+            MERTON | {"sigma": 0, "rate": 0, "drift": 0.1, "jump_mean": 0, "jump_std": 0},
+            {"name": "one_touch", "direction": "up", "barrier": 110.4},
         )
     except NoReferenceError as reason:
         assert "did not converge" in str(reason)
