@@ -65,11 +65,12 @@ def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Est
     if ledger.is_blank or terms[0].size < least_samples(ladder) or not ladder.has_variance:
         std_error = math.inf  # the sample's own figure would look confident, and be wrong
     elif (doubt := variance_doubt(terms)[0]) > _WORRYING_VARIANCE_DOUBT:
-        std_error = math.inf
-        failures.append(
-            f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}, so the error is unknown: "
-            "the payoff's tail may be too heavy, or its event too rare, to simulate"
-        )
+        unsure = f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}"
+        if ladder.unseen_variance(1):  # the model bounds what lies beyond them
+            warnings.append(f"{unsure}; lower epsilon")
+        else:
+            std_error = math.inf
+            failures.append(f"{unsure}, so the error is unknown: the payoff's tail may be too heavy to simulate")
     rows = [Term(term.level, term.size, term.mean, term.variance, term.cost) for term in terms]
     value = sum(term.mean for term in terms)
     return Estimate(value, std_error, bias, rows, ledger.cost, ledger.seconds, failures, warnings)
