@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from levyexp.cli.main import main
+from levyexp.engine.job import Job
 
 
 class Outcome(NamedTuple):
@@ -24,3 +25,11 @@ def cli(tmp_path, monkeypatch, capsys):
         return Outcome(stop.value.code, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The number of samples in each batch that is really run."""
+    sizes, run = [], Job.run
+    monkeypatch.setattr(Job, "run", lambda job, batch: sizes.append(batch.request.size) or run(job, batch))
+    return sizes

@@ -46,10 +46,10 @@ class CaseStudies:
 
     def _remembered(self, compute: Callable[[], Any], *what: Any) -> Any:
         name = fingerprint(self.case.model, self.case.settled_payoff, *what)
-        if (found := self.journal.recall(name)) is None:
-            found = compute()
-            self.journal.remember(name, lambda: found)
-        return found
+        if (saved := self.journal.recall(name)) is None:
+            saved = {"result": compute()}
+            self.journal.remember(name, lambda: saved)
+        return saved["result"]
 
     def find_reference(self) -> None:
         if isinstance(self.case.reference, float):
@@ -80,9 +80,8 @@ class CaseStudies:
             scheme, at = case.scheme, f"at ε = {epsilon:g}, " if len(epsilons) > 1 else ""
             if isinstance(scheme, Auto):
                 choose = partial(choose_scheme, self.name, case, epsilon, partial(self._job, epsilon))
-                chosen, reason = self._remembered(
-                    choose, self.name, epsilon, case.seed, case.estimators, case.max_level
-                )
+                grounds = self.name, epsilon, case.seed, case.estimators, case.max_level, case.candidate_schemes()
+                chosen, reason = self._remembered(choose, *grounds)
                 scheme, reasons[chosen] = SCHEMES.build(chosen), (at, f"scheme auto chose {chosen}: {reason}")
             job = self._job(epsilon, scheme)
             setups[epsilon] = _Setup(

@@ -14,8 +14,7 @@ import pandas as pd
 import pytest
 
 import levyexp
-from levyexp.engine.job import Job
-from tests.support import MAIN_JOB, ROOT
+from tests.support import CALL, GBM, MAIN_JOB, ROOT
 
 CONFIG = levyexp.Experiment.from_file(
     MAIN_JOB, ["epsilon=[0.1, 0.05]", "convergence={samples: 2000, levels: 3}"]
@@ -27,14 +26,6 @@ def assert_same_digits(first, second):
     for name in ("levels", "estimates", "allocation"):
         tables = (getattr(result, name).drop(columns="seconds", errors="ignore") for result in (first, second))
         pd.testing.assert_frame_equal(*tables, check_exact=True)
-
-
-@pytest.fixture
-def drawn(monkeypatch):
-    """The number of samples in each batch that is really run."""
-    sizes, run = [], Job.run
-    monkeypatch.setattr(Job, "run", lambda job, batch: sizes.append(batch.request.size) or run(job, batch))
-    return sizes
 
 
 def start(folder, *arguments, **options):
@@ -147,3 +138,10 @@ def test_a_very_long_run_says_so_at_once(tmp_path):
     finally:
         process.kill()
         process.communicate()
+
+
+def test_auto_chooses_again_when_the_study_asks_for_controls(tmp_path):
+    config = {"model": GBM, "payoff": CALL, "epsilon": 0.3, "convergence": {"samples": 1000, "levels": 2}}
+    assert levyexp.run(config, out=tmp_path).estimates["scheme"][0] == "sb"
+    config["convergence"]["controls"] = True
+    assert_same_digits(levyexp.run(config, out=tmp_path), levyexp.run(config))
