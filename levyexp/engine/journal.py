@@ -40,7 +40,7 @@ class FileJournal(Journal):
         if start_over or not _is_sound(path):
             path.unlink(missing_ok=True)
         with _as_os_error():
-            self._database = sqlite3.connect(path)
+            self._database = _connect(path)
             self._database.execute("CREATE TABLE IF NOT EXISTS work (key TEXT PRIMARY KEY, state TEXT)")
 
     def recall(self, key: str) -> Any:
@@ -74,9 +74,20 @@ class FileJournal(Journal):
             self._database.close()
 
 
+def _connect(path: Path) -> sqlite3.Connection:
+    """Without SQLite's locks where the file system has none. Only one run at a time holds the folder anyway."""
+    options = ""
+    try:
+        with closing(sqlite3.connect(path, timeout=0)) as trial:
+            trial.execute("BEGIN IMMEDIATE")
+    except sqlite3.DatabaseError as error:
+        options = "?nolock=1" if isinstance(error, sqlite3.OperationalError) else ""
+    return sqlite3.connect(path.absolute().as_uri() + options, uri=True)
+
+
 def _is_sound(path: Path) -> bool:
     """A damaged checkpoint costs only time, so it is dropped. One that cannot be read just now is not."""
-    with _as_os_error(), closing(sqlite3.connect(path)) as database:
+    with _as_os_error(), closing(_connect(path)) as database:
         try:
             return database.execute("PRAGMA quick_check").fetchone() == ("ok",)
         except sqlite3.OperationalError:

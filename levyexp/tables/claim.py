@@ -1,7 +1,9 @@
 """Taking a folder for a run: only one run at a time, and never a folder that holds something else."""
 
+import errno
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -12,6 +14,8 @@ from levyexp.tables.folder import MANIFEST, STATE, NewerFormatError, read_manife
 
 FIGURE = "diagnostics.png"
 _WRITTEN = [MANIFEST, FIGURE, *(f"{name}.parquet" for name in COLUMNS)]
+# How some NFS and Lustre mounts answer. Linux's own ENOTSUPP has no name in Python.
+_NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524}
 
 
 @contextmanager
@@ -21,7 +25,7 @@ def claim(folder: Path) -> Iterator[Path]:
         _check_ownership(folder)
         state = folder / STATE
         state.mkdir(parents=True, exist_ok=True)
-        with FileLock(state / "lock", timeout=0):
+        with _locked(state / "lock", folder):
             yield state
     except Timeout:
         raise InputError(
@@ -32,6 +36,18 @@ def claim(folder: Path) -> Iterator[Path]:
             f"{folder}: cannot write here ({error.strerror or error}); make room or choose another folder with --out, "
             "and run again. Earlier tables are untouched"
         ) from None
+
+
+@contextmanager
+def _locked(path: Path, folder: Path) -> Iterator[None]:
+    with ExitStack() as held:
+        try:
+            held.enter_context(FileLock(path, timeout=0))
+        except (NotImplementedError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            warnings.warn(f"{folder}: this file system has no locks, so start no other run here", stacklevel=1)
+        yield
 
 
 def _check_ownership(folder: Path) -> None:
