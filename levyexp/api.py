@@ -4,10 +4,10 @@ import time
 from collections.abc import Mapping
 from contextlib import closing, nullcontext
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from levyexp.config.experiment import Experiment
+from levyexp.paths import user_path
 from levyexp.tables import folder as folders
 from levyexp.tables.claim import FIGURE, claim
 from levyexp.tables.result import Result, assemble
@@ -44,18 +44,18 @@ def run(
     from levyexp.engine.run import run_experiment
 
     experiment = as_experiment(config)
-    start = time.monotonic()
-    with closing(open_pool(workers, scheduler)) as pool, nullcontext() if out is None else claim(Path(out)) as state:
+    start, folder = time.monotonic(), None if out is None else user_path(out)
+    with closing(open_pool(workers, scheduler)) as pool, nullcontext() if folder is None else claim(folder) as state:
         journal = Journal() if state is None else FileJournal(state / "checkpoint.sqlite", start_over=force)
         workers = pool.workers
         records = run_experiment(experiment, pool, journal, progress)
         result = assemble(experiment.describe(), records, workers, time.monotonic() - start)
-        if out is not None:
-            folders.save(result, Path(out))
-            (Path(out) / FIGURE).unlink(missing_ok=True)  # it showed the earlier tables
+        if folder is not None:
+            folders.save(result, folder)
+            (folder / FIGURE).unlink(missing_ok=True)  # it showed the earlier tables
     return result
 
 
 def load(folder: str | PathLike[str]) -> Result:
     """Opens the results that `run` stored in a folder."""
-    return folders.load(Path(folder))
+    return folders.load(user_path(folder))

@@ -8,6 +8,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from levyexp.cli.streams import printable
+
 _PIPE_WIDTH = 200
 
 
@@ -24,9 +26,9 @@ def print_table(out: Console, headings: Sequence[str], rows: Iterable[Sequence[s
     """The first `left` columns hold text. On a narrow terminal the lines wrap, and no digit is cut."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for position, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if position < left else "right", no_wrap=True)
+        table.add_column(printable(heading, out.file), justify="left" if position < left else "right", no_wrap=True)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*(printable(cell, out.file) for cell in row))
     table.width = out.measure(table, options=out.options.update_width(10_000)).maximum
     out.print(table, crop=False)
 

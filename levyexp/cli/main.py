@@ -1,13 +1,17 @@
 """The commands. Each imports what it needs when it runs, so that `--help` and completion answer at once."""
 
 import os
+import re
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from levyexp.cli.streams import forgiving_streams
 from levyexp.errors import InputError, LevyexpError
+from levyexp.paths import user_path
 from levyexp.version import __version__
 
 DISAGREE, BAD_INPUT, NOT_REACHED, INTERRUPTED = 1, 2, 3, 130
@@ -240,10 +244,19 @@ def schema(plugins: Plugins = None) -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # a terminal that has no ε
+    with forgiving_streams(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        _run_command([_with_home(word) for word in sys.argv[1:]])
+
+
+def _with_home(word: str) -> str:
+    """No shell expands `--out=~/x`, and those of Windows expand no `~` at all."""
+    return re.sub(r"^(--[a-z]+=)?(~.*)", lambda match: f"{match[1] or ''}{user_path(match[2])}", word)
+
+
+def _run_command(words: list[str]) -> None:
     try:
-        app(prog_name="levyexp")
+        app(words, prog_name="levyexp")
     except LevyexpError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -17,6 +16,7 @@ from levyexp.config.tree import Tree, locate, overlay
 from levyexp.config.yaml_reader import read_yaml
 from levyexp.errors import InputError, suggest
 from levyexp.models import MODELS
+from levyexp.paths import user_path
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES
 from levyexp.spelling import fold, shown
@@ -35,7 +35,7 @@ class Experiment:
     @classmethod
     def from_file(cls, path: str | PathLike[str], settings: Iterable[str] = ()) -> "Experiment":
         """Reads YAML or JSON. Each of `settings`, such as "model.sigma=0.3", overrides the file in every case."""
-        path = Path(path)
+        path = user_path(path)
         return _build(read_yaml(read_text(path), str(path)), settings, str(path), path.stem)
 
     @classmethod

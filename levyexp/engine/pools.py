@@ -1,6 +1,5 @@
 """Where batches run."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
@@ -18,6 +17,10 @@ class Pool(Protocol):
     @property
     def workers(self) -> int: ...
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether every worker has gone. If that lasts too long, it raises `SamplingError`."""
+
     def submit(self, job: Job, batch: Batch, seconds: float, on_done: Callable[[Any], None]) -> None:
         """Calls `on_done`, from any thread, with a finished future."""
 
@@ -30,11 +33,15 @@ class Pool(Protocol):
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Within the process's affinity and its container's quota."""
+    from joblib import cpu_count
+
+    return cpu_count()
 
 
 class Threads:
     seconds_ahead = 0.0
+    is_empty = False
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or usable_cores()

@@ -1,0 +1,66 @@
+"""Standard output and error that work wherever they lead: to a pipe that closes, or a console with no Greek."""
+
+import os
+import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
+
+_SYMBOLS = {"ε": "eps", "Δ": "d", "−": "-", "–": "-", "─": "-", "±": "+/-", "×": "x", "·": "*", "²": "^2", "√": "sqrt "}
+_SYMBOLS |= {"≤": "<=", "≥": ">=", "⁺": "+", "′": "'", "∞": "inf"}
+
+
+def printable(text: str, stream: Any) -> str:
+    """With each character that the stream cannot encode spelled out."""
+    encoding = stream.encoding or "utf-8"
+    if text.isascii():
+        return text
+    return "".join(letter if letter.encode(encoding, "ignore") else _spelled(letter) for letter in text)
+
+
+def _spelled(letter: str) -> str:
+    name = unicodedata.name(letter, "")
+    if letter in _SYMBOLS:
+        return _SYMBOLS[letter]
+    if name.startswith("GREEK") and len(words := name.split()) == 4:
+        return words[-1].lower().replace("lamda", "lambda")
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore")
+    return (plain or letter.encode("ascii", "backslashreplace")).decode()
+
+
+class _Forgiving:
+    """Once the reader has gone, as `head` does, the rest is discarded. The run still ends with its files and status."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._unless_closed():
+            self._stream.write(printable(text, self._stream))
+        return len(text)
+
+    def flush(self) -> None:
+        with self._unless_closed():
+            self._stream.flush()
+
+    @contextmanager
+    def _unless_closed(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+
+@contextmanager
+def forgiving_streams() -> Iterator[None]:
+    out: Any = _Forgiving(sys.stdout)
+    err: Any = _Forgiving(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            yield
+        finally:
+            out.flush()
