@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from levyexp.engine.clock import SamplingClock
 from levyexp.engine.journal import Journal
 from levyexp.engine.orders import Order
 from levyexp.engine.pools import Pool
@@ -29,7 +30,7 @@ class Scheduler:
         self._finished: queue.SimpleQueue[tuple[Task, Order, int, Any]] = queue.SimpleQueue()
         self._in_flight = 0
         self._seconds_in_flight = 0.0
-        self._started: float | None = None
+        self._clock = SamplingClock()
         self._last_tick = 0.0
 
     def run(self, tasks: Iterable[Task | None], count: int) -> None:
@@ -45,24 +46,31 @@ class Scheduler:
             self._tick()
 
     def _admit(self, waiting: Iterator[Task | None], room: int) -> None:
-        for task in waiting if len(self._active) < room else ():
+        while len(self._active) < room:
+            try:
+                with self._clock.stopped():  # a new case finds its reference and chooses its scheme here
+                    task = next(waiting)
+            except StopIteration:
+                return
             if task is None:
                 self.forecast.skip()
                 continue
             self._active[task] = None
             self.forecast.start(task)
             self._settle(task)
-            if len(self._active) >= room:
-                break
 
     def _halt_reason(self, task: Task) -> str | None:
-        # The clock starts with the first finished batch, so that compilation does not use up the budget.
-        if task.max_seconds and self._started and time.monotonic() - self._started > task.max_seconds:
-            return f"stopped at max_seconds = {task.max_seconds:g}; raise it or epsilon"
-        return None
+        if not task.max_seconds or self._clock.seconds <= task.max_seconds:
+            return None
+        fix = (
+            "the cluster has no worker left, so start one and run again"
+            if self.pool.is_empty
+            else "raise it or epsilon"
+        )
+        return f"stopped at max_seconds = {task.max_seconds:g}; {fix}"
 
     def _settle(self, task: Task) -> None:
-        """Moves on a task that has no batch in flight."""
+        """Moves on a task that has no batch in flight, or none that will come back in time."""
         while not task.finished:
             if task.round_is_done:
                 task.advance()
@@ -87,6 +95,7 @@ class Scheduler:
             elif found := task.next_batch():
                 order, index, batch = found
                 work = batch.request.size * order.sample_seconds
+                self._clock.send(task.job, batch.request, (order, index))
                 self.pool.submit(task.job, batch, work, partial(self._on_done, task, order, index))
                 self._in_flight += 1
                 self._seconds_in_flight += work
@@ -105,11 +114,13 @@ class Scheduler:
 
     def _receive(self, task: Task, order: Order, index: int, future: Any) -> None:
         self._in_flight -= 1
-        self._started = self._started or time.monotonic()
         sums = self.pool.result(future)
+        self._clock.receive((order, index), sums.seconds / self.pool.workers)
         work = sums.fine.size * order.sample_seconds
         self._seconds_in_flight -= work
         self.forecast.time_batch(work, sums.seconds)
+        if task.finished:  # given up while the cluster had no workers
+            return
         order.receive(index, sums)
         task.note_progress()
         if not task.is_waiting:
@@ -117,6 +128,10 @@ class Scheduler:
 
     def _tick(self) -> None:
         self.journal.write_if_due()
+        self._clock.update(is_stalled=self.pool.is_empty)
+        if self.pool.is_empty:
+            for task in [task for task in self._active if self._halt_reason(task)]:
+                self._settle(task)
         if self.observer and time.monotonic() - self._last_tick > _TICK_SECONDS:
             self._last_tick = time.monotonic()
             self.observer(self.forecast.progress(self._active, self.pool.workers))

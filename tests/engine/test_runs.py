@@ -1,10 +1,13 @@
 import math
+import time
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import levyexp
+from levyexp.engine.job import Job
+from levyexp.engine.studies import CaseStudies
 from levyexp.payoffs.base import Payoff
 from tests.support import CALL, GBM, MAIN_JOB, MERTON, TEMPERED, run
 
@@ -101,3 +104,25 @@ def test_maturity_0_pays_at_the_spot(model, payoff, scheme, estimators, value):
     result = run(model, payoff | {"maturity": 0}, scheme, **keys)
     assert result.converged
     assert (result.estimates[["value", "ci_low", "ci_high", "reference"]] == value).all(axis=None)
+
+
+def test_max_seconds_counts_neither_compiling_nor_a_reference(monkeypatch):
+    """Each wait is on a made-up clock, and is longer than the limit."""
+    waited, monotonic = [0.0], time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: monotonic() + waited[0])
+
+    def slow(owner, name, is_slow):
+        usual = getattr(owner, name)
+
+        def after_a_wait(self, *arguments):
+            waited[0] += 1000 * is_slow(self)
+            return usual(self, *arguments)
+
+        monkeypatch.setattr(owner, name, after_a_wait)
+
+    compiled = {}
+    slow(Job, "_warm_up", lambda job: compiled.setdefault(job, token := object()) is token)
+    slow(CaseStudies, "find_reference", lambda _: True)
+    assert run(
+        GBM, CALL, "sb", epsilon=0.1, max_seconds=500, workers=1, cases=dict.fromkeys("abcdefghijklmnopqrst")
+    ).converged
