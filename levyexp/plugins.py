@@ -11,11 +11,13 @@ from typing import TypeVar
 from levyexp.component import Component, is_built_in
 from levyexp.errors import InputError
 from levyexp.models import MODELS
+from levyexp.own_modules import own_modules
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES
 
 PLUGIN_MODULE_PREFIX = "levyexp_plugin_"
 _sources: dict[str, tuple[bytes, str]] = {}
+_imports: dict[str, dict[str, str]] = {}
 T = TypeVar("T", bound=type[Component])
 
 
@@ -51,6 +53,11 @@ def plugin_source(component: type) -> tuple[bytes, str] | None:
     return _sources.get(component.__module__)
 
 
+def plugin_imports(component: type) -> dict[str, str]:
+    """Digests of the user's modules that were loaded with the plugin that defines a class."""
+    return _imports.get(component.__module__, {})
+
+
 def adopt_plugin(source: bytes, path: str) -> ModuleType:
     """The module is named after its source, so that a changed plugin is never taken for the old one."""
     module = ModuleType(f"{PLUGIN_MODULE_PREFIX}{hashlib.sha256(source).hexdigest()[:16]}")
@@ -64,4 +71,5 @@ def adopt_plugin(source: bytes, path: str) -> ModuleType:
         line = lines[-1] if lines else getattr(error, "lineno", 1)
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{path}:{line}: {kind}{error}") from None
+    _imports[module.__name__] = own_modules()
     return module

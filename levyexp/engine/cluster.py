@@ -1,35 +1,25 @@
-"""The same batches on a Dask cluster. A job goes out with its plugins' source, and only moments come back."""
+"""The same batches on a Dask cluster. This is the driver's side: jobs go out, and only moments come back."""
 
-import ctypes
 import logging
 import pickle
-import platform
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any
 
-from levyexp.engine.fingerprint import code_digest
 from levyexp.engine.job import Batch, Job
+from levyexp.engine.worker import Bundle, build, pack
 from levyexp.errors import InputError, LevyexpError, SamplingError
 from levyexp.estimators.moments import LevelSums
-from levyexp.plugins import adopt_plugin, plugin_source
-from levyexp.version import __version__
 
-_CONNECT_SECONDS, _WORKER_SECONDS, _RECOUNT_SECONDS = 5, 30, 5
+_CONNECT_SECONDS, _FIRST_WORKER_SECONDS, _NEW_WORKER_SECONDS, _RECOUNT_SECONDS = 5, 30, 55, 1
 # A Dask task costs the driver and the scheduler some milliseconds, so one holds a bundle of batches: enough nominal
 # seconds of them that the driver keeps up with all the threads, and few enough that an interruption loses little.
 _BUNDLE_SECONDS_PER_THREAD, _SHORTEST_BUNDLE, LONGEST_BUNDLE = 0.03, 0.3, 3.0
 _TASKS_PER_THREAD = 3  # a task spends some time on the way there and back
-
-
-def build() -> str:
-    return f"{__version__} ({code_digest()[:8]})"
 
 
 class Cluster:
@@ -51,6 +41,8 @@ class Cluster:
             ) from None
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted = 0, -float("inf")
+        self._last_had_workers = time.monotonic()
+        self._pack = lru_cache(maxsize=1024)(pack)
         self._unsent: list[tuple[float, Job, Batch, Future[LevelSums]]] = []
         self._running: set[Future[list[LevelSums]]] = set()
         try:
@@ -60,31 +52,41 @@ class Cluster:
             raise
 
     def _check_workers(self) -> None:
-        def their_build() -> str:  # sent by value, so that it runs whatever the worker has
-            try:
-                from levyexp.engine import cluster
-            except ImportError:
-                return "missing or older"
-            return cluster.build()
-
         try:
-            self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"the scheduler has no workers; start some with 'dask worker {self.address}'") from None
-        for worker, theirs in self._client.run(their_build).items():
+        with self._as_lost():  # `build` goes by name: bytecode would crash a worker on another Python
+            builds = self._client.run(build, on_error="return")
+        for worker, theirs in builds.items():
             if theirs != build():
+                found = f"levyexp {theirs}" if isinstance(theirs, str) else "no levyexp, or an older one"
                 raise InputError(
-                    f"the worker {worker} has levyexp {theirs}, and this machine has {build()}; "
-                    "install the same everywhere"
+                    f"the worker {worker} has {found}, and this machine has {build()}; install the same everywhere"
                 )
 
-    @property
-    def workers(self) -> int:
-        """The cluster's threads, counted again now and then, since workers come and go."""
+    def _count_threads(self) -> int:
+        """Again now and then, since workers come and go."""
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:
             with self._as_lost():
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-        return max(self._threads, 1)
+            self._last_had_workers = self._counted if self._threads else self._last_had_workers
+        return self._threads
+
+    @property
+    def workers(self) -> int:
+        return max(self._count_threads(), 1)
+
+    @property
+    def is_empty(self) -> bool:
+        if self._count_threads():
+            return False
+        if time.monotonic() - self._last_had_workers > _NEW_WORKER_SECONDS:
+            raise SamplingError(
+                f"every worker of the cluster at {self.address} has gone, and no new one came; finished work is kept, "
+                f"so start one with 'dask worker {self.address}' and run again"
+            )
+        return True
 
     @property
     def _bundle_seconds(self) -> float:
@@ -108,9 +110,8 @@ class Cluster:
         for first in range(count):
             _, jobs, batches, futures = zip(*unsent[first::count], strict=True)
             with self._as_lost():
-                task = self._executor.submit(
-                    _run_bundle, build(), pickle.dumps([*zip(map(_pack, jobs), batches, strict=True)])
-                )
+                bundle = Bundle([*zip(map(self._pack, jobs), batches, strict=True)])
+                task = self._executor.submit(pickle.loads, pickle.dumps(bundle))
             self._running.add(task)
             task.add_done_callback(partial(self._hand_out, futures))
 
@@ -142,41 +143,3 @@ class Cluster:
         self._executor.shutdown(wait=False)
         with suppress(Exception):  # the scheduler may be gone
             self._client.close(timeout=0.5)
-
-
-_adopting = threading.Lock()
-_adopt_once = cache(adopt_plugin)
-
-
-@lru_cache(maxsize=1024)
-def _pack(job: Job) -> bytes:
-    import cloudpickle
-
-    plugins = {source for part in (job.model, job.payoff, job.scheme) if (source := plugin_source(type(part)))}
-    return pickle.dumps((plugins, cloudpickle.dumps(replace(job))))  # the copy has no sampler built
-
-
-@lru_cache(maxsize=64)
-def _unpack(packed: bytes) -> Job:
-    plugins, job = pickle.loads(packed)
-    with _adopting:
-        for plugin in plugins:
-            _adopt_once(*plugin)
-        return pickle.loads(job)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """Dask starts workers with MALLOC_TRIM_THRESHOLD_ set, under which glibc maps every chunk's arrays afresh. The page
-    faults slow the kernels, so this restores thresholds like those that glibc finds by itself."""
-    trim_threshold, mmap_threshold = -1, -3  # the option numbers of mallopt(3)
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(mmap_threshold, 2**24)
-        ctypes.CDLL(None).mallopt(trim_threshold, 2**25)
-
-
-def _run_bundle(driver_build: str, bundle: bytes) -> list[LevelSums]:
-    if driver_build != build():  # a worker that joined after the check
-        raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
-    _keep_freed_memory()
-    return [_unpack(packed).run(batch) for packed, batch in pickle.loads(bundle)]

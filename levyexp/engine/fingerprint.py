@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from levyexp.component import Component
-from levyexp.plugins import PLUGIN_MODULE_PREFIX
+from levyexp.plugins import PLUGIN_MODULE_PREFIX, plugin_imports
 
 _PACKAGE = Path(__file__).parent.parent
 _COMPUTING = ("kernels", "models", "payoffs", "schemes", "references", "estimators", "engine")
@@ -29,7 +29,7 @@ def _identity(part: Any) -> Any:
     module = type(part).__module__
     # A plugin's module is named after its source. A class from a script may close over anything, so it never matches.
     origin = module if module.startswith(("levyexp.", PLUGIN_MODULE_PREFIX)) else uuid.uuid4().hex
-    return [origin, part.describe()]
+    return [origin, plugin_imports(type(part)), part.describe()]
 
 
 def fingerprint(*parts: Any) -> str:

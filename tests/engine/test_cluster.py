@@ -1,5 +1,6 @@
 """A real Dask scheduler and worker processes, all on loopback."""
 
+import importlib
 import json
 import os
 import shutil
@@ -13,8 +14,8 @@ import pytest
 from distributed import Client
 
 import levyexp
-from tests.engine.test_resume import assert_same_digits
-from tests.support import MAIN_JOB, ROOT
+from tests.engine.test_resume import CONFIG, assert_same_digits
+from tests.support import CALL, MAIN_JOB, ROOT
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -44,16 +45,34 @@ def worker(address, **options):
             time.sleep(0.05)
 
 
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dask")
-    with dask("scheduler", "--port", 0, "--scheduler-file", folder / "scheduler.json") as scheduler:
-        while not (folder / "scheduler.json").exists() or not (folder / "scheduler.json").read_text().endswith("}"):
-            assert scheduler.poll() is None
+def importing_first(folder, **modules):
+    """The options of a process that finds these modules before any others."""
+    for name, source in modules.items():
+        (folder / f"{name}.py").write_text(source)
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}}
+
+
+@contextmanager
+def scheduler(folder):
+    """It cannot import levyexp."""
+    file, options = folder / "scheduler.json", importing_first(folder, levyexp="raise ImportError")
+    with dask("scheduler", "--port", 0, "--scheduler-file", file, **options) as process:
+        while not file.exists() or not file.read_text().endswith("}"):
+            assert process.poll() is None
             time.sleep(0.05)
-        found = json.loads((folder / "scheduler.json").read_text())["address"]
-        with worker(found, cwd=folder):
-            yield found
+        yield json.loads(file.read_text())["address"]
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    """A folder on the worker's path."""
+    return tmp_path_factory.mktemp("library")
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory, library):
+    with scheduler(tmp_path_factory.mktemp("dask")) as found, worker(found, **importing_first(library)):
+        yield found
 
 
 def test_the_same_digits_as_threads_even_when_a_worker_is_killed(address):
@@ -108,6 +127,68 @@ def test_a_worker_with_another_version_is_named(address, tmp_path):
     other = worker(address, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     with other, pytest.raises(levyexp.InputError, match=r"the worker tcp://127.* has levyexp 0.0.7"):
         levyexp.run(MAIN_JOB, scheduler=address)
+
+
+def test_a_worker_on_another_python_is_named_and_lives(address, tmp_path):
+    pretence = "import platform\nplatform.python_version_tuple = lambda: ('3', '99', '0')"
+    with worker(address, **importing_first(tmp_path, sitecustomize=pretence)) as other:
+        with pytest.raises(levyexp.InputError, match=r"the worker tcp://127.* on Python 3.99"):
+            levyexp.run(MAIN_JOB, scheduler=address)
+        assert other.poll() is None
+
+
+PLUGIN = """
+import levyexp
+from settings import LEVEL
+
+@levyexp.register
+class Noise(levyexp.LevelSampler):
+    name = "noise"
+
+    def sample(self, level, count, random):
+        return (values := LEVEL + random.standard_normal(count)), values
+"""
+
+
+def test_a_change_in_a_module_that_a_plugin_imports_reaches_the_workers(address, library, tmp_path):
+    (tmp_path / "own.py").write_text(PLUGIN)
+    (tmp_path / "own.yaml").write_text("{scheme: noise, epsilon: 0.05, estimators: mc, convergence: false}")
+
+    def run(source, folder=library):
+        words = ["run", "own.yaml", "--plugin=own.py", "--json", "--no-plot", "--scheduler", address]
+        options = importing_first(folder, settings=source) | {"cwd": tmp_path}
+        return subprocess.run([sys.executable, "-m", "levyexp", *words], capture_output=True, text=True, **options)
+
+    for level in (1, 20):  # with no --force, so the checkpoint must notice too
+        assert json.loads(run(f"LEVEL = {level}").stdout)[0]["value"] == pytest.approx(level, abs=0.25)
+    assert "a worker's copy of the module settings differs" in run("LEVEL = 300", folder=tmp_path).stderr
+
+
+def test_a_global_that_only_the_driver_has_changed_is_a_message(address, library, monkeypatch):
+    source = "import levyexp\nSLOPE = 1\nclass Line(levyexp.SDE):\n name = 'line'\n def start(self): return 0\n"
+    importing_first(library, lines=source + " def drift(self, t, x): return SLOPE")
+    monkeypatch.syspath_prepend(library)
+    lines = importlib.import_module("lines")
+    lines.SLOPE = 2
+    with pytest.raises(levyexp.InputError, match="read other values on a worker"):
+        levyexp.run({"model": lines.Line(), "payoff": CALL, "epsilon": 1, "scheme": "euler"}, scheduler=address)
+
+
+@pytest.mark.parametrize("max_seconds", [None, 3])
+def test_when_every_worker_dies_the_run_stops_with_its_work_kept(tmp_path, monkeypatch, drawn, max_seconds):
+    monkeypatch.setattr("levyexp.engine.cluster._NEW_WORKER_SECONDS", 30 if max_seconds else 1)
+    config = CONFIG | {"epsilon": 6e-4, "estimators": "mlmc", "convergence": False, "reference": "none"}
+    with scheduler(tmp_path) as address, worker(address) as doomed:
+        options = {"out": tmp_path / "run", "scheduler": address, "progress": lambda p: p[0] > 0.1 and doomed.kill()}
+        if max_seconds:
+            row = levyexp.run(config | {"max_seconds": max_seconds}, **options).estimates.iloc[0]
+            assert "the cluster has no worker left" in row["warnings"]
+            assert row["ci_low"] - 0.02 < 1.1111903 < row["ci_high"] + 0.02 < 1.2
+            return
+        with pytest.raises(levyexp.SamplingError, match=r"every worker .* has gone"):
+            levyexp.run(config, **options)
+    resumed, after_resume = levyexp.run(config, out=tmp_path / "run"), sum(drawn)
+    assert after_resume < 0.97 * resumed.estimates["samples"][0]
 
 
 def test_a_scheduler_that_does_not_answer(cli, tmp_path, monkeypatch):

@@ -1,0 +1,105 @@
+"""What a Dask worker runs: bundles of batches, each with its job and the source of that job's plugins."""
+
+import ctypes
+import pickle
+import platform
+import threading
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from levyexp.component import is_built_in
+from levyexp.engine.fingerprint import code_digest
+from levyexp.engine.job import Batch, Job
+from levyexp.errors import InputError
+from levyexp.estimators.moments import LevelSums
+from levyexp.kernels.captured import digest
+from levyexp.models.sde import UserModel
+from levyexp.own_modules import forget_modules, own_modules
+from levyexp.plugins import adopt_plugin, plugin_source
+from levyexp.version import __version__
+
+
+def build() -> str:
+    """Users' classes travel as bytecode, which only the same Python can run."""
+    return f"{__version__} ({code_digest()[:8]}) on Python {'.'.join(platform.python_version_tuple()[:2])}"
+
+
+class _Packed(NamedTuple):
+    job: bytes
+    plugins: set[tuple[bytes, str]]
+    modules: dict[str, str]
+    """A digest of each of the user's own modules on the driver."""
+    coefficients: str
+
+
+def _coefficients_digest(job: Job) -> str:
+    model = job.model
+    names = model.coefficient_names(with_derivative=True) if isinstance(model, UserModel) else []
+    return digest(getattr(type(model), name) for name in names)
+
+
+def pack(job: Job) -> bytes:
+    import cloudpickle
+
+    own = [part for part in (job.model, job.payoff, job.scheme) if not is_built_in(part)]
+    plugins = {source for part in own if (source := plugin_source(type(part)))}
+    bare = cloudpickle.dumps(replace(job))  # the copy has no sampler built
+    return pickle.dumps(_Packed(bare, plugins, own_modules() if own else {}, _coefficients_digest(job)))
+
+
+_unpacking = threading.Lock()
+_adopt_once = cache(adopt_plugin)
+_modules_last_sent: dict[str, str] = {}
+
+
+@lru_cache(maxsize=64)
+def _unpack(data: bytes) -> Job:
+    """A worker outlives a run, so the modules that it has imported may be older than the driver's."""
+    packed: _Packed = pickle.loads(data)
+    with _unpacking:
+        if any(_modules_last_sent.get(name, sent) != sent for name, sent in packed.modules.items()):
+            forget_modules(_modules_last_sent)
+            _adopt_once.cache_clear()
+            _unpack.cache_clear()
+        _modules_last_sent.update(packed.modules)
+        for plugin in packed.plugins:
+            _adopt_once(*plugin)
+        job = pickle.loads(packed.job)
+        here = own_modules() if packed.modules else {}
+        if differing := [name for name, sent in packed.modules.items() if here.get(name, sent) != sent]:
+            forget_modules(_modules_last_sent)
+            _adopt_once.cache_clear()
+            raise InputError(f"a worker's copy of the module {differing[0]} differs from this machine's; copy it there")
+    if _coefficients_digest(job) != packed.coefficients:
+        raise InputError(
+            f"model {job.model.name}: its coefficients read other values on a worker than here, such as a global that "
+            "was set after import; make that value a parameter of the model"
+        )
+    return job
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Dask starts workers with MALLOC_TRIM_THRESHOLD_ set, under which glibc maps every chunk's arrays afresh. The page
+    faults slow the kernels, so this restores thresholds like those that glibc finds by itself."""
+    trim_threshold, mmap_threshold = -1, -3  # the option numbers of mallopt(3)
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**24)
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**25)
+
+
+class Bundle(NamedTuple):
+    """Unpickling it runs it. So a Dask task is `pickle.loads` of some bytes, and the scheduler needs no levyexp."""
+
+    batches: list[tuple[bytes, Batch]]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_bundle, (build(), pickle.dumps(self.batches))
+
+
+def _run_bundle(driver_build: str, batches: bytes) -> list[LevelSums]:
+    if driver_build != build():  # a worker that joined after the check
+        raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
+    _keep_freed_memory()
+    return [_unpack(packed).run(batch) for packed, batch in pickle.loads(batches)]
