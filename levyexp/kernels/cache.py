@@ -1,26 +1,74 @@
-"""Where compiled kernels are kept.
+"""Where compiled kernels are kept, and a cache that never stops a run.
 
-Numba's cache notices a change in a kernel's own file, but not in a function that it calls from another. So the folder
-is named after a digest of every source that can be compiled into the kernel.
+Numba's cache notices a change in a kernel's own file, but not in a function or a constant from another. Two processes
+that add to one index can also swap their machine code. So the folder is named after every source that can be compiled
+into a kernel, the compiler and the processor.
 """
 
 import hashlib
 import os
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
+
+_PACKAGE = Path(__file__).parent.parent
+# The parts that hold kernels, and all that those may import.
+COMPILED_PARTS = ("kernels", "schemes", "models", "payoffs")
+_cache_setting = threading.Lock()
+
+
+class _ForgivingCache(FunctionCache):
+    """A file that cannot be read or written costs only a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+def disk_cache(function: Callable[..., Any]) -> FunctionCache | None:
+    if (folder := cache_folder()) is None:
+        return None
+    with _cache_setting:  # Numba reads the setting once, here; the user's own Numba code keeps its usual folder.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            found = _ForgivingCache(function)
+        except RuntimeError:  # no room for its subfolder, here or anywhere
+            return None
+        finally:
+            numba.config.CACHE_DIR = usual
+    return found if Path(found.cache_path).is_relative_to(folder) else None  # Numba's fallbacks have no digest
 
 
 @cache
-def cache_folder(package: Path) -> Path | None:
-    """A writable folder for the kernels of one package, or None where the machine has none."""
-    digest = hashlib.sha256()
-    for source in sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}):
+def cache_folder(package: Path = _PACKAGE) -> Path | None:
+    """A writable folder, or None where the machine has none."""
+    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    features = get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+    digest = hashlib.sha256(repr([features, numba.__version__, llvmlite.__version__, np.__version__]).encode())
+    for source in sorted(
+        [*package.glob("*.py"), *(p for part in COMPILED_PARTS for p in package.glob(f"{part}/**/*.py"))]
+    ):
         digest.update(source.read_bytes())
     for root in _roots():
-        folder = root / f"{package.name}-{digest.hexdigest()[:16]}"
+        folder = root / f"{processor}-{digest.hexdigest()[:16]}"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -5,15 +5,12 @@ one block of paths. A `kernel` is called from Python, releases the GIL, and is c
 signature only: Numba's cache is safe between processes only then.
 """
 
-import inspect
-import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
 
-from levyexp.kernels.cache import cache_folder
+from levyexp.kernels.cache import disk_cache
 
 Compiled = Callable[..., Any]
 
@@ -21,7 +18,6 @@ Compiled = Callable[..., Any]
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
 # Compiled code allocates nothing, so it can do without Numba's runtime and its atomic reference counts.
 _INTERNAL = {"_nrt": False, "no_cfunc_wrapper": True}
-_cache_setting = threading.Lock()
 
 
 def lane(function: Callable[..., Any]) -> Compiled:
@@ -33,13 +29,10 @@ def block(function: Callable[..., Any]) -> Compiled:
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Compiled:
-    folder = cache_folder(Path(inspect.getfile(function)).parent)
-    with _cache_setting:  # Numba reads the setting once, here; the user's own Numba code keeps its usual folder.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            return numba.njit(nogil=True, cache=folder is not None, **_INTERNAL, **(OPTIONS | options))(function)
-        finally:
-            numba.config.CACHE_DIR = usual
+    compiled = numba.njit(nogil=True, **_INTERNAL, **(OPTIONS | options))(function)
+    if cache := disk_cache(function):
+        compiled._cache = cache  # what `cache=True` does, with Numba's own class
+    return compiled
 
 
 def summing_kernel(function: Callable[..., Any]) -> Compiled:
