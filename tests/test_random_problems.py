@@ -1,4 +1,4 @@
-"""Random valid problems: every scheme that applies must agree with the reference and with the others.
+"""Random valid problems: every scheme that applies is right, or declines; and few decline.
 
 `make test-long` sets LEVYEXP_EXAMPLES to run many more.
 """
@@ -6,103 +6,102 @@
 import itertools
 import math
 import os
+from collections import Counter
 from contextlib import suppress
 
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis import strategies as st
+import numpy as np
+import pytest
 
 from levyexp.component import Feature
+from levyexp.config.case import Case
+from levyexp.engine.job import Job
+from levyexp.engine.journal import Journal
+from levyexp.engine.studies import CaseStudies
+from levyexp.errors import SamplingError
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
-from tests.support import problem, run, sampler, source
+from levyexp.schemes.jump_bins import CutoffErrors
+from tests.random_problems import random_problem
+from tests.support import CALL, CGMY, problem, source
 
-EXAMPLES = int(os.environ.get("LEVYEXP_EXAMPLES", "40"))
-ACCURACY = 0.012  # of one sample's standard deviation
-
-
-def between(low, high):
-    return st.integers(0, 100).map(lambda step: round(low + (high - low) * step / 100, 6))
-
-
-def named(name, **fields):
-    return st.fixed_dictionaries({"name": st.just(name), **fields})
+BLOCK = 50
+BLOCKS = -(-int(os.environ.get("LEVYEXP_EXAMPLES", BLOCK)) // BLOCK)
+NOMINAL_SECONDS = 0.15  # for one estimate: counted cost, so that no clock decides anything
+TOO_COSTLY = "stopped by the test"
 
 
-MARKET = {"spot": st.just(100), "rate": between(-0.02, 0.1), "dividend": between(0, 0.04)}
-ANY_SIGMA = st.just(0) | between(0.02, 0.4)
-INDEX = st.sampled_from([0, 1]) | between(0.05, 1.7)
-JUMPS = {**MARKET, "sigma": ANY_SIGMA, "jump_rate": between(0.2, 6)}
-MODELS = st.one_of(
-    named("gbm", **MARKET, sigma=between(0.05, 0.6)),
-    named("merton", **JUMPS, jump_mean=between(-0.25, 0.15), jump_std=between(0.02, 0.25)),
-    named("kou", **JUMPS, p_up=between(0, 1), eta_up=between(6, 40), eta_down=between(2, 40)),
-    named("cgmy", **MARKET, sigma=ANY_SIGMA, C=between(0.02, 0.3), G=between(1, 12), M=between(6, 15), Y=INDEX),
-    named(
-        "tempered_stable",
-        **MARKET,
-        **{f"c_{side}": between(0.01, 0.1) for side in ("plus", "minus")},
-        **{f"alpha_{side}": INDEX for side in ("plus", "minus")},
-        lambda_plus=between(6, 15),
-        lambda_minus=between(0.5, 10),
-    ),
-    named(
-        "beta_class",
-        **MARKET,
-        sigma=ANY_SIGMA,
-        **{
-            f"{key}{side}": between(*span)
-            for side in "12"
-            for key, span in (("c", (0.2, 2)), ("a", (1.5, 3)), ("b", (4, 9)))
-        },
-        **{f"lambda{side}": st.sampled_from([1, 2]) | between(0.1, 2.6) for side in "12"},
-    ),
-)
-TIME = {"maturity": between(0.05, 1.5)}
-OPTION = {**TIME, "type": st.sampled_from(["call", "put"]), "strike": between(88, 112)}
-PAYOFFS = st.one_of(
-    named("european", **OPTION),
-    named("digital", **OPTION),
-    named("asian", **OPTION, average=st.sampled_from(["arithmetic", "geometric"])),
-    named("lookback", **OPTION | {"strike": st.none() | OPTION["strike"]}),
-    named("ulcer", **TIME, peak_before=st.none() | between(0.2, 0.9)),
-    named("log_maximum", **TIME),
-    *(
-        payoff
-        for direction, barrier in (("up", between(103, 130)), ("down", between(75, 97)))
-        for where in [{"direction": st.just(direction), "barrier": barrier}]
-        for payoff in (
-            named("barrier", **OPTION, **where, knock=st.sampled_from(["in", "out"])),
-            named("one_touch", **TIME, **where),
-        )
-    ),
-)
+def accuracy_for(case, value):
+    """Small beside a sample's standard deviation and, if that stays affordable, beside the value."""
+    schemes = {scheme.name: scheme for scheme in case.candidate_schemes()}
+    scheme = schemes.get("sbg") or schemes["small_jump_euler"]
+    sampler = Job("", case.model, case.settled_payoff, scheme, case.model.spot).sampler
+    with np.errstate(all="ignore"):
+        spread = sampler.sample(min(2, sampler.last_level), 20_000, source(), False).fine.std()
+    return float(np.clip(np.clip(0.05 * (value or math.inf), 0.002 * spread, 0.015 * spread), 1e-12, 1e30))
 
 
-@settings(
-    max_examples=EXAMPLES,
-    deadline=None,
-    derandomize=True,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
-@given(MODELS, PAYOFFS)
-def test_every_scheme_agrees_with_the_reference_and_with_the_others(model, payoff):
-    case = problem(model, payoff)
-    schemes = [scheme.name for scheme in case.candidate_schemes()]
-    probe = sampler(model, payoff, "sbg" if "sbg" in schemes else "small_jump_euler", 1)
-    spread = probe.sample(2, 20_000, source(), False).fine.std()
-    found = []
+def estimates(config):
+    """Rows of the estimates table, from a run that has a budget."""
+    studies = CaseStudies("default", Case.model_validate(config | {"convergence": False}), Journal())
+    for task in studies.tasks():
+        task.advance()
+        while not task.finished:
+            is_affordable = task.ordered_seconds < NOMINAL_SECONDS
+            while is_affordable and (found := task.next_batch()):
+                order, index, batch = found
+                order.receive(index, task.job.run(batch))
+            task.advance(None if is_affordable else TOO_COSTLY)
+    return studies.record.estimates.values()
+
+
+def judge(model, payoff, seed=0):
+    """The outcome of each scheme and estimator, and each pair of answers that disagree."""
+    case, answers, outcomes, value = problem(model, payoff), [], [], None
     with suppress(NoReferenceError):
         value, error = true_value(case.model, case.settled_payoff)
-        found.append(("reference", value, 0, error))
+        answers.append(("reference", value, 0, error))
+    epsilon = accuracy_for(case, value)
     for scheme in case.candidate_schemes():
-        if sampler(model, payoff, scheme.name, 1).weight_moment < 30:
-            estimators = ["mlmc", *["mlqmc"] * (Feature.SOBOL in scheme.features(case.model, case.settled_payoff))]
-            keys = {"estimators": estimators, "max_level": None if "sb" in scheme.name else 12}
-            rows = run(model, payoff, scheme, epsilon=ACCURACY * spread or 1e-3, **keys).estimates
-            found += [
-                (f"{row.estimator} by {row.scheme}", row.value, row.std_error, row.bias) for row in rows.itertuples()
-            ]
-    for (_, *first), (_, *second) in itertools.combinations(found, 2):
-        allowed = 5 * math.hypot(first[1], second[1]) + 1.5 * (first[2] + second[2])
-        assert abs(first[0] - second[0]) <= allowed + 1e-12, found
+        estimators = ["mlmc", *["mlqmc"] * (Feature.SOBOL in scheme.features(case.model, case.settled_payoff))]
+        config = {"model": model, "payoff": payoff, "scheme": scheme, "epsilon": epsilon, "estimators": estimators}
+        try:
+            rows = estimates(config | {"seed": seed})
+        except SamplingError as refusal:
+            outcomes.append(("declined", scheme.name, str(refusal)))
+            continue
+        for row in rows:
+            outcome = "converged" if row["converged"] else "costly" if TOO_COSTLY in row["warnings"] else "declined"
+            outcomes.append((outcome, scheme.name, row["warnings"]))
+            assert (
+                math.hypot(row["std_error"], row["bias"]) <= 1.000001 * epsilon if row["converged"] else row["warnings"]
+            )
+            if math.isfinite(row["ci_high"]):  # even a run that was cut short stands by its interval
+                answers.append(
+                    (f"{outcome} {row['estimator']} by {scheme.name}", row["value"], row["std_error"], row["bias"])
+                )
+    pairs = itertools.combinations(answers, 2) if value is None else ((answers[0], other) for other in answers[1:])
+    return outcomes, [(epsilon, first, second) for first, second in pairs if not agree(first[1:], second[1:])]
+
+
+def agree(first, second):
+    (value, other), std_errors, biases = zip(first, second, strict=True)
+    return abs(value - other) <= 5 * math.hypot(*std_errors) + 1.5 * sum(biases) + 1e-10 * abs(value)
+
+
+@pytest.mark.parametrize("block", range(BLOCKS))
+def test_every_scheme_is_right_or_declines_and_few_decline(block):
+    counts, wrong = Counter(), {}
+    for seed in range(block * BLOCK, (block + 1) * BLOCK):
+        outcomes, disagreements = judge(*random_problem(seed), seed)
+        counts.update(outcome for outcome, *_ in outcomes)
+        wrong |= {seed: disagreements} if disagreements else {}
+    assert not wrong
+    assert counts["declined"] < 0.2 * counts.total(), counts
+    assert counts["converged"] > 0.5 * counts.total(), counts
+
+
+def test_the_judge_catches_a_cutoff_whose_bias_is_not_counted(monkeypatch):
+    far_call = CGMY | {"Y": 0.5, "rate": 0.05}, CALL | {"strike": 505, "maturity": 2}
+    assert not judge(*far_call)[1]
+    monkeypatch.setattr(CutoffErrors, "at", lambda *_: 0.0)
+    assert "small_jump_euler" in judge(*far_call)[1][0][2][0]
