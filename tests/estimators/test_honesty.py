@@ -1,0 +1,27 @@
+"""Rough payoffs whose level means settle late. `make bench ONLY=honesty` has every scheme, over more repeats."""
+
+import pytest
+
+from tests.support import GBM, MERTON, assert_honest
+
+BETA = {"name": "beta_class", "spot": 100, "rate": 0.05, "c1": 8, "a1": 1.5, "b1": 10, "lambda1": 1.5}
+BETA |= {"c2": 8, "a2": 1, "b2": 8, "lambda2": 1.5}
+UP_AND_OUT = {"name": "barrier", "strike": 100, "barrier": 120, "direction": "up", "knock": "out"}
+TOUCH = {"name": "one_touch", "direction": "up"}
+
+
+@pytest.mark.parametrize(
+    ("model", "payoff", "scheme", "epsilon", "repeats"),
+    [
+        (GBM, UP_AND_OUT, "wiener_hopf", 0.04 * 1.176065, 30),
+        (BETA, UP_AND_OUT, "wiener_hopf", 0.06, 40),
+        (BETA, TOUCH | {"barrier": 130}, "wiener_hopf", 2.5e-3, 30),
+        (GBM | {"sigma": 0.01}, TOUCH | {"barrier": 106}, "wiener_hopf", 0.02, 20),
+        (MERTON, {"name": "digital", "strike": 100}, "milstein", 1e-3, 60),
+        (GBM, {"name": "digital", "strike": 120}, "milstein", 4e-4, 100),
+    ],
+)
+def test_the_error_is_within_epsilon_and_the_claimed_bias_covers_the_real_one(model, payoff, scheme, epsilon, repeats):
+    rows = assert_honest(model, payoff, scheme, epsilon, repeats).estimates
+    errors = rows["value"] - rows["reference"]
+    assert abs(errors.mean()) < 1.2 * rows["bias"].mean() + 2 * errors.sem()
