@@ -21,13 +21,16 @@ from levyexp.errors import SamplingError
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
 from levyexp.schemes.jump_bins import CutoffErrors
-from tests.random_problems import random_problem
-from tests.support import CALL, CGMY, problem, source
+from tests.random_problems import HOUR, random_problem
+from tests.support import CALL, CGMY, GBM, KOU, MERTON, problem, source
 
 BLOCK = 50
 BLOCKS = -(-int(os.environ.get("LEVYEXP_EXAMPLES", BLOCK)) // BLOCK)
 NOMINAL_SECONDS = 0.15  # for one estimate: counted cost, so that no clock decides anything
+KNOCK_IN = {"name": "barrier", "direction": "down", "knock": "in"}
 TOO_COSTLY = "stopped by the test"
+OTHER_ESTIMATORS = [("mlqmc", Feature.SOBOL), ("mc", None), ("mlmc_control", Feature.CONTROLS)]
+OTHER_ESTIMATORS += [("mc_antithetic", Feature.ANTITHETIC), ("unbiased", Feature.FAST_DECAY)]
 
 
 def accuracy_for(case, value):
@@ -60,9 +63,12 @@ def judge(model, payoff, seed=0):
     with suppress(NoReferenceError):
         value, error = true_value(case.model, case.settled_payoff)
         answers.append(("reference", value, 0, error))
-    epsilon = accuracy_for(case, value)
+    epsilon, others = accuracy_for(case, value), OTHER_ESTIMATORS[:1]
+    if seed % 2:  # a tight ε shows a bias, and a loose one a pilot that is believed too soon
+        epsilon, others = 4 * epsilon, OTHER_ESTIMATORS
     for scheme in case.candidate_schemes():
-        estimators = ["mlmc", *["mlqmc"] * (Feature.SOBOL in scheme.features(case.model, case.settled_payoff))]
+        features = scheme.features(case.model, case.settled_payoff)
+        estimators = ["mlmc", *(name for name, needed in others if needed is None or needed in features)]
         config = {"model": model, "payoff": payoff, "scheme": scheme, "epsilon": epsilon, "estimators": estimators}
         try:
             rows = estimates(config | {"seed": seed})
@@ -98,6 +104,20 @@ def test_every_scheme_is_right_or_declines_and_few_decline(block):
     assert not wrong
     assert counts["declined"] < 0.2 * counts.total(), counts
     assert counts["converged"] > 0.5 * counts.total(), counts
+
+
+@pytest.mark.parametrize(
+    ("model", "payoff"),
+    [
+        (KOU | {"sigma": 0.15, "jump_rate": 6, "eta_down": 3}, {"name": "ulcer", "maturity": HOUR}),
+        (MERTON | {"sigma": 0.04, "jump_rate": 30, "jump_mean": 0.75}, CALL | {"type": "put", "maturity": 2}),
+        (KOU | {"jump_rate": 0.05, "eta_down": 0.1}, CALL | {"type": "put", "strike": 170, "maturity": 0.1}),
+        (KOU | {"sigma": 0, "jump_rate": 5, "p_up": 0.06, "eta_down": 0.14}, {"name": "lookback", "maturity": 1.7}),
+        (GBM | {"sigma": 0.087}, KNOCK_IN | {"strike": 101.2, "barrier": 95.8, "maturity": 0.0625}),
+    ],
+)
+def test_problems_of_the_kinds_that_it_has_found(model, payoff):
+    assert not judge(model, payoff, seed=1)[1]
 
 
 def test_the_judge_catches_a_cutoff_whose_bias_is_not_counted(monkeypatch):

@@ -36,6 +36,8 @@ class Ladder(Protocol):
     is_rough: bool
     """The payoff may be discontinuous, so that a correction is now and then as large as the payoff itself."""
     has_variance: bool
+    bounds_tail: bool
+    """`unseen_variance` is a bound, and not only an estimate or unknown."""
     hidden_bias: float
     """A bound on the bias that all levels share, and that their differences therefore cannot show."""
     hidden_bias_remedy: str
@@ -53,6 +55,9 @@ class Ladder(Protocol):
 
     def unseen_variance(self, samples: float) -> float:
         """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
+
+    def unseen_control_variance(self, samples: float) -> float:
+        """The same for each control variate."""
 
 
 def is_exact_at(ladder: Ladder, level: int) -> bool:

@@ -56,7 +56,9 @@ def spend_on_one_level(ledger: Ledger, level: int, budget: float, controlled: bo
     size, fine, terms = sum(sums.fine.size for sums in reply.sums), reply.sums[0].fine, []
     if size:
         mean, variance = (
-            cross_fitted(*(sums.joint for sums in reply.sums)) if controlled else (fine.mean, fine.variance)
+            cross_fitted(reply.sums[0].joint, reply.sums[1].joint, ledger.ladder)
+            if controlled
+            else (fine.mean, fine.variance)
         )
         terms.append(Term(level, size, mean, variance, cost))
     spent = sum(term.samples for term in terms) * cost

@@ -14,18 +14,22 @@ _COMMON_FIT_SAMPLES = 2048
 _AMPLE_FIT_SAMPLES = 200_000
 
 
-def coefficients(joint: Joint, response: int = _FINE) -> tuple[float, ...]:
-    """Least squares on the plain covariance matrix: the doubled diagonal printed in section 3.5 is a slip."""
+def coefficients(joint: Joint, ladder: Ladder, response: int = _FINE) -> tuple[float, ...]:
+    """Least squares on the plain covariance matrix: the doubled diagonal printed in section 3.5 is a slip.
+
+    A control's variance includes what the sample has missed, so one whose mean lies in rare paths is not leant on.
+    """
     if joint.size == 0:
         return ()
     scatter = np.array(joint.scatter)
-    return tuple(np.linalg.lstsq(scatter[2:, 2:], scatter[2:, response], rcond=1e-10)[0].tolist())
+    unseen = joint.size * ladder.unseen_control_variance(joint.size) * np.eye(len(scatter) - 2)
+    return tuple(np.linalg.lstsq(scatter[2:, 2:] + unseen, scatter[2:, response], rcond=1e-10)[0].tolist())
 
 
 def with_controls(request: Request, own: Joint, common: Joint, ladder: Ladder) -> Request:
     if ladder.controls_are_exact:
-        return request._replace(fine_controls=coefficients(own), diff_controls=coefficients(own, _DIFF))
-    return request._replace(fine_controls=coefficients(common), diff_controls=coefficients(common))
+        return request._replace(fine_controls=coefficients(own, ladder), diff_controls=coefficients(own, ladder, _DIFF))
+    return request._replace(fine_controls=coefficients(common, ladder), diff_controls=coefficients(common, ladder))
 
 
 class ControlledLedger(Ledger):
@@ -49,7 +53,7 @@ class ControlledLedger(Ledger):
         request = Request(level, _COMMON_FIT_SAMPLES, False, fit=True)
         reply = yield Round([request], self.price([request]))
         self.charge(request, reply.sums[0])
-        self._common = coefficients(reply.sums[0].joint)
+        self._common = coefficients(reply.sums[0].joint, self.ladder)
         if reply.halt:
             raise Halt(reply.halt)
 
@@ -59,9 +63,13 @@ class ControlledLedger(Ledger):
         fine, diff = self._joints[request.level, False], self._joints[request.level, True]
         return request._replace(
             fit=(diff if request.coupled else fine).size < _AMPLE_FIT_SAMPLES * self.ladder.weight_moment,
-            fine_controls=coefficients(fine),
-            diff_controls=coefficients(diff, _DIFF),
+            fine_controls=coefficients(fine, self.ladder),
+            diff_controls=coefficients(diff, self.ladder, _DIFF),
         )
+
+    def unseen_variance(self, samples: int) -> float:
+        squares = sum(multiple**2 for multiple in self._common or ())
+        return super().unseen_variance(samples) + squares * self.ladder.unseen_control_variance(samples)
 
     def charge(self, request: Request, sums: LevelSums) -> None:
         super().charge(request, sums)
@@ -69,13 +77,13 @@ class ControlledLedger(Ledger):
             self._joints[request.level, coupled] = self._joints[request.level, coupled].merge(sums.joint)
 
 
-def cross_fitted(first: Joint, second: Joint) -> tuple[float, float]:
+def cross_fitted(first: Joint, second: Joint, ladder: Ladder) -> tuple[float, float]:
     """The mean and the variance of two half samples, each adjusted with the coefficients of the other."""
-    total = squares = 0.0
+    total, squares, size = 0.0, 0.0, first.size + second.size
     for half, other in ((first, second), (second, first)):
         if half.size:
-            weights = np.array([1.0, 0.0, *(-c for c in coefficients(other) or [0.0] * (len(half.mean) - 2))])
+            weights = np.array([1.0, 0.0, *(-c for c in coefficients(other, ladder) or [0.0] * (len(half.mean) - 2))])
             total += half.size * float(weights @ half.mean)
             squares += float(weights @ np.array(half.scatter) @ weights)
-    size = first.size + second.size
+            squares += half.size * float(weights[2:] @ weights[2:]) * ladder.unseen_control_variance(size)
     return total / size, max(squares, 0.0) / max(size - 2, 1)

@@ -96,6 +96,13 @@ class Ledger:
         """The variance of the mean of a level's payoff or correction, times its number of samples."""
         return (self._diff if coupled else self._fine)[level].variance
 
+    def unseen_variance(self, samples: int) -> float:
+        return self.ladder.unseen_variance(samples)
+
+    def knows_payoff(self, level: int) -> bool:
+        """Whether its variance at this level rests on enough samples, or the model bounds what they missed."""
+        return self.ladder.bounds_tail or self._fine[level].events >= ENOUGH_EVENTS
+
     def _assess(self) -> None:
         """Adds to each variance one more event than was seen.
 
@@ -126,8 +133,9 @@ class Ledger:
         moments = (self._diff if coupled else self._fine)[level]
         if self.ladder.is_deterministic:
             return Level(level, moments, 0.0, self.cost_of(level, coupled))
-        unseen, payoff = self.ladder.unseen_variance(moments.size), self._fine[level]
-        if coupled and payoff.variance > moments.variance:  # a rare path's correction is taken to be in proportion
+        unseen, payoff = self.unseen_variance(moments.size), self._fine[level]
+        # A rare path's correction is taken to be in proportion, unless the sample has missed most of the payoff.
+        if coupled and payoff.variance > max(moments.variance, unseen):
             unseen *= moments.variance / payoff.variance
         variance = self.seen_variance(level, coupled) + events.event_square / moments.size + unseen
         return Level(level, moments, variance, self.cost_of(level, coupled), unseen)

@@ -26,7 +26,7 @@ from levyexp.estimators.base import (
     is_exact_at,
 )
 from levyexp.estimators.bias import remaining_bias
-from levyexp.estimators.ledger import Halt, Ledger
+from levyexp.estimators.ledger import ENOUGH_EVENTS, Halt, Ledger
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.reach import is_hopeless, least_samples
 from levyexp.estimators.verdict import conclude, ladder_warnings
@@ -96,8 +96,8 @@ class _Sampling:
         allowed = max(epsilon**2 - bias**2, epsilon**2 / 4)
         while not halt:
             wanted = max(self._variance(pooled) / allowed, least_samples(self.ladder))
-            if self._is_blank(pooled):
-                halt = "" if ledger.cost < FRUITLESS_COST else "every sample was the same, so the error is unknown"
+            if self._is_uninformed(pooled):
+                halt = "" if ledger.cost < FRUITLESS_COST else "hardly any sample varied, so the error is unknown"
                 wanted = 4 * max(pooled.size, _PILOT_SAMPLES)
             if halt or pooled.size >= wanted:
                 break
@@ -115,8 +115,13 @@ class _Sampling:
             return conclude(ledger, epsilon, True, halt or "")
         return self._report(pooled, bias, epsilon, halt)
 
-    def _is_blank(self, pooled: Moments) -> bool:
-        return self.ledger.is_blank and not pooled.variance
+    def _is_uninformed(self, pooled: Moments) -> bool:
+        """Nothing has varied, or so few samples that the next could be far larger."""
+        ledger = self.ledger
+        if ledger.is_blank and not pooled.variance:
+            return True
+        is_known = self.ladder.is_deterministic or ledger.knows_payoff(ledger.top)
+        return not is_known and all(stratum.events < ENOUGH_EVENTS for stratum in self.strata.values())
 
     def _variance(self, pooled: Moments) -> float:
         """Until the sample is large, the pilot's prediction stands in for the rare deep levels."""
@@ -152,7 +157,7 @@ class _Sampling:
         return ladder.hidden_bias + bias.bound * bias.ratio ** (self.levels[-1] - ledger.top)
 
     def _report(self, pooled: Moments, bias: float, epsilon: float, halt: str | None) -> Estimate:
-        std_error = math.inf if self._is_blank(pooled) else math.sqrt(self._variance(pooled) / pooled.size)
+        std_error = math.inf if self._is_uninformed(pooled) else math.sqrt(self._variance(pooled) / pooled.size)
         failures = [halt] if halt else []
         if not halt and math.hypot(std_error, bias) > epsilon:
             failures.append(f"the levels end at {self.levels[-1]}, which leaves a bias of {bias:.2g}; raise max_level")

@@ -62,15 +62,16 @@ def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Est
     bias = ladder.hidden_bias + _level_bias(ledger, epsilon)
     failures = list(_failures(ledger, terms, epsilon, std_error, bias, halt))
     warnings = ladder_warnings(ladder, sum(term.size for term in terms))
+    doubt, culprit = variance_doubt(terms)
     if ledger.is_blank or terms[0].size < least_samples(ladder) or not ladder.has_variance:
         std_error = math.inf  # the sample's own figure would look confident, and be wrong
-    elif (doubt := variance_doubt(terms)[0]) > _WORRYING_VARIANCE_DOUBT:
+    elif doubt > _WORRYING_VARIANCE_DOUBT:
         unsure = f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}"
-        if ladder.unseen_variance(1):  # the model bounds what lies beyond them
+        if ledger.knows_payoff(culprit.level):
             warnings.append(f"{unsure}; lower epsilon")
         else:
             std_error = math.inf
-            failures.append(f"{unsure}, so the error is unknown: the payoff's tail may be too heavy to simulate")
+            failures.append(f"{unsure}, so the error is unknown: the payoff may depend on events too rare to simulate")
     rows = [Term(term.level, term.size, term.mean, term.variance, term.cost) for term in terms]
     value = sum(term.mean for term in terms)
     return Estimate(value, std_error, bias, rows, ledger.cost, ledger.seconds, failures, warnings)

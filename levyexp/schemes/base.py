@@ -52,6 +52,7 @@ class Sampler(ABC):
     is_deterministic = False
     is_rough = False
     has_variance = True
+    bounds_tail = False
     hidden_bias = 0.0
     hidden_bias_remedy = ""
     weight_moment = 1.0
@@ -74,6 +75,9 @@ class Sampler(ABC):
         """The expected number of steps or draws in one sample."""
 
     def unseen_variance(self, samples: float) -> float:
+        return 0.0
+
+    def unseen_control_variance(self, samples: float) -> float:
         return 0.0
 
     def prepare(self, level: int) -> None:  # noqa: B027 - most samplers have nothing to prepare
@@ -107,6 +111,7 @@ class PathSampler(Sampler):
         self.discount = math.exp(-model.rate * payoff.maturity)
         self.is_deterministic = model.is_deterministic
         self.is_rough = self.needs.is_rough or not is_built_in(payoff)
+        self.bounds_tail = model.is_levy and self.needs.is_terminal
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
     @cached_property

@@ -1,6 +1,7 @@
 """What the samplers of all time-stepping schemes have in common."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE, UserModel
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
+from levyexp.payoffs.terminal import European
 from levyexp.schemes.base import PathSampler, last_level_for
+from levyexp.schemes.rare_paths import RarePaths
 from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
 from levyexp.schemes.sde.grid import Grid
 from levyexp.schemes.size_laws import exact_law
@@ -83,6 +86,14 @@ class SteppingSampler(PathSampler):
             self.summary(terminal=path[0], components=path[:-1], **average)
             for path, average in zip(paths, averages, strict=True)
         ]
+
+    @cached_property
+    def _rare_prices(self) -> RarePaths:
+        assert self.tail_law is not None
+        return RarePaths(self.tail_law, European(strike=0, maturity=self.maturity), 1)
+
+    def unseen_control_variance(self, samples: float) -> float:
+        return 0.0 if self.is_deterministic else self._rare_prices.variance_missed_by(samples)
 
     def controls(self, path: PathSummary) -> Array:
         """S_T less its true mean. The scheme's own mean differs by O(h), which the corrections then show as bias."""
