@@ -29,7 +29,8 @@ class TemperedSide(NamedTuple):
             return np.zeros_like(z)
         if self.tempering == 0:
             return self.stable_exponent(-z)
-        alpha, rest = self.alpha, 1 - z / self.tempering
+        # Not 1 − z/λ, which may round to 1e-16 at z = λ. A small α would make much of that.
+        alpha, rest = self.alpha, (self.tempering - z) / self.tempering
         log_rest = np.log(np.where(rest == 0, 1e-300, rest))
         # Both are (rest^α − 1 + α(1 − rest)) / (α(α − 1)).
         if alpha < 0.5:

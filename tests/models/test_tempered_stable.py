@@ -56,3 +56,11 @@ def test_the_three_ways_to_give_the_drift():
 def test_an_untempered_side_is_the_limit_of_a_tempered_one():
     z = np.array(-0.8 + 2j)
     assert TemperedSide(1, 1.4, 0).cumulant(z) == pytest.approx(TemperedSide(1, 1.4, 1e-10).cumulant(z), rel=1e-3)
+
+
+@pytest.mark.parametrize("alpha", [0.02, 0.05, 0.3, 0.7])
+def test_the_drift_that_tempering_adds_does_not_depend_on_how_the_tempering_rounds(alpha):
+    """It is ∫ (exp(−λx) − 1)·x^(−α) dx over (0, 1)."""
+    for tempering in np.linspace(7.99, 8.01, 21):
+        exact = mpmath.gammainc(1 - alpha, 0, tempering) * tempering ** (alpha - 1) - 1 / (1 - alpha)
+        assert TemperedSide(1, alpha, float(tempering)).tempering_drift() == pytest.approx(float(exact), rel=1e-9)
