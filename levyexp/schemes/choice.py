@@ -1,7 +1,11 @@
 """Which schemes serve a problem."""
 
 from levyexp.component import Feature, Registry
-from levyexp.models.base import Model
+from levyexp.models.base import DensityModel, LevyModel, Model
+from levyexp.models.beta_class import BetaClass
+from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.sde import LevySDE
+from levyexp.models.tempered_stable import TemperedModel
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.terminal import MaxCall
 from levyexp.schemes.base import Sampler, Scheme
@@ -24,10 +28,23 @@ class Auto(Scheme):
 
 def obstacle_to(scheme: Scheme, model: Model, payoff: Payoff, required: dict[Feature, str]) -> str | None:
     """`required` maps each feature that is needed to the estimator that needs it."""
+    if unknown := _unknown_jumps(model):
+        return f"does not know how to draw the jumps of {unknown.name}"
     if obstacle := scheme.obstacle(model, payoff):
         return obstacle
     lacking = sorted(required.keys() - scheme.features(model, payoff))
     return f"offers no {lacking[0]} for this problem, which {required[lacking[0]]} needs" if lacking else None
+
+
+def _unknown_jumps(model: Model) -> LevyModel | None:
+    """Schemes draw a family's jumps, or those of a density. They would drop any others that the exponent holds."""
+    driver = model.levy_driver if isinstance(model, LevySDE) else model
+    if not isinstance(driver, LevyModel):
+        return None
+    for family in (JumpDiffusion, TemperedModel, BetaClass):
+        if isinstance(driver, family):
+            return None if type(driver).jump_cumulant is family.jump_cumulant else driver
+    return None if isinstance(driver, DensityModel) else driver
 
 
 def _default_schemes() -> list[Scheme]:
