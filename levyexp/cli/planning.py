@@ -3,7 +3,7 @@
 import json
 
 from levyexp import Experiment
-from levyexp.cli.console import console, counted, duration, number, print_table
+from levyexp.cli.console import console, counted, duration, number, print_table, warn
 from levyexp.engine.pools import usable_cores
 from levyexp.engine.run import plan_experiment
 
@@ -11,6 +11,8 @@ from levyexp.engine.run import plan_experiment
 def print_plans(experiments: list[Experiment], workers: int | None, as_json: bool) -> None:
     out, workers = console(), workers or usable_cores()
     plans = [list(plan_experiment(experiment)) for experiment in experiments]
+    for case, failure in dict.fromkeys((row.case, row.failure) for plan in plans for row in plan if row.failure):
+        warn(f"case {case} will not converge: {failure}")
     if as_json:
         print(json.dumps([row._asdict() for plan in plans for row in plan], indent=1))
         return

@@ -56,4 +56,4 @@ def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
         pilot = run_pilot(estimate_task(TaskKey(case.seed, name, "auto", estimator.label, epsilon), job, estimator))
     except SamplingError:  # such as a table that fails its check: another scheme may do
         return math.inf
-    return math.inf if pilot.fails else pilot.nominal_seconds
+    return math.inf if pilot.failure else pilot.nominal_seconds

@@ -22,7 +22,8 @@ class Pilot(NamedTuple):
     nominal_seconds: float
     slowness: float
     """The seconds that this machine took for each nominal second."""
-    fails: bool
+    failure: str
+    """Why the task is already known not to converge; or empty."""
 
 
 def estimate_task(key: TaskKey, job: Job, estimator: Estimator, max_seconds: float | None = None) -> Task:
@@ -55,7 +56,7 @@ def run_pilot(task: Task) -> Pilot:
         task.advance()
     nominal, measured = map(sum, zip(*sorted(timed)[-4:], strict=True))
     cost = getattr(task.result, "cost", task.planned_cost)
-    return Pilot(cost, task.planned_seconds, measured / nominal, bool(getattr(task.result, "failures", None)))
+    return Pilot(cost, task.planned_seconds, measured / nominal, "; ".join(getattr(task.result, "failures", ())))
 
 
 def _interruptibly(job: Job, batch: Batch) -> LevelSums:

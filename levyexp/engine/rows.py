@@ -11,7 +11,7 @@ from levyexp.estimators.study import Study
 from levyexp.tables.records import CaseRecord
 
 _FAR_ERRORS = 4.5
-# Chance does not cross this in a million repeats, even for a skewed sample or an error bar from 32 Sobol shifts.
+# Even with an error bar from only 32 Sobol shifts, Student's t passes 7 less than once in ten million repeats.
 _WRONG_ERRORS, _WRONG_BIASES = 7, 2
 
 

@@ -42,6 +42,7 @@ class Planned(NamedTuple):
     repeats: int
     cost: float
     seconds: float
+    failure: str
 
 
 def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
@@ -58,4 +59,5 @@ def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
                 repeats,
                 repeats * pilot.cost,
                 seconds,
+                pilot.failure,
             )

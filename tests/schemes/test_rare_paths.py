@@ -48,6 +48,7 @@ def test_the_command_exits_with_3_and_still_draws(cli):
     ran = cli("run", "wild.json")
     assert (ran.status, "too rare to draw" in ran.err, "True value: 99.9938" in ran.out) == (3, True, True)
     assert Path("results/wild/diagnostics.png").exists()
+    assert "too rare to draw" in cli("run", "wild.json", "--dry-run").err
 
 
 def test_a_fixed_budget_and_a_study_say_so_too():
