@@ -3,6 +3,7 @@
 import logging
 import pickle
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -42,7 +43,7 @@ class Cluster:
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted = 0, -float("inf")
         self._last_had_workers = time.monotonic()
-        self._pack = lru_cache(maxsize=1024)(pack)
+        self._pack = lru_cache(maxsize=1024)(partial(pack, uuid.uuid4().hex))
         self._unsent: list[tuple[float, Job, Batch, Future[LevelSums]]] = []
         self._running: set[Future[list[LevelSums]]] = set()
         try:

@@ -3,6 +3,7 @@
 import ctypes
 import pickle
 import platform
+import sys
 import threading
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -26,6 +27,8 @@ def build() -> str:
 
 
 class _Packed(NamedTuple):
+    run: str
+    """Keeps a worker from reusing a job that it built for an earlier run."""
     job: bytes
     plugins: set[tuple[bytes, str]]
     modules: dict[str, str]
@@ -39,18 +42,25 @@ def _coefficients_digest(job: Job) -> str:
     return digest(getattr(type(model), name) for name in names)
 
 
-def pack(job: Job) -> bytes:
+def pack(run: str, job: Job) -> bytes:
     import cloudpickle
 
     own = [part for part in (job.model, job.payoff, job.scheme) if not is_built_in(part)]
     plugins = {source for part in own if (source := plugin_source(type(part)))}
     bare = cloudpickle.dumps(replace(job))  # the copy has no sampler built
-    return pickle.dumps(_Packed(bare, plugins, own_modules() if own else {}, _coefficients_digest(job)))
+    return pickle.dumps(_Packed(run, bare, plugins, own_modules() if own else {}, _coefficients_digest(job)))
 
 
 _unpacking = threading.Lock()
 _adopt_once = cache(adopt_plugin)
-_modules_last_sent: dict[str, str] = {}
+_modules_as_imported: dict[str, str] = {}
+
+
+@lru_cache(maxsize=1)
+def _note_imports(module_count: int) -> None:
+    """Only when their number has changed, as after an import inside a user's method."""
+    for name, found in own_modules().items():
+        _modules_as_imported.setdefault(name, found)
 
 
 @lru_cache(maxsize=64)
@@ -58,18 +68,17 @@ def _unpack(data: bytes) -> Job:
     """A worker outlives a run, so the modules that it has imported may be older than the driver's."""
     packed: _Packed = pickle.loads(data)
     with _unpacking:
-        if any(_modules_last_sent.get(name, sent) != sent for name, sent in packed.modules.items()):
-            forget_modules(_modules_last_sent)
+        on_disk = own_modules() if _modules_as_imported else {}
+        if any(on_disk.get(name, old) != old for name, old in _modules_as_imported.items()):
+            forget_modules(_modules_as_imported)
+            _modules_as_imported.clear()
+            _note_imports.cache_clear()
             _adopt_once.cache_clear()
-            _unpack.cache_clear()
-        _modules_last_sent.update(packed.modules)
         for plugin in packed.plugins:
             _adopt_once(*plugin)
         job = pickle.loads(packed.job)
-        here = own_modules() if packed.modules else {}
-        if differing := [name for name, sent in packed.modules.items() if here.get(name, sent) != sent]:
-            forget_modules(_modules_last_sent)
-            _adopt_once.cache_clear()
+        _note_imports(len(sys.modules))
+        if differing := [name for name, sent in packed.modules.items() if _modules_as_imported.get(name, sent) != sent]:
             raise InputError(f"a worker's copy of the module {differing[0]} differs from this machine's; copy it there")
     if _coefficients_digest(job) != packed.coefficients:
         raise InputError(
@@ -102,4 +111,8 @@ def _run_bundle(driver_build: str, batches: bytes) -> list[LevelSums]:
     if driver_build != build():  # a worker that joined after the check
         raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
     _keep_freed_memory()
-    return [_unpack(packed).run(batch) for packed, batch in pickle.loads(batches)]
+    try:
+        return [_unpack(packed).run(batch) for packed, batch in pickle.loads(batches)]
+    finally:
+        with _unpacking:
+            _note_imports(len(sys.modules))

@@ -146,7 +146,9 @@ class Noise(levyexp.LevelSampler):
     name = "noise"
 
     def sample(self, level, count, random):
-        return (values := LEVEL + random.standard_normal(count)), values
+        from late import SHIFT
+
+        return (values := LEVEL + SHIFT + random.standard_normal(count)), values
 """
 
 
@@ -154,14 +156,14 @@ def test_a_change_in_a_module_that_a_plugin_imports_reaches_the_workers(address,
     (tmp_path / "own.py").write_text(PLUGIN)
     (tmp_path / "own.yaml").write_text("{scheme: noise, epsilon: 0.05, estimators: mc, convergence: false}")
 
-    def run(source, folder=library):
-        words = ["run", "own.yaml", "--plugin=own.py", "--json", "--no-plot", "--scheduler", address]
-        options = importing_first(folder, settings=source) | {"cwd": tmp_path}
+    def run(level, shift, *flags, folder=library):
+        words = ["run", "own.yaml", "--plugin=own.py", "--json", "--no-plot", "--scheduler", address, *flags]
+        options = importing_first(folder, settings=f"LEVEL = {level}", late=f"SHIFT = {shift}") | {"cwd": tmp_path}
         return subprocess.run([sys.executable, "-m", "levyexp", *words], capture_output=True, text=True, **options)
 
-    for level in (1, 20):  # with no --force, so the checkpoint must notice too
-        assert json.loads(run(f"LEVEL = {level}").stdout)[0]["value"] == pytest.approx(level, abs=0.25)
-    assert "a worker's copy of the module settings differs" in run("LEVEL = 300", folder=tmp_path).stderr
+    for change in ((1, 0), (20, 0), (20, 50, "--force")):  # the checkpoint sees only the first module
+        assert json.loads(run(*change).stdout)[0]["value"] == pytest.approx(sum(change[:2]), abs=0.25)
+    assert "a worker's copy of the module settings differs" in run(300, 0, folder=tmp_path).stderr
 
 
 def test_a_global_that_only_the_driver_has_changed_is_a_message(address, library, monkeypatch):
