@@ -42,6 +42,8 @@ class Driver:
         self.multilevel = multilevel
         self.pilot = pilot_size(self.ladder)
         self.extra_rounds = 0
+        self.start: int | None = None
+        """The position of the level that the sum was last planned from."""
 
     def run(self) -> Sampling[Estimate]:
         halt = ""
@@ -53,8 +55,8 @@ class Driver:
                         raise Halt
                     yield from self.ledger.draw(requests)
         except Halt as reason:
-            halt = str(reason)
-        return conclude(self.ledger, self.epsilon, self.multilevel, halt)
+            halt, self.start = str(reason), None
+        return conclude(self.ledger, self.epsilon, self.start if self.multilevel else -1, halt)
 
     def _opening(self) -> list[Request]:
         first = self.ladder.first_level
@@ -132,7 +134,7 @@ class Driver:
 
     def _reduce_variance(self, variance: float, planned_cost: float) -> list[Request]:
         ledger, least = self.ledger, least_samples(self.ladder)
-        start = cheapest_start(ledger, variance, least) if self.multilevel else len(ledger.payoffs) - 1
+        start = self.start = cheapest_start(ledger, variance, least) if self.multilevel else len(ledger.payoffs) - 1
         terms = ledger.telescope(start)
         if variance_of(terms) <= variance and terms[0].size >= least:
             return self._settle_variance(terms)

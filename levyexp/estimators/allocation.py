@@ -34,14 +34,17 @@ def sample_sizes(terms: Sequence[Level], variance: float) -> list[float]:
 
 
 def cheapest_start(ledger: Ledger, variance: float, least_samples: float) -> int:
-    """Early levels can cost more than they save. This is the start that leaves the least still to pay."""
+    """Early levels can cost more than they save. This is the start that leaves the least still to pay.
 
-    def still_to_pay(start: int) -> float:
-        terms = ledger.telescope(start, likely=True)
+    Of several that leave nothing, it is the one with the least variance.
+    """
+
+    def still_to_pay(start: int) -> tuple[float, float]:
+        terms = ledger.for_choosing(start)
         scale = effort(terms) / variance
         owed = [scale * math.sqrt(term.variance * term.cost) - term.size * term.cost for term in terms]
         owed[0] = max(owed[0], (least_samples - terms[0].size) * terms[0].cost)
-        return sum(amount for amount in owed if amount > 0)
+        return sum(amount for amount in owed if amount > 0), variance_of(terms)
 
     return min(range(len(ledger.payoffs)), key=still_to_pay)
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from levyexp.estimators.base import Ladder, Request, Round, Sampling
@@ -10,6 +11,7 @@ from levyexp.estimators.moments import LevelSums, Moments
 
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3
+_CLEAR_ERRORS = 4
 _RARER = 2  # the events of a level may be this many times rarer than those of the level above
 
 
@@ -151,6 +153,19 @@ class Ledger:
             _PRIOR_EVENTS * event / prior + correction.size
         )
         return min(posterior, correction.variance)
+
+    def for_choosing(self, start: int) -> list[Level]:
+        """The likely terms from `start`, with the payoff's variance pooled over the levels unless it clearly differs.
+
+        Under a skewed payoff, the level whose variance came out lowest has a low mean too. To choose by it is a bias.
+        """
+        payoff, *corrections = self.telescope(start, likely=True)
+        pooled, own = reduce(Moments.merge, (level.moments for level in self.payoffs)), payoff.moments
+        noise = math.sqrt(pooled.kurtosis / own.size)  # of the log of a variance
+        if own.variance and abs(math.log(own.variance / pooled.variance)) < _CLEAR_ERRORS * noise:
+            seen = self.seen_variance(payoff.level, False) / own.variance * pooled.variance
+            payoff = payoff._replace(variance=seen + pooled.event_square / own.size + payoff.unseen)
+        return [payoff, *corrections]
 
     def telescope(self, start: int, likely: bool = False) -> list[Level]:
         """The terms of the sum that starts from the payoff at position `start`."""

@@ -52,9 +52,9 @@ class Unbiased(Estimator):
         try:
             yield from ledger.draw(_pilot(ladder))
         except Halt as reason:
-            return conclude(ledger, epsilon, True, str(reason))
+            return conclude(ledger, epsilon, None, str(reason))
         if is_hopeless(ladder) or not ladder.has_variance:
-            return conclude(ledger, epsilon, True, "")
+            return conclude(ledger, epsilon, None, "")
         return (yield from _Sampling(ledger, self.form == "coupled_sum").run(epsilon, random))
 
 
@@ -112,7 +112,7 @@ class _Sampling:
                     pooled = pooled.merge(moments)
             halt = reply.halt
         if not pooled.size:
-            return conclude(ledger, epsilon, True, halt or "")
+            return conclude(ledger, epsilon, None, halt or "")
         return self._report(pooled, bias, epsilon, halt)
 
     def _is_uninformed(self, pooled: Moments) -> bool:

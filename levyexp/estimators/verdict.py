@@ -53,11 +53,12 @@ def ladder_warnings(ladder: Ladder, samples: int) -> list[str]:
     return warnings
 
 
-def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Estimate:
+def conclude(ledger: Ledger, epsilon: float, start: int | None, halt: str) -> Estimate:
+    """`start` is the position of the sum's first level: −1 for the finest alone, or None for the best there is."""
     ladder = ledger.ladder
     if not ledger.payoffs:
         return Estimate.none(halt, ledger.cost, ledger.seconds)
-    terms = _best_sum(ledger) if multilevel else ledger.payoffs[-1:]
+    terms = ledger.telescope(_best_start(ledger) if start is None else start % len(ledger.payoffs))
     std_error = math.sqrt(variance_of(terms))
     bias = ladder.hidden_bias + _level_bias(ledger, epsilon)
     failures = list(_failures(ledger, terms, epsilon, std_error, bias, halt))
@@ -77,10 +78,9 @@ def conclude(ledger: Ledger, epsilon: float, multilevel: bool, halt: str) -> Est
     return Estimate(value, std_error, bias, rows, ledger.cost, ledger.seconds, failures, warnings)
 
 
-def _best_sum(ledger: Ledger) -> list[Level]:
-    least = least_samples(ledger.ladder)
-    sums = (ledger.telescope(start) for start in range(len(ledger.payoffs)))
-    return min(sums, key=lambda terms: (terms[0].size < least, variance_of(terms)))
+def _best_start(ledger: Ledger) -> int:
+    least, sums = least_samples(ledger.ladder), [ledger.for_choosing(start) for start in range(len(ledger.payoffs))]
+    return min(range(len(sums)), key=lambda start: (sums[start][0].size < least, variance_of(sums[start])))
 
 
 def _level_bias(ledger: Ledger, epsilon: float) -> float:

@@ -122,6 +122,8 @@ class StickSampler(PathSampler):
         self.weak_rate = math.log2(1 + 1 / max(index, 1))
         if self.needs.extremum_time:
             self.weak_rate = min(self.weak_rate, 0.75)
+        if self.is_rough:  # a far barrier's corrections peak at about this level
+            self.settling_level = 3
         self.variance_rate = self.weak_rate if self.needs.barrier or self.needs.extremum_time else 1.0
 
     def cost(self, level: int, coupled: bool) -> float:
