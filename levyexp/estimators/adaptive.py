@@ -25,6 +25,7 @@ _FIRST_STAGE_COST = 1e8
 _BIAS_COST_SHARE = 0.006
 # Where no amount of work is sure to help (nothing varies, or the variance is infinite), stop at this cost.
 FRUITLESS_COST = 1e8
+_CHEAP_COST = 1e7
 _BLANK_DEPTH = 6
 _LARGEST_VARIANCE_DOUBT = 0.2
 _MOST_EXTRA_ROUNDS = 12
@@ -155,6 +156,11 @@ class Driver:
 
     def _settle_variance(self, terms: list[Level]) -> list[Request]:
         """An error bar that rests on a few rare events is itself unsure, so double the term that is most to blame."""
+        payoff = terms[0]
+        # Where the model's figure carries the error bar, the sample gets the chance to show more while that is cheap.
+        is_thin = payoff.moments.events < _LARGEST_VARIANCE_DOUBT**-2 and payoff.unseen > payoff.variance / 4
+        if is_thin and self.ledger.cost < _CHEAP_COST:
+            return [Request(payoff.level, payoff.size, False)]
         doubt, culprit = variance_doubt(terms)
         if doubt <= _LARGEST_VARIANCE_DOUBT or self.extra_rounds == _MOST_EXTRA_ROUNDS:
             return []

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import CALL, GBM, KOU, MERTON, assert_honest
+from tests.support import CALL, GBM, KOU, MERTON, assert_honest, run
 
 BETA = {"name": "beta_class", "spot": 100, "rate": 0.05, "c1": 8, "a1": 1.5, "b1": 10, "lambda1": 1.5}
 BETA |= {"c2": 8, "a2": 1, "b2": 8, "lambda2": 1.5}
@@ -35,3 +35,9 @@ def test_a_pilot_that_suffices_is_not_searched_for_its_luckiest_level():
     rows = assert_honest(model, CALL | {"strike": 101, "maturity": 0.06}, "milstein", 0.016, repeats=150).estimates
     errors = rows["value"] - rows["reference"]
     assert abs(errors.mean()) < 4.5 * errors.sem()
+
+
+def test_a_pilot_that_missed_a_far_strike_by_bad_luck_is_not_believed():
+    model = {"name": "cgmy", "spot": 100, "sigma": 0.41, "C": 0.04, "G": 2, "M": 8, "Y": 0}
+    rows = run(model, CALL | {"type": "put", "strike": 55, "maturity": 0.17}, "sb", epsilon=0.01, repeats=100).estimates
+    assert rows["samples"].min() * 1.5e-3 > 20  # about that share of the paths end in the money
