@@ -114,6 +114,7 @@ def test_every_scheme_is_right_or_declines_and_few_decline(block):
         (KOU | {"jump_rate": 0.05, "eta_down": 0.1}, CALL | {"type": "put", "strike": 170, "maturity": 0.1}),
         (KOU | {"sigma": 0, "jump_rate": 5, "p_up": 0.06, "eta_down": 0.14}, {"name": "lookback", "maturity": 1.7}),
         (GBM | {"sigma": 0.087}, KNOCK_IN | {"strike": 101.2, "barrier": 95.8, "maturity": 0.0625}),
+        (GBM | {"sigma": 3e-4}, {"name": "log_maximum"}),
     ],
 )
 def test_problems_of_the_kinds_that_it_has_found(model, payoff):

@@ -13,6 +13,8 @@ _SLOWEST_RATE = 0.05
 _FASTEST_UNDECLARED_RATE = 2.0
 # Extrapolating a correction by one level is taken to be wrong by this fraction.
 _MISFIT_PER_LEVEL = 0.1
+# Corrections that have not yet peaked are taken to add up to this many times the finest.
+_GROWING_TAIL = 30
 
 
 class Bias(NamedTuple):
@@ -81,4 +83,10 @@ def has_peaked(corrections: Sequence[Level], tolerance: float) -> bool:
     """Whether the corrections have begun to shrink, or are too small to matter. Until then no tail can be summed."""
     finest = corrections[-1].moments.magnitude + corrections[-1].std_error
     peak = max((c.moments.magnitude - c.std_error for c in corrections[:-1]), default=0.0)
-    return finest < 0.9 * peak or finest < tolerance / 30
+    return finest < 0.9 * peak or finest < tolerance / _GROWING_TAIL
+
+
+def growing_tail(corrections: Sequence[Level]) -> float:
+    """What corrections that are too small to matter, but still growing, may add up to."""
+    *earlier, finest = (correction.moments.magnitude for correction in corrections)
+    return _GROWING_TAIL * finest if finest > max(earlier, default=0.0) else 0.0

@@ -109,8 +109,8 @@ class Ledger:
         """Adds to each variance one more event than was seen.
 
         A level with few events of its own borrows their size from the level above, so that a pilot which saw no
-        barrier crossing does not pass for a variance of zero. Under a rough payoff, so does a level with too few
-        samples to have met the events above: it may have many small ones. The addition fades as 1 / samples.
+        barrier crossing does not pass for a variance of zero. So does a payoff, or a rough payoff's correction, with
+        too few samples to have met those events: it may have many small ones. The addition fades as 1 / samples.
         """
         levels: list[int] = []
         for level in sorted(self._fine):
@@ -118,17 +118,19 @@ class Ledger:
                 break  # halted before this level's first batch
             levels.append(level)
         lender = max((self._fine[level] for level in levels), key=lambda m: m.event_square, default=Moments())
-        self.payoffs = [self._assessed(level, False, self._events_of(self._fine[level], lender)) for level in levels]
+        self.payoffs = [
+            self._assessed(level, False, self._events_of(self._fine[level], lender, True)) for level in levels
+        ]
         self.corrections, self.likely_corrections = [], []
         for level in levels[1:]:
-            lender = self._events_of(self._diff[level], lender)
+            lender = self._events_of(self._diff[level], lender, self.ladder.is_rough)
             correction = self._assessed(level, True, lender)
             self.corrections.append(correction)
             self.likely_corrections.append(correction._replace(variance=self._likely_variance(correction, lender)))
 
-    def _events_of(self, own: Moments, lender: Moments) -> Moments:
-        """The sample whose events stand for this one's."""
-        is_short = self.ladder.is_rough and own.size < _RARER * ENOUGH_EVENTS * lender.kurtosis
+    def _events_of(self, own: Moments, lender: Moments, is_alike: bool) -> Moments:
+        """The sample whose events stand for this one's. `is_alike` says that they should be of one size."""
+        is_short = is_alike and own.size < _RARER * ENOUGH_EVENTS * lender.kurtosis
         return lender if (own.events < ENOUGH_EVENTS or is_short) and lender.event_square > own.event_square else own
 
     def _assessed(self, level: int, coupled: bool, events: Moments) -> Level:
@@ -161,8 +163,8 @@ class Ledger:
         """
         payoff, *corrections = self.telescope(start, likely=True)
         pooled, own = reduce(Moments.merge, (level.moments for level in self.payoffs)), payoff.moments
-        noise = math.sqrt(pooled.kurtosis / own.size)  # of the log of a variance
-        if own.variance and abs(math.log(own.variance / pooled.variance)) < _CLEAR_ERRORS * noise:
+        noise = pooled.variance * math.sqrt(pooled.kurtosis / own.size)
+        if own.variance and abs(own.variance - pooled.variance) < _CLEAR_ERRORS * noise:
             seen = self.seen_variance(payoff.level, False) / own.variance * pooled.variance
             payoff = payoff._replace(variance=seen + pooled.event_square / own.size + payoff.unseen)
         return [payoff, *corrections]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from levyexp.estimators.base import Estimate, Ladder, Term, is_exact_at
-from levyexp.estimators.bias import has_peaked, remaining_bias
+from levyexp.estimators.bias import growing_tail, has_peaked, remaining_bias
 from levyexp.estimators.ledger import Ledger, Level, variance_of
 from levyexp.estimators.reach import is_hopeless, least_samples, out_of_reach, samples_to_meet_jumps
 
@@ -62,6 +62,8 @@ def conclude(ledger: Ledger, epsilon: float, start: int | None, halt: str) -> Es
     std_error = math.sqrt(variance_of(terms))
     bias = ladder.hidden_bias + _level_bias(ledger, epsilon)
     failures = list(_failures(ledger, terms, epsilon, std_error, bias, halt))
+    if ledger.corrections and not is_exact_at(ladder, ledger.top):  # small beside ε need not be small beside the noise
+        bias = max(bias, min(growing_tail(ledger.corrections), math.sqrt(max(epsilon**2 - std_error**2, 0))))
     warnings = ladder_warnings(ladder, sum(term.size for term in terms))
     doubt, culprit = variance_doubt(terms)
     if ledger.is_blank or terms[0].size < least_samples(ladder) or not ladder.has_variance:
