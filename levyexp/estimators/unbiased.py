@@ -75,7 +75,8 @@ class _Sampling:
         self.centre = base.mean
         """Subtracted from the coarsest term, so that its mean adds nothing to a single-term sample's variance."""
         squares = [base.variance, *(term.variance + term.mean**2 for term in corrections)]
-        last = ledger.likely_corrections[-1].variance if ledger.corrections else 0.0
+        # The mean counts too: with little noise it is most of a correction.
+        last = sum(term.variance + term.mean**2 for term in ledger.likely_corrections[-1:])
         ratio = 2 ** (-0.9 * (self.ladder.variance_rate or 1))  # a tail too light would give rare, huge samples
         squares += [last * ratio**k for k in range(1, len(self.levels) - len(squares) + 1)]
         squares_array = np.maximum(squares, (max(squares) or 1) * 1e-6 * ratio ** np.arange(len(squares)))
