@@ -1,5 +1,6 @@
 """Problems with known answers, and the ways to check a run against them."""
 
+import json
 import math
 from pathlib import Path
 
@@ -62,6 +63,14 @@ def assert_honest(model, payoff, scheme, epsilon, repeats, **keys):
     assert row["rmse_observed"] <= epsilon * (1 + 3.5 / math.sqrt(2 * repeats)), row.to_dict()
     assert row["coverage"] >= 0.95 - 3.5 * math.sqrt(0.05 * 0.95 / repeats), row.to_dict()
     return result
+
+
+def assert_plugin_is_right(cli, plugin):
+    """The config beside it gives the true value."""
+    ran = cli("run", plugin.with_suffix(".yaml"), "--plugin", plugin, "--json", "--no-plot")
+    assert ran.status == 0, ran.err
+    for row in json.loads(ran.out):
+        assert abs(row["value"] - row["reference"]) < ERRORS * row["std_error"] + row["bias"] < 0.01 * row["reference"]
 
 
 def assert_mean(samples, expected):

@@ -8,7 +8,7 @@ import pytest
 import levyexp
 from levyexp.models import MODELS
 from levyexp.models.base import LevyModel
-from tests.support import CALL, ERRORS, GBM, MERTON, ROOT, assert_right, estimate
+from tests.support import CALL, ERRORS, GBM, MERTON, ROOT, assert_plugin_is_right, assert_right, estimate
 
 EXAMPLES = sorted((ROOT / "configs" / "plugins").glob("*.py"))
 
@@ -62,10 +62,7 @@ class Seasonal(levyexp.SDE):
 
 @pytest.mark.parametrize("plugin", EXAMPLES, ids=lambda path: path.stem)
 def test_the_documented_examples_reach_their_known_values(cli, plugin):
-    ran = cli("run", plugin.with_suffix(".yaml"), "--plugin", plugin, "--json", "--no-plot")
-    assert ran.status == 0, ran.err
-    for row in json.loads(ran.out):
-        assert abs(row["value"] - row["reference"]) < ERRORS * row["std_error"] + row["bias"] < 0.01 * row["reference"]
+    assert_plugin_is_right(cli, plugin)
 
 
 @pytest.mark.parametrize(
