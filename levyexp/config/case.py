@@ -23,7 +23,7 @@ from levyexp.schemes.choice import Auto, applicable_schemes, obstacle_to, why_no
 from levyexp.schemes.custom import LevelSampler, NoModel, NoPayoff
 from levyexp.spelling import Count, Positive, fold, is_list, parse_integer, parse_number, shown
 
-Level = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
+LevelNumber = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
 Epsilon = Annotated[float, Field(ge=1e-50, le=1e50), BeforeValidator(parse_number)]
 
 
@@ -80,7 +80,7 @@ class Case(Parameters):
     """One seed gives the same digits for any number of workers."""
     confidence: Annotated[float, Field(gt=0, lt=1), BeforeValidator(parse_number)] = 0.95
     """The confidence level of the intervals."""
-    max_level: Level | None = None
+    max_level: LevelNumber | None = None
     """No estimator goes beyond this level."""
     max_seconds: Positive | None = None
     """Sampling stops after this long, and what was reached is reported with status 3."""

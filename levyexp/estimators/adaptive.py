@@ -7,9 +7,9 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 import math
 
 from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
-from levyexp.estimators.base import Estimate, Ladder, Request, Sampling, deepest_useful, is_exact_at
+from levyexp.estimators.base import Estimate, LevelInfo, Request, Sampling, deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
-from levyexp.estimators.ledger import Halt, Ledger, Level, variance_of
+from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import is_hopeless, least_samples
 from levyexp.estimators.verdict import conclude, variance_doubt
 
@@ -31,17 +31,17 @@ _LARGEST_VARIANCE_DOUBT = 0.2
 _MOST_EXTRA_ROUNDS = 12
 
 
-def pilot_size(ladder: Ladder) -> int:
-    return _PILOT if is_hopeless(ladder) else max(_PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * ladder.weight_moment))
+def pilot_size(info: LevelInfo) -> int:
+    return _PILOT if is_hopeless(info) else max(_PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * info.weight_moment))
 
 
 class Driver:
-    def __init__(self, ledger: Ledger, epsilon: float, multilevel: bool) -> None:
-        self.ledger = ledger
-        self.ladder = ledger.ladder
+    def __init__(self, stats: LevelStatistics, epsilon: float, multilevel: bool) -> None:
+        self.stats = stats
+        self.info = stats.info
         self.epsilon = epsilon
         self.multilevel = multilevel
-        self.pilot = pilot_size(self.ladder)
+        self.pilot = pilot_size(self.info)
         self.extra_rounds = 0
         self.start: int | None = None
         """The position of the level that the sum was last planned from."""
@@ -49,76 +49,76 @@ class Driver:
     def run(self) -> Sampling[Estimate]:
         halt = ""
         try:
-            yield from self.ledger.draw(self._opening())
-            for tolerance in [] if is_hopeless(self.ladder) else self._stages():
-                while requests := self._next_round(max(tolerance, self.ladder.hidden_bias / 0.9)):
-                    if not self.ladder.has_variance and self.ledger.cost + self.ledger.price(requests) > FRUITLESS_COST:
+            yield from self.stats.draw(self._opening())
+            for tolerance in [] if is_hopeless(self.info) else self._stages():
+                while requests := self._next_round(max(tolerance, self.info.hidden_bias / 0.9)):
+                    if not self.info.has_variance and self.stats.cost + self.stats.price(requests) > FRUITLESS_COST:
                         raise Halt
-                    yield from self.ledger.draw(requests)
+                    yield from self.stats.draw(requests)
         except Halt as reason:
             halt, self.start = str(reason), None
-        return conclude(self.ledger, self.epsilon, self.start if self.multilevel else -1, halt)
+        return conclude(self.stats, self.epsilon, self.start if self.multilevel else -1, halt)
 
     def _opening(self) -> list[Request]:
-        first = self.ladder.first_level
-        top = min(first + self.ladder.shallowest_stop, deepest_useful(self.ladder))
+        first = self.info.first_level
+        top = min(first + self.info.shallowest_stop, deepest_useful(self.info))
         return [self._pilot_of(level) for level in range(first, top + 1)]
 
     def _stages(self) -> list[float]:
-        finest = self.ledger.payoffs[-1]
+        finest = self.stats.payoffs[-1]
         loosest = math.sqrt(finest.variance * finest.cost / _FIRST_STAGE_COST)
         count = math.ceil(math.log(max(loosest / self.epsilon, 1), 4))
         return [self.epsilon * 4**k for k in range(count, -1, -1)]
 
     def _next_round(self, tolerance: float) -> list[Request]:
-        ledger, ladder = self.ledger, self.ladder
-        if ledger.is_blank:
+        stats, info = self.stats, self.info
+        if stats.is_blank:
             return self._search_for_variation()
-        has_tail = bool(ledger.corrections) and not is_exact_at(ladder, ledger.top)
-        bias = remaining_bias(ledger.corrections, ladder) if has_tail else Bias()
-        goal = max(self.epsilon, ladder.hidden_bias / 0.9)
-        forecast = cheapest_depth(ledger, bias.at_rate(ladder.weak_rate), goal, self.multilevel, self.pilot)
-        ledger.planned_cost = max(forecast.cost, least_samples(ladder) * ledger.payoffs[-1].cost)
-        plan = cheapest_depth(ledger, bias, tolerance, self.multilevel, self.pilot)
+        has_tail = bool(stats.corrections) and not is_exact_at(info, stats.top)
+        bias = remaining_bias(stats.corrections, info) if has_tail else Bias()
+        goal = max(self.epsilon, info.hidden_bias / 0.9)
+        forecast = cheapest_depth(stats, bias.at_rate(info.weak_rate), goal, self.multilevel, self.pilot)
+        stats.planned_cost = max(forecast.cost, least_samples(info) * stats.payoffs[-1].cost)
+        plan = cheapest_depth(stats, bias, tolerance, self.multilevel, self.pilot)
         if has_tail:
-            if not has_peaked(ledger.corrections, tolerance):
+            if not has_peaked(stats.corrections, tolerance):
                 return self._look_for_peak()
-            if bias.noise > (noise := NOISE_SHARE * max(tolerance - ladder.hidden_bias, bias.signal)):
+            if bias.noise > (noise := NOISE_SHARE * max(tolerance - info.hidden_bias, bias.signal)):
                 return self._sharpen(bias, noise)
-            if plan.level > ledger.top:  # half of the way, as the extrapolation is rough
-                return self._deepen(math.ceil((plan.level - ledger.top) / 2) if self._cost_is_linear() else 1)
-        return self._reduce_variance(variance_target(tolerance, bias.bound + ladder.hidden_bias), plan.cost)
+            if plan.level > stats.top:  # half of the way, as the extrapolation is rough
+                return self._deepen(math.ceil((plan.level - stats.top) / 2) if self._cost_is_linear() else 1)
+        return self._reduce_variance(variance_target(tolerance, bias.bound + info.hidden_bias), plan.cost)
 
     def _cost_is_linear(self) -> bool:
-        level = min(self.ladder.first_level + 12, self.ladder.last_level)
-        return level > 1 and self.ladder.cost(level, True) < 1.1 * self.ladder.cost(level - 1, True)
+        level = min(self.info.first_level + 12, self.info.last_level)
+        return level > 1 and self.info.cost(level, True) < 1.1 * self.info.cost(level - 1, True)
 
     def _pilot_of(self, level: int) -> Request:
-        coupled = level > self.ladder.first_level
-        affordable = 0 if self._cost_is_linear() else int(_OPENING_COST / self.ladder.cost(level, coupled))
+        coupled = level > self.info.first_level
+        affordable = 0 if self._cost_is_linear() else int(_OPENING_COST / self.info.cost(level, coupled))
         return Request(level, max(self.pilot, min(affordable, _OPENING_PILOT)), coupled)
 
     def _deepen(self, levels: int) -> list[Request]:
         """Every new level gets a pilot of its own."""
-        return [self._pilot_of(self.ledger.top + 1 + k) for k in range(levels)]
+        return [self._pilot_of(self.stats.top + 1 + k) for k in range(levels)]
 
     def _search_for_variation(self) -> list[Request]:
-        ledger, ladder = self.ledger, self.ladder
-        if ledger.top < min(ladder.first_level + _BLANK_DEPTH, deepest_useful(ladder)):
+        stats, info = self.stats, self.info
+        if stats.top < min(info.first_level + _BLANK_DEPTH, deepest_useful(info)):
             return self._deepen(1)
-        finest = ledger.payoffs[-1]
-        if 4 * ledger.cost > FRUITLESS_COST:
+        finest = stats.payoffs[-1]
+        if 4 * stats.cost > FRUITLESS_COST:
             raise Halt
-        return [Request(finest.level, 3 * finest.size, bool(ledger.corrections))]
+        return [Request(finest.level, 3 * finest.size, bool(stats.corrections))]
 
     def _look_for_peak(self) -> list[Request]:
-        corrections = self.ledger.corrections
+        corrections = self.stats.corrections
         peak = max(corrections, key=lambda correction: correction.moments.magnitude)
         candidates = [peak] * (peak not in corrections[-WINDOW:]) + corrections[-WINDOW:]  # a peak may be one outlier
         unclear = [c for c in candidates if c.std_error > 0.1 * peak.moments.magnitude]
         if unclear:
             return [Request(correction.level, correction.size, True) for correction in unclear]
-        if self.ledger.top >= self.ladder.last_level:
+        if self.stats.top >= self.info.last_level:
             raise Halt
         return self._deepen(1)
 
@@ -127,23 +127,23 @@ class Driver:
 
         The coarser of them have larger means for less work, and so get more of it.
         """
-        window = self.ledger.corrections[-WINDOW:]
-        shares = [min(bias.ratio ** (correction.level - self.ledger.top), 10) for correction in window]
+        window = self.stats.corrections[-WINDOW:]
+        shares = [min(bias.ratio ** (correction.level - self.stats.top), 10) for correction in window]
         growth = min(max((bias.noise / noise) ** 2, 1.5), 4)
         spend = growth * min(c.size * c.cost / share for c, share in zip(window, shares, strict=True))
         return _top_up([(c, spend * share / c.cost, True) for c, share in zip(window, shares, strict=True)])
 
     def _reduce_variance(self, variance: float, planned_cost: float) -> list[Request]:
-        ledger, least = self.ledger, least_samples(self.ladder)
-        start = self.start = cheapest_start(ledger, variance, least) if self.multilevel else len(ledger.payoffs) - 1
-        terms = ledger.telescope(start)
+        stats, least = self.stats, least_samples(self.info)
+        start = self.start = cheapest_start(stats, variance, least) if self.multilevel else len(stats.payoffs) - 1
+        terms = stats.telescope(start)
         if variance_of(terms) <= variance and terms[0].size >= least:
             return self._settle_variance(terms)
-        likely = ledger.telescope(start, likely=True)
+        likely = stats.telescope(start, likely=True)
         sizes = self.sizes_for(likely if variance_of(likely) > variance else terms, variance)
         sizes[0] = max(sizes[0], least)
         wanted = {(term.level, term is not terms[0]): (term, size) for term, size in zip(terms, sizes, strict=True)}
-        for correction in ledger.corrections[-WINDOW:]:
+        for correction in stats.corrections[-WINDOW:]:
             share = _BIAS_COST_SHARE * planned_cost / correction.cost
             if share > 1.5 * max(correction.size, wanted.get((correction.level, True), (correction, 0))[1]):
                 wanted[correction.level, True] = correction, share
@@ -151,15 +151,15 @@ class Driver:
             [(term, _first_instalment(term, size), coupled) for (_, coupled), (term, size) in wanted.items()]
         )
 
-    def sizes_for(self, terms: list[Level], variance: float) -> list[float]:
+    def sizes_for(self, terms: list[SampledTerm], variance: float) -> list[float]:
         return sample_sizes(terms, 0.99 * variance)
 
-    def _settle_variance(self, terms: list[Level]) -> list[Request]:
+    def _settle_variance(self, terms: list[SampledTerm]) -> list[Request]:
         """An error bar that rests on a few rare events is itself unsure, so double the term that is most to blame."""
         payoff = terms[0]
         # Where the model's figure carries the error bar, the sample gets the chance to show more while that is cheap.
         is_thin = payoff.moments.events < _LARGEST_VARIANCE_DOUBT**-2 and payoff.unseen > payoff.variance / 4
-        if is_thin and self.ledger.cost < _CHEAP_COST:
+        if is_thin and self.stats.cost < _CHEAP_COST:
             return [Request(payoff.level, payoff.size, False)]
         doubt, culprit = variance_doubt(terms)
         if doubt <= _LARGEST_VARIANCE_DOUBT or self.extra_rounds == _MOST_EXTRA_ROUNDS:
@@ -168,12 +168,12 @@ class Driver:
         return [Request(culprit.level, culprit.size, culprit is not terms[0])]
 
 
-def _first_instalment(term: Level, size: float) -> float:
+def _first_instalment(term: SampledTerm, size: float) -> float:
     """A large order is placed in parts, so that the variance is known better before the last one."""
     return size if size < 2 * term.size else min(0.8 * size, _GROWTH * term.size)
 
 
-def _top_up(targets: list[tuple[Level, float, bool]]) -> list[Request]:
+def _top_up(targets: list[tuple[SampledTerm, float, bool]]) -> list[Request]:
     return [
         Request(term.level, math.ceil(size - term.size), coupled) for term, size, coupled in targets if size > term.size
     ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from levyexp.estimators.base import deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias
-from levyexp.estimators.ledger import Ledger, Level, variance_of
+from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.rates import Point, fit_decay
 
 # The estimated bias is the least certain part of the error, so it never gets more of the tolerance than this.
@@ -15,12 +15,12 @@ LARGEST_BIAS_SHARE = 0.75
 NOISE_SHARE = 0.25
 
 
-def effort(terms: Sequence[Level]) -> float:
+def effort(terms: Sequence[SampledTerm]) -> float:
     """Σ √(V·C). Its square over the variance wanted is the least cost that reaches that variance."""
     return sum(math.sqrt(term.variance * term.cost) for term in terms)
 
 
-def sample_sizes(terms: Sequence[Level], variance: float) -> list[float]:
+def sample_sizes(terms: Sequence[SampledTerm], variance: float) -> list[float]:
     """N ∝ √(V/C), after crediting the terms that already have more than their share."""
     short = list(terms)
     while short:
@@ -33,20 +33,20 @@ def sample_sizes(terms: Sequence[Level], variance: float) -> list[float]:
     return [scale * math.sqrt(term.variance / term.cost) if term in short else term.size for term in terms]
 
 
-def cheapest_start(ledger: Ledger, variance: float, least_samples: float) -> int:
+def cheapest_start(stats: LevelStatistics, variance: float, least_samples: float) -> int:
     """Early levels can cost more than they save. This is the start that leaves the least still to pay.
 
     Of several that leave nothing, it is the one with the least variance.
     """
 
     def still_to_pay(start: int) -> tuple[float, float]:
-        terms = ledger.for_choosing(start)
+        terms = stats.for_choosing(start)
         scale = effort(terms) / variance
         owed = [scale * math.sqrt(term.variance * term.cost) - term.size * term.cost for term in terms]
         owed[0] = max(owed[0], (least_samples - terms[0].size) * terms[0].cost)
         return sum(amount for amount in owed if amount > 0), variance_of(terms)
 
-    return min(range(len(ledger.payoffs)), key=still_to_pay)
+    return min(range(len(stats.payoffs)), key=still_to_pay)
 
 
 class Depth(NamedTuple):
@@ -54,34 +54,34 @@ class Depth(NamedTuple):
     cost: float
 
 
-def cheapest_depth(ledger: Ledger, bias: Bias, tolerance: float, multilevel: bool, pilot: int) -> Depth:
+def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multilevel: bool, pilot: int) -> Depth:
     """The finest level that meets the tolerance at least cost, by extrapolating the bias and the variances.
 
     The variance gets all of the squared tolerance that the bias leaves.
     """
-    ladder, finest = ledger.ladder, ledger.payoffs[-1]
-    starts = range(len(ledger.payoffs) if multilevel else 0)
-    summed = min((effort(ledger.telescope(start, likely=True)) for start in starts), default=math.inf)
-    fitted = fit_decay([Point(c.level, c.variance, 0.0) for c in ledger.corrections], WINDOW)
-    variance_ratio = 2 ** -(ladder.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
-    correction_variance = ledger.likely_corrections[-1].variance if ledger.corrections else 0.0
-    last = max(deepest_useful(ladder), finest.level)
-    noise = min(bias.noise, NOISE_SHARE * (tolerance - ladder.hidden_bias))
+    info, finest = stats.info, stats.payoffs[-1]
+    starts = range(len(stats.payoffs) if multilevel else 0)
+    summed = min((effort(stats.telescope(start, likely=True)) for start in starts), default=math.inf)
+    fitted = fit_decay([Point(c.level, c.variance, 0.0) for c in stats.corrections], WINDOW)
+    variance_ratio = 2 ** -(info.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
+    correction_variance = stats.likely_corrections[-1].variance if stats.corrections else 0.0
+    last = max(deepest_useful(info), finest.level)
+    noise = min(bias.noise, NOISE_SHARE * (tolerance - info.hidden_bias))
     best, signal, pilots = None, bias.signal, 0.0
     for level in range(finest.level, last + 1):
         forfeited = 0.0
         if level > finest.level:
             signal *= bias.ratio
             correction_variance *= variance_ratio
-            summed += math.sqrt(correction_variance * ledger.cost_of(level, True))
-            pilots += max(pilot, ledger.corrections[-1].size / 2) * ledger.cost_of(level, True)
+            summed += math.sqrt(correction_variance * stats.cost_of(level, True))
+            pilots += max(pilot, stats.corrections[-1].size / 2) * stats.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
         left = signal + noise  # a new level shrinks the bias, but not the doubt about it
-        left *= not is_exact_at(ladder, level)
-        if left > LARGEST_BIAS_SHARE * (tolerance - ladder.hidden_bias) and level < last:
+        left *= not is_exact_at(info, level)
+        if left > LARGEST_BIAS_SHARE * (tolerance - info.hidden_bias) and level < last:
             continue
-        variance = variance_target(tolerance, left + ladder.hidden_bias)
-        single = finest.variance * ledger.cost_of(level, False) / variance + forfeited
+        variance = variance_target(tolerance, left + info.hidden_bias)
+        single = finest.variance * stats.cost_of(level, False) / variance + forfeited
         depth = Depth(level, min(summed**2 / variance, single) + pilots)
         if best is not None and depth.cost >= best.cost:
             break

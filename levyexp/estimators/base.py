@@ -16,7 +16,7 @@ from levyexp.component import Component, Feature
 from levyexp.estimators.moments import LevelSums
 
 
-class Ladder(Protocol):
+class LevelInfo(Protocol):
     """What an estimator knows of the levels that it samples."""
 
     first_level: int
@@ -60,13 +60,13 @@ class Ladder(Protocol):
         """The same for each control variate."""
 
 
-def is_exact_at(ladder: Ladder, level: int) -> bool:
-    return ladder.exact_level is not None and level >= ladder.exact_level
+def is_exact_at(info: LevelInfo, level: int) -> bool:
+    return info.exact_level is not None and level >= info.exact_level
 
 
-def deepest_useful(ladder: Ladder) -> int:
-    exact = ladder.last_level if ladder.exact_level is None else ladder.exact_level
-    return max(min(ladder.last_level, exact), ladder.first_level)
+def deepest_useful(info: LevelInfo) -> int:
+    exact = info.last_level if info.exact_level is None else info.exact_level
+    return max(min(info.last_level, exact), info.first_level)
 
 
 class Request(NamedTuple):
@@ -85,8 +85,8 @@ class Request(NamedTuple):
     sobol_start: int | None = None
     """If given, the samples are those of the level's Sobol sequence from this one on."""
 
-    def sample_cost(self, ladder: Ladder) -> float:
-        return ladder.cost(self.level, self.coupled) * (1 + self.antithetic)
+    def sample_cost(self, info: LevelInfo) -> float:
+        return info.cost(self.level, self.coupled) * (1 + self.antithetic)
 
 
 class Round(NamedTuple):
@@ -152,5 +152,5 @@ class Estimator(Component):
         return f"{self.name}({options})" if options else self.name
 
     @abstractmethod
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
         """`random` is for an estimator's own choices, such as random levels."""

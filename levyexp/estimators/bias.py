@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from levyexp.estimators.base import Ladder
-from levyexp.estimators.ledger import Level
+from levyexp.estimators.base import LevelInfo
+from levyexp.estimators.level_statistics import SampledTerm
 from levyexp.estimators.rates import Point, fit_decay
 
 WINDOW = 4
@@ -37,16 +37,16 @@ class Bias(NamedTuple):
         return Bias(self.signal * scale, self.noise * scale, ratio)
 
 
-def weak_rate(corrections: Sequence[Level], ladder: Ladder) -> float:
+def weak_rate(corrections: Sequence[SampledTerm], info: LevelInfo) -> float:
     """The declared rate, lowered as far as the samples demand. Nothing clamps it at 1/2."""
     # The strong error falls no faster than the bias, and is far easier to measure.
     strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections[-3:]])
-    if ladder.weak_rate is None:
+    if info.weak_rate is None:
         prior, doubt, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
     else:
-        prior = ladder.weak_rate
-        if strong and ladder.variance_rate:  # while it falls short of its own rate, the levels are not yet asymptotic
-            prior *= min(max((strong.value + strong.std_error) / (0.9 * ladder.variance_rate / 2), 0.3), 1)
+        prior = info.weak_rate
+        if strong and info.variance_rate:  # while it falls short of its own rate, the levels are not yet asymptotic
+            prior *= min(max((strong.value + strong.std_error) / (0.9 * info.variance_rate / 2), 0.3), 1)
         doubt, ceiling = 0.3 * prior, prior
     rate = prior
     if fitted := fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
@@ -55,16 +55,16 @@ def weak_rate(corrections: Sequence[Level], ladder: Ladder) -> float:
     return max(min(rate, ceiling), _SLOWEST_RATE)
 
 
-def remaining_bias(corrections: Sequence[Level], ladder: Ladder) -> Bias:
+def remaining_bias(corrections: Sequence[SampledTerm], info: LevelInfo) -> Bias:
     """Each of the last few corrections gives its own view of the bias at the finest level, and these are averaged.
 
     The bias is taken to be in proportion to 1 / (2^(rate·l) + 2^(rate·settling_level)). That is a geometric tail once
     the levels have settled. Before then, a correction is small beside the bias that remains.
     """
-    rate = weak_rate(corrections, ladder)
+    rate = weak_rate(corrections, info)
 
     def profile(level: int) -> float:
-        return 1 / (2 ** (rate * level) + 2 ** (rate * ladder.settling_level))
+        return 1 / (2 ** (rate * level) + 2 ** (rate * info.settling_level))
 
     weighted = squares = weights = precision = least = 0.0
     for distance, correction in enumerate(reversed(corrections[-WINDOW:])):
@@ -79,14 +79,14 @@ def remaining_bias(corrections: Sequence[Level], ladder: Ladder) -> Bias:
     return Bias(signal, 1 / math.sqrt(precision), 2**-rate)
 
 
-def has_peaked(corrections: Sequence[Level], tolerance: float) -> bool:
+def has_peaked(corrections: Sequence[SampledTerm], tolerance: float) -> bool:
     """Whether the corrections have begun to shrink, or are too small to matter. Until then no tail can be summed."""
     finest = corrections[-1].moments.magnitude + corrections[-1].std_error
     peak = max((c.moments.magnitude - c.std_error for c in corrections[:-1]), default=0.0)
     return finest < 0.9 * peak or finest < tolerance / _GROWING_TAIL
 
 
-def growing_tail(corrections: Sequence[Level]) -> float:
+def growing_tail(corrections: Sequence[SampledTerm]) -> float:
     """What corrections that are too small to matter, but still growing, may add up to."""
     *earlier, finest = (correction.moments.magnitude for correction in corrections)
     return _GROWING_TAIL * finest if finest > max(earlier, default=0.0) else 0.0

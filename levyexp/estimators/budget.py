@@ -3,38 +3,36 @@
 import math
 
 from levyexp.errors import InputError
-from levyexp.estimators.base import Estimate, Ladder, Request, Round, Sampling, Term, is_exact_at
+from levyexp.estimators.base import Estimate, LevelInfo, Request, Round, Sampling, Term, is_exact_at
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import cross_fitted
-from levyexp.estimators.ledger import Halt, Ledger
+from levyexp.estimators.level_statistics import Halt, LevelStatistics
 from levyexp.estimators.verdict import observed_terms, report
 
 _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4
 
 
-def spend_on_levels(ledger: Ledger, level: int, budget: float, measure: bool) -> Sampling[Estimate]:
+def spend_on_levels(stats: LevelStatistics, level: int, budget: float, measure: bool) -> Sampling[Estimate]:
     """N ∝ √(V/C): with the variances that the scheme's rate predicts, as in (3.12), or those that a pilot measures."""
-    ladder = ledger.ladder
-    levels = range(ladder.first_level, level + 1)
-    costs = [ledger.cost_of(each, each > levels[0]) for each in levels]
-    _check(ladder, level, budget, sum(costs))
-    predicted = [2 ** (-(ladder.variance_rate or 1) * each) for each in levels]
+    info = stats.info
+    levels = range(info.first_level, level + 1)
+    costs = [stats.cost_of(each, each > levels[0]) for each in levels]
+    _check(info, level, budget, sum(costs))
+    predicted = [2 ** (-(info.variance_rate or 1) * each) for each in levels]
     sizes = _shares(predicted, costs, [0] * len(costs), budget * (_PILOT_SHARE if measure else 1), _LEAST_SAMPLES)
     halt = ""
     try:
-        yield from ledger.draw(
-            [Request(each, size, each > levels[0]) for each, size in zip(levels, sizes, strict=True)]
-        )
-        variances = [term.variance for term in ledger.telescope(0, likely=True)]
+        yield from stats.draw([Request(each, size, each > levels[0]) for each, size in zip(levels, sizes, strict=True)])
+        variances = [term.variance for term in stats.telescope(0, likely=True)]
         more = _shares(variances, costs, sizes, budget, 0) if measure and any(variances) else []
         if requests := [
             Request(each, size, each > levels[0]) for each, size in zip(levels, more, strict=False) if size
         ]:
-            yield from ledger.draw(requests)
+            yield from stats.draw(requests)
     except Halt as reason:
         halt = str(reason)
-    return report(ladder, observed_terms(ledger), _bias(ledger, level), ledger.cost, ledger.seconds, halt)
+    return report(info, observed_terms(stats), _bias(stats, level), stats.cost, stats.seconds, halt)
 
 
 def _shares(variances: list[float], costs: list[float], drawn: list[int], budget: float, least: int) -> list[int]:
@@ -47,40 +45,38 @@ def _shares(variances: list[float], costs: list[float], drawn: list[int], budget
     return [least + int(size * scale) for size in wanted]
 
 
-def spend_on_one_level(ledger: Ledger, level: int, budget: float, controlled: bool) -> Sampling[Estimate]:
-    cost = ledger.cost_of(level, False)
-    _check(ledger.ladder, level, budget, cost)
+def spend_on_one_level(stats: LevelStatistics, level: int, budget: float, controlled: bool) -> Sampling[Estimate]:
+    cost = stats.cost_of(level, False)
+    _check(stats.info, level, budget, cost)
     size = int(budget / cost)
     sizes = [size // 2, size - size // 2] if controlled else [size]
-    reply = yield Round([Request(level, n, False, ledger.antithetic, fit=controlled) for n in sizes], budget)
+    reply = yield Round([Request(level, n, False, stats.antithetic, fit=controlled) for n in sizes], budget)
     size, fine, terms = sum(sums.fine.size for sums in reply.sums), reply.sums[0].fine, []
     if size:
         mean, variance = (
-            cross_fitted(reply.sums[0].joint, reply.sums[1].joint, ledger.ladder)
+            cross_fitted(reply.sums[0].joint, reply.sums[1].joint, stats.info)
             if controlled
             else (fine.mean, fine.variance)
         )
         terms.append(Term(level, size, mean, variance, cost))
     spent = sum(term.samples for term in terms) * cost
     seconds = sum(sums.seconds for sums in reply.sums)
-    return report(ledger.ladder, terms, _bias(ledger, level), spent, seconds, reply.halt or "")
+    return report(stats.info, terms, _bias(stats, level), spent, seconds, reply.halt or "")
 
 
-def _check(ladder: Ladder, level: int, budget: float, cost: float) -> None:
-    if not ladder.first_level <= level <= ladder.last_level:
-        raise InputError(
-            f"estimators: level {level} is outside this scheme's {ladder.first_level} to {ladder.last_level}"
-        )
+def _check(info: LevelInfo, level: int, budget: float, cost: float) -> None:
+    if not info.first_level <= level <= info.last_level:
+        raise InputError(f"estimators: level {level} is outside this scheme's {info.first_level} to {info.last_level}")
     if budget < _LEAST_SAMPLES * cost:
         raise InputError(
             f"estimators: a budget of {budget:g} is too small for level {level}; give {_LEAST_SAMPLES * cost:g} or more"
         )
 
 
-def _bias(ledger: Ledger, level: int) -> float:
-    ladder = ledger.ladder
-    if is_exact_at(ladder, level):
-        return ladder.hidden_bias
-    if len(ledger.corrections) < 2:
+def _bias(stats: LevelStatistics, level: int) -> float:
+    info = stats.info
+    if is_exact_at(info, level):
+        return info.hidden_bias
+    if len(stats.corrections) < 2:
         return math.nan
-    return remaining_bias(ledger.corrections, ladder).bound + ladder.hidden_bias
+    return remaining_bias(stats.corrections, info).bound + info.hidden_bias

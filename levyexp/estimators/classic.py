@@ -7,49 +7,47 @@ the bias half of ε² whatever the bias is.
 import math
 
 from levyexp.estimators.base import Estimate, Request, Sampling
-from levyexp.estimators.ledger import Halt, Ledger
+from levyexp.estimators.level_statistics import Halt, LevelStatistics
 from levyexp.estimators.verdict import observed_terms, report, with_unseen
 
 _FIRST_SAMPLES = 100
 _FIRST_CORRECTIONS = 2
 
 
-def classic_rule(ledger: Ledger, epsilon: float) -> Sampling[Estimate]:
-    ladder, failure, bias = ledger.ladder, "", math.inf
-    levels = range(ladder.first_level, min(ladder.first_level + _FIRST_CORRECTIONS, ladder.last_level) + 1)
+def classic_rule(stats: LevelStatistics, epsilon: float) -> Sampling[Estimate]:
+    info, failure, bias = stats.info, "", math.inf
+    levels = range(info.first_level, min(info.first_level + _FIRST_CORRECTIONS, info.last_level) + 1)
     try:
-        yield from ledger.draw([Request(level, _FIRST_SAMPLES, level > levels[0]) for level in levels])
+        yield from stats.draw([Request(level, _FIRST_SAMPLES, level > levels[0]) for level in levels])
         add_level = False
         while True:
-            if requests := _extra_samples(ledger, epsilon, add_level):
+            if requests := _extra_samples(stats, epsilon, add_level):
                 add_level = False
-                yield from ledger.draw(requests)
+                yield from stats.draw(requests)
                 continue
-            if len(ledger.corrections) >= _FIRST_CORRECTIONS:
-                bias = max(abs(ledger.corrections[-2].mean) / 2, abs(ledger.corrections[-1].mean))
+            if len(stats.corrections) >= _FIRST_CORRECTIONS:
+                bias = max(abs(stats.corrections[-2].mean) / 2, abs(stats.corrections[-1].mean))
             if bias < epsilon / math.sqrt(2):
                 break
-            if ledger.top >= ladder.last_level:
-                raise Halt(f"level {ledger.top}, the last allowed, is not fine enough; {ladder.last_level_remedy}")
+            if stats.top >= info.last_level:
+                raise Halt(f"level {stats.top}, the last allowed, is not fine enough; {info.last_level_remedy}")
             add_level = True
     except Halt as reason:
         failure = str(reason)
-    terms, bias = observed_terms(ledger), bias + ladder.hidden_bias
+    terms, bias = observed_terms(stats), bias + info.hidden_bias
     error = math.sqrt(sum(term.variance / term.samples for term in terms) + bias**2)
     if not failure and error > 1.01 * epsilon:
-        failure = f"all levels share a bias of up to {ladder.hidden_bias:.2g}; {ladder.hidden_bias_remedy}"
-    return report(ladder, terms, bias, ledger.cost, ledger.seconds, failure)
+        failure = f"all levels share a bias of up to {info.hidden_bias:.2g}; {info.hidden_bias_remedy}"
+    return report(info, terms, bias, stats.cost, stats.seconds, failure)
 
 
-def _extra_samples(ledger: Ledger, epsilon: float, add_level: bool) -> list[Request]:
+def _extra_samples(stats: LevelStatistics, epsilon: float, add_level: bool) -> list[Request]:
     """Step 3, on the variance of one sample. A new level is taken to have half of the variance of the last."""
-    terms = with_unseen(ledger.ladder, observed_terms(ledger))
+    terms = with_unseen(stats.info, observed_terms(stats))
     if add_level:
-        level = ledger.top + 1
+        level = stats.top + 1
         terms.append(
-            terms[-1]._replace(
-                level=level, samples=0, variance=terms[-1].variance / 2, cost=ledger.cost_of(level, True)
-            )
+            terms[-1]._replace(level=level, samples=0, variance=terms[-1].variance / 2, cost=stats.cost_of(level, True))
         )
     effort = sum(math.sqrt(term.variance * term.cost) for term in terms)
     sizes = [max(math.ceil(2 * effort / epsilon**2 * math.sqrt(term.variance / term.cost)), 2) for term in terms]

@@ -11,8 +11,8 @@ import numpy as np
 
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Estimator, Ladder, Request, Sampling
-from levyexp.estimators.ledger import Halt, Ledger, Level
+from levyexp.estimators.base import Estimate, Estimator, LevelInfo, Request, Sampling
+from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm
 from levyexp.estimators.moments import LevelSums
 
 _MOST_SAMPLES = 2**36
@@ -23,9 +23,9 @@ _MOST_DOUBLINGS = 3
 _MOST_CAUTION = 4
 
 
-class QuasiLedger(Ledger):
-    def __init__(self, ladder: Ladder) -> None:
-        super().__init__(ladder)
+class QuasiStatistics(LevelStatistics):
+    def __init__(self, info: LevelInfo) -> None:
+        super().__init__(info)
         self._sums: dict[int, LevelSums] = defaultdict(LevelSums)
         self._variances: dict[tuple[int, bool], float] = {}
 
@@ -40,7 +40,7 @@ class QuasiLedger(Ledger):
             size = 2 ** (drawn + more - 1).bit_length()
             if size > _MOST_SAMPLES:
                 raise Halt("a level has used up its Sobol points; raise epsilon, or use mlmc")
-            rounded.append(Request(level, size - drawn, level > self.ladder.first_level, sobol_start=drawn))
+            rounded.append(Request(level, size - drawn, level > self.info.first_level, sobol_start=drawn))
         return super().draw(rounded)
 
     def enter(self, request: Request, sums: LevelSums) -> None:
@@ -74,7 +74,7 @@ def _scatter(sums: LevelSums, coupled: bool) -> float:
 
 
 class QuasiDriver(Driver):
-    def sizes_for(self, terms: list[Level], variance: float) -> list[float]:
+    def sizes_for(self, terms: list[SampledTerm], variance: float) -> list[float]:
         """Doubles the level that gains most for its cost, again and again. The next round sees what was gained."""
         sizes, variances = [float(term.size) for term in terms], [term.variance / term.size for term in terms]
         while sum(variances) > variance:
@@ -93,5 +93,5 @@ class MultilevelQuasi(Estimator):
     def requires(self) -> Feature:
         return Feature.SOBOL
 
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        return QuasiDriver(QuasiLedger(ladder), epsilon, multilevel=True).run()
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        return QuasiDriver(QuasiStatistics(info), epsilon, multilevel=True).run()

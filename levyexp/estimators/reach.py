@@ -2,36 +2,36 @@
 
 import math
 
-from levyexp.estimators.base import Ladder
+from levyexp.estimators.base import LevelInfo
 
 _SAMPLES_PER_WEIGHT_MOMENT = 1000
 _MOST_SAMPLES = 1e9
-# Jumps that are rarer still are left to `Ladder.unseen_variance`.
+# Jumps that are rarer still are left to `LevelInfo.unseen_variance`.
 _JUMPS_TO_MEET, _RAREST_JUMPS = 20, 1e-6
 _TAIL_SHARE = 0.1
 
 
-def least_samples(ladder: Ladder) -> float:
+def least_samples(info: LevelInfo) -> float:
     """With fewer, the sample variance can be several times too small: under a weight, or where jumps are rare."""
-    return max(_SAMPLES_PER_WEIGHT_MOMENT * ladder.weight_moment, samples_to_meet_jumps(ladder))
+    return max(_SAMPLES_PER_WEIGHT_MOMENT * info.weight_moment, samples_to_meet_jumps(info))
 
 
-def samples_to_meet_jumps(ladder: Ladder) -> float:
-    return _JUMPS_TO_MEET / ladder.rarest_jumps if ladder.rarest_jumps >= _RAREST_JUMPS else 0.0
+def samples_to_meet_jumps(info: LevelInfo) -> float:
+    return _JUMPS_TO_MEET / info.rarest_jumps if info.rarest_jumps >= _RAREST_JUMPS else 0.0
 
 
-def is_hopeless(ladder: Ladder) -> bool:
+def is_hopeless(info: LevelInfo) -> bool:
     """The likelihood weight is too heavy for any sample."""
-    return least_samples(ladder) > _MOST_SAMPLES
+    return least_samples(info) > _MOST_SAMPLES
 
 
-def out_of_reach(ladder: Ladder, epsilon: float) -> str | None:
+def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
     """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
-    if is_hopeless(ladder):
+    if is_hopeless(info):
         return None
-    missed = ladder.unseen_variance(_MOST_SAMPLES)
+    missed = info.unseen_variance(_MOST_SAMPLES)
     least_error = math.sqrt(missed / _MOST_SAMPLES)
-    if least_error <= epsilon or missed < _TAIL_SHARE * ladder.unseen_variance(1):
+    if least_error <= epsilon or missed < _TAIL_SHARE * info.unseen_variance(1):
         return None
     return (
         "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "

@@ -8,11 +8,11 @@ from pydantic import model_validator
 from levyexp.component import Feature
 from levyexp.errors import BadKeyError
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Estimator, Ladder, Sampling
+from levyexp.estimators.base import Estimate, Estimator, LevelInfo, Sampling
 from levyexp.estimators.budget import spend_on_levels, spend_on_one_level
 from levyexp.estimators.classic import classic_rule
-from levyexp.estimators.controls import ControlledLedger
-from levyexp.estimators.ledger import Ledger
+from levyexp.estimators.controls import ControlledStatistics
+from levyexp.estimators.level_statistics import LevelStatistics
 from levyexp.spelling import AnyCase, Count, Positive
 
 
@@ -42,12 +42,12 @@ class Multilevel(Budgeted):
     rule: Annotated[Literal["guarded", "classic"], AnyCase] = "guarded"
     """The stopping rule: ours, or that of Giles (2008) as Belomestny and Nagapetyan state it, which has no guards."""
 
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
         if self.budget is not None and self.level is not None:
-            return spend_on_levels(Ledger(ladder), self.level, self.budget, self.allocation == "measured")
+            return spend_on_levels(LevelStatistics(info), self.level, self.budget, self.allocation == "measured")
         if self.rule == "classic":
-            return classic_rule(Ledger(ladder), epsilon)
-        return Driver(Ledger(ladder), epsilon, multilevel=True).run()
+            return classic_rule(LevelStatistics(info), epsilon)
+        return Driver(LevelStatistics(info), epsilon, multilevel=True).run()
 
 
 class Plain(Budgeted):
@@ -55,14 +55,14 @@ class Plain(Budgeted):
 
     name = "mc"
 
-    def ledger(self, ladder: Ladder) -> Ledger:
-        return Ledger(ladder)
+    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
+        return LevelStatistics(info)
 
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        ledger = self.ledger(ladder)
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        stats = self.new_statistics(info)
         if self.budget is not None and self.level is not None:
-            return spend_on_one_level(ledger, self.level, self.budget, isinstance(ledger, ControlledLedger))
-        return Driver(ledger, epsilon, multilevel=False).run()
+            return spend_on_one_level(stats, self.level, self.budget, isinstance(stats, ControlledStatistics))
+        return Driver(stats, epsilon, multilevel=False).run()
 
 
 class Antithetic(Plain):
@@ -73,8 +73,8 @@ class Antithetic(Plain):
     def requires(self) -> Feature:
         return Feature.ANTITHETIC
 
-    def ledger(self, ladder: Ladder) -> Ledger:
-        return Ledger(ladder, antithetic=True)
+    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
+        return LevelStatistics(info, antithetic=True)
 
 
 class Controlled(Plain):
@@ -85,8 +85,8 @@ class Controlled(Plain):
     def requires(self) -> Feature:
         return Feature.CONTROLS
 
-    def ledger(self, ladder: Ladder) -> Ledger:
-        return ControlledLedger(ladder)
+    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
+        return ControlledStatistics(info)
 
 
 class MultilevelControlled(Estimator):
@@ -97,5 +97,5 @@ class MultilevelControlled(Estimator):
     def requires(self) -> Feature:
         return Feature.CONTROLS
 
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        return Driver(ControlledLedger(ladder), epsilon, multilevel=True).run()
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        return Driver(ControlledStatistics(info), epsilon, multilevel=True).run()

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from levyexp.estimators.base import Ladder, Request, Round, Sampling, is_exact_at
+from levyexp.estimators.base import LevelInfo, Request, Round, Sampling, is_exact_at
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import with_controls
-from levyexp.estimators.ledger import Level
+from levyexp.estimators.level_statistics import SampledTerm
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.rates import Point, Rate, fit_decay
-from levyexp.estimators.verdict import inconsistency, inconsistency_message, ladder_warnings
+from levyexp.estimators.verdict import inconsistency, inconsistency_message, prior_warnings
 
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
 _CONSISTENCY_ERRORS = 4.5
@@ -32,41 +32,41 @@ class Study:
         return replace(cls(**plain), rates={name: rate and Rate(*rate) for name, rate in plain["rates"].items()})
 
 
-def study_levels(ladder: Ladder, levels: list[int], samples: int, controls: bool = False) -> Sampling[Study]:
-    requests = [Request(level, samples, level > ladder.first_level) for level in levels]
-    cost = samples * sum(request.sample_cost(ladder) for request in requests)
+def study_levels(info: LevelInfo, levels: list[int], samples: int, controls: bool = False) -> Sampling[Study]:
+    requests = [Request(level, samples, level > info.first_level) for level in levels]
+    cost = samples * sum(request.sample_cost(info) for request in requests)
     if controls:
         reply = yield Round([request._replace(size=samples // _FIT_SHARE + 2, fit=True) for request in requests], cost)
         if reply.halt:
             return Study([], _rates([]), [], reply.halt)
         joints = [sums.joint for sums in reply.sums]
         requests = [
-            with_controls(request, joint, joints[-1], ladder) for request, joint in zip(requests, joints, strict=True)
+            with_controls(request, joint, joints[-1], info) for request, joint in zip(requests, joints, strict=True)
         ]
     reply = yield Round(requests, cost)
     drawn = {level: sums for level, sums in zip(levels, reply.sums, strict=True) if sums.fine.size}
-    payoffs = {level: _level(ladder, level, sums.fine) for level, sums in drawn.items()}
-    corrections = {level: _level(ladder, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}
-    biases = _biases(ladder, corrections)
-    warnings = ladder_warnings(ladder, samples)
-    if ladder.unseen_variance(samples) > _UNSEEN_RATIO * max((p.variance for p in payoffs.values()), default=math.inf):
+    payoffs = {level: _level(info, level, sums.fine) for level, sums in drawn.items()}
+    corrections = {level: _level(info, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}
+    biases = _biases(info, corrections)
+    warnings = prior_warnings(info, samples)
+    if info.unseen_variance(samples) > _UNSEEN_RATIO * max((p.variance for p in payoffs.values()), default=math.inf):
         warnings.append("most of the variance may lie in paths that these samples missed, so the table may mislead")
     rows = []
     for level, sums in drawn.items():
-        errors = 0.0 if level == ladder.first_level else math.nan
+        errors = 0.0 if level == info.first_level else math.nan
         if level - 1 in drawn:
             errors = inconsistency(payoffs[level - 1], payoffs[level], corrections[level])
         if errors > _CONSISTENCY_ERRORS:
             warnings.append(inconsistency_message(level, errors))
-        rows.append(_row(ladder, level, sums, biases.get(level, math.nan), errors / _CONSISTENCY_ERRORS))
+        rows.append(_row(info, level, sums, biases.get(level, math.nan), errors / _CONSISTENCY_ERRORS))
     return Study(rows, _rates(list(corrections.values())), warnings, reply.halt)
 
 
-def _level(ladder: Ladder, level: int, moments: Moments) -> Level:
-    return Level(level, moments, moments.variance, ladder.cost(level, level > ladder.first_level))
+def _level(info: LevelInfo, level: int, moments: Moments) -> SampledTerm:
+    return SampledTerm(level, moments, moments.variance, info.cost(level, level > info.first_level))
 
 
-def _row(ladder: Ladder, level: int, sums: LevelSums, bias: float, consistency: float) -> dict[str, Any]:
+def _row(info: LevelInfo, level: int, sums: LevelSums, bias: float, consistency: float) -> dict[str, Any]:
     diff = sums.diff if sums.diff.size else sums.fine  # the first level is its own correction
     return {
         "level": level,
@@ -81,15 +81,15 @@ def _row(ladder: Ladder, level: int, sums: LevelSums, bias: float, consistency: 
         "bias": bias,
         "kurtosis": diff.kurtosis,
         "consistency": consistency,
-        "cost": ladder.cost(level, level > ladder.first_level),
+        "cost": info.cost(level, level > info.first_level),
         "seconds": sums.seconds,
     }
 
 
-def _biases(ladder: Ladder, corrections: dict[int, Level]) -> dict[int, float]:
+def _biases(info: LevelInfo, corrections: dict[int, SampledTerm]) -> dict[int, float]:
     """At each level, the finer corrections and their extrapolated tail. A gap in the levels ends the sum."""
-    exact = {level: ladder.hidden_bias for level in (ladder.first_level, *corrections) if is_exact_at(ladder, level)}
-    unbroken: list[Level] = []
+    exact = {level: info.hidden_bias for level in (info.first_level, *corrections) if is_exact_at(info, level)}
+    unbroken: list[SampledTerm] = []
     for level in sorted(corrections, reverse=True):
         if unbroken and level != unbroken[0].level - 1:
             break
@@ -97,15 +97,15 @@ def _biases(ladder: Ladder, corrections: dict[int, Level]) -> dict[int, float]:
     if len(unbroken) < 2:
         return exact
     sign = sum(correction.mean for correction in unbroken[-3:])
-    beyond = 0.0 if unbroken[-1].level in exact else math.copysign(remaining_bias(unbroken, ladder).signal, sign)
-    biases = {unbroken[-1].level: abs(beyond) + ladder.hidden_bias}
+    beyond = 0.0 if unbroken[-1].level in exact else math.copysign(remaining_bias(unbroken, info).signal, sign)
+    biases = {unbroken[-1].level: abs(beyond) + info.hidden_bias}
     for correction in reversed(unbroken):
         beyond += correction.mean
-        biases[correction.level - 1] = abs(beyond) + ladder.hidden_bias
+        biases[correction.level - 1] = abs(beyond) + info.hidden_bias
     return biases | exact
 
 
-def _rates(corrections: list[Level]) -> dict[str, Rate | None]:
+def _rates(corrections: list[SampledTerm]) -> dict[str, Rate | None]:
     """Over the finer half of the levels, since the coarse ones are seldom in the asymptotic regime."""
     most = max(math.ceil(len(corrections) / 2), _LEAST_FITTED_LEVELS)
     variances = [Point(c.level, c.variance, c.variance / math.sqrt(c.moments.events or 1)) for c in corrections]

@@ -17,7 +17,7 @@ from levyexp.estimators.allocation import effort
 from levyexp.estimators.base import (
     Estimate,
     Estimator,
-    Ladder,
+    LevelInfo,
     Request,
     Round,
     Sampling,
@@ -26,10 +26,10 @@ from levyexp.estimators.base import (
     is_exact_at,
 )
 from levyexp.estimators.bias import remaining_bias
-from levyexp.estimators.ledger import ENOUGH_EVENTS, Halt, Ledger
+from levyexp.estimators.level_statistics import ENOUGH_EVENTS, Halt, LevelStatistics
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.reach import is_hopeless, least_samples
-from levyexp.estimators.verdict import conclude, ladder_warnings
+from levyexp.estimators.verdict import conclude, prior_warnings
 from levyexp.spelling import AnyCase
 
 _PILOT_SAMPLES = 4096
@@ -47,40 +47,40 @@ class Unbiased(Estimator):
     def requires(self) -> Feature:
         return Feature.FAST_DECAY if self.form == "single_term" else Feature.ALL_LEVELS
 
-    def estimate(self, ladder: Ladder, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        ledger = Ledger(ladder)
+    def estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
+        stats = LevelStatistics(info)
         try:
-            yield from ledger.draw(_pilot(ladder))
+            yield from stats.draw(_pilot(info))
         except Halt as reason:
-            return conclude(ledger, epsilon, None, str(reason))
-        if is_hopeless(ladder) or not ladder.has_variance:
-            return conclude(ledger, epsilon, None, "")
-        return (yield from _Sampling(ledger, self.form == "coupled_sum").run(epsilon, random))
+            return conclude(stats, epsilon, None, str(reason))
+        if is_hopeless(info) or not info.has_variance:
+            return conclude(stats, epsilon, None, "")
+        return (yield from _Sampling(stats, self.form == "coupled_sum").run(epsilon, random))
 
 
-def _pilot(ladder: Ladder) -> list[Request]:
+def _pilot(info: LevelInfo) -> list[Request]:
     """As deep as levels stay cheap, since the law's tail is extrapolated from them."""
-    first, size = ladder.first_level, max(_PILOT_SAMPLES, pilot_size(ladder))
-    levels = range(first, min(first + 12, deepest_useful(ladder)) + 1)
-    cheap = [level for level in levels if level <= first + 4 or _PILOT_SAMPLES * ladder.cost(level, True) < _PILOT_COST]
+    first, size = info.first_level, max(_PILOT_SAMPLES, pilot_size(info))
+    levels = range(first, min(first + 12, deepest_useful(info)) + 1)
+    cheap = [level for level in levels if level <= first + 4 or _PILOT_SAMPLES * info.cost(level, True) < _PILOT_COST]
     return [Request(level, size, level > first) for level in cheap]
 
 
 class _Sampling:
-    def __init__(self, ledger: Ledger, coupled_sum: bool) -> None:
-        self.ledger, self.ladder, self.coupled_sum = ledger, ledger.ladder, coupled_sum
-        start = min(range(len(ledger.payoffs)), key=lambda start: effort(ledger.telescope(start, likely=True)))
-        base, *corrections = ledger.telescope(start, likely=True)
-        self.levels = range(base.level, deepest_useful(self.ladder) + 1)
+    def __init__(self, stats: LevelStatistics, coupled_sum: bool) -> None:
+        self.stats, self.info, self.coupled_sum = stats, stats.info, coupled_sum
+        start = min(range(len(stats.payoffs)), key=lambda start: effort(stats.telescope(start, likely=True)))
+        base, *corrections = stats.telescope(start, likely=True)
+        self.levels = range(base.level, deepest_useful(self.info) + 1)
         self.centre = base.mean
         """Subtracted from the coarsest term, so that its mean adds nothing to a single-term sample's variance."""
         squares = [base.variance, *(term.variance + term.mean**2 for term in corrections)]
         # The mean counts too: with little noise it is most of a correction.
-        last = sum(term.variance + term.mean**2 for term in ledger.likely_corrections[-1:])
-        ratio = 2 ** (-0.9 * (self.ladder.variance_rate or 1))  # a tail too light would give rare, huge samples
+        last = sum(term.variance + term.mean**2 for term in stats.likely_corrections[-1:])
+        ratio = 2 ** (-0.9 * (self.info.variance_rate or 1))  # a tail too light would give rare, huge samples
         squares += [last * ratio**k for k in range(1, len(self.levels) - len(squares) + 1)]
         squares_array = np.maximum(squares, (max(squares) or 1) * 1e-6 * ratio ** np.arange(len(squares)))
-        self.costs = np.array([self.ladder.cost(level, level > base.level) for level in self.levels])
+        self.costs = np.array([self.info.cost(level, level > base.level) for level in self.levels])
         if coupled_sum:
             ideal = np.sqrt(squares_array / np.diff(self.costs, prepend=0))
             self.reach = np.minimum.accumulate(ideal / ideal[0])
@@ -92,44 +92,44 @@ class _Sampling:
         self.strata: dict[int, Moments] = defaultdict(Moments)
 
     def run(self, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        ledger, pooled, halt = self.ledger, Moments(), None
+        stats, pooled, halt = self.stats, Moments(), None
         bias = self._truncation_bias()
         allowed = max(epsilon**2 - bias**2, epsilon**2 / 4)
         while not halt:
-            wanted = max(self._variance(pooled) / allowed, least_samples(self.ladder))
+            wanted = max(self._variance(pooled) / allowed, least_samples(self.info))
             if self._is_uninformed(pooled):
-                halt = "" if ledger.cost < FRUITLESS_COST else "hardly any sample varied, so the error is unknown"
+                halt = "" if stats.cost < FRUITLESS_COST else "hardly any sample varied, so the error is unknown"
                 wanted = 4 * max(pooled.size, _PILOT_SAMPLES)
             if halt or pooled.size >= wanted:
                 break
             size = math.ceil(min(1.01 * wanted, _GROWTH * max(pooled.size, _PILOT_SAMPLES))) - pooled.size
             requests = [self._request(k, int(n)) for k, n in enumerate(random.multinomial(size, self.law)) if n]
-            reply = yield Round(requests, ledger.cost + (wanted - pooled.size) * float(self.law @ self.costs))
+            reply = yield Round(requests, stats.cost + (wanted - pooled.size) * float(self.law @ self.costs))
             for request, sums in zip(requests, reply.sums, strict=True):
-                ledger.charge(request, sums)
+                stats.charge(request, sums)
                 if not reply.halt:  # a round cut short no longer follows the law
                     moments = self._as_samples(request, sums.diff if request.coupled else sums.fine)
                     self.strata[request.level] = self.strata[request.level].merge(moments)
                     pooled = pooled.merge(moments)
             halt = reply.halt
         if not pooled.size:
-            return conclude(ledger, epsilon, None, halt or "")
+            return conclude(stats, epsilon, None, halt or "")
         return self._report(pooled, bias, epsilon, halt)
 
     def _is_uninformed(self, pooled: Moments) -> bool:
         """Nothing has varied, or so few samples that the next could be far larger."""
-        ledger = self.ledger
-        if ledger.is_blank and not pooled.variance:
+        stats = self.stats
+        if stats.is_blank and not pooled.variance:
             return True
-        is_known = self.ladder.is_deterministic or ledger.knows_payoff(ledger.top)
+        is_known = self.info.is_deterministic or stats.knows_payoff(stats.top)
         return not is_known and all(stratum.events < ENOUGH_EVENTS for stratum in self.strata.values())
 
     def _variance(self, pooled: Moments) -> float:
         """Until the sample is large, the pilot's prediction stands in for the rare deep levels."""
-        if self.ladder.is_deterministic and len(self.levels) == 1:
+        if self.info.is_deterministic and len(self.levels) == 1:
             return 0.0
         share = 1.0 if self.coupled_sum else float(self.law[0])  # of the samples that hold the payoff itself
-        unseen = self.ladder.unseen_variance(share * max(pooled.size, _PILOT_SAMPLES)) / share
+        unseen = self.info.unseen_variance(share * max(pooled.size, _PILOT_SAMPLES)) / share
         observed = pooled.variance + pooled.event_square / (pooled.size or 1) + unseen
         return observed if pooled.events > 30 else max(observed, self.predicted)
 
@@ -149,13 +149,13 @@ class _Sampling:
 
     def _truncation_bias(self) -> float:
         """The law must end at the last level allowed."""
-        ladder, ledger = self.ladder, self.ledger
-        if is_exact_at(ladder, self.levels[-1]):
-            return ladder.hidden_bias
-        if not ledger.corrections:
+        info, stats = self.info, self.stats
+        if is_exact_at(info, self.levels[-1]):
+            return info.hidden_bias
+        if not stats.corrections:
             return math.inf
-        bias = remaining_bias(ledger.corrections, ladder)
-        return ladder.hidden_bias + bias.bound * bias.ratio ** (self.levels[-1] - ledger.top)
+        bias = remaining_bias(stats.corrections, info)
+        return info.hidden_bias + bias.bound * bias.ratio ** (self.levels[-1] - stats.top)
 
     def _report(self, pooled: Moments, bias: float, epsilon: float, halt: str | None) -> Estimate:
         std_error = math.inf if self._is_uninformed(pooled) else math.sqrt(self._variance(pooled) / pooled.size)
@@ -166,5 +166,5 @@ class _Sampling:
             Term(level, m.size, m.mean * m.size / pooled.size, m.variance, float(self.costs[level - self.levels[0]]))
             for level, m in sorted(self.strata.items())
         ]
-        warnings = ladder_warnings(self.ladder, pooled.size)
-        return Estimate(pooled.mean, std_error, bias, terms, self.ledger.cost, self.ledger.seconds, failures, warnings)
+        warnings = prior_warnings(self.info, pooled.size)
+        return Estimate(pooled.mean, std_error, bias, terms, self.stats.cost, self.stats.seconds, failures, warnings)

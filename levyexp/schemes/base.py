@@ -39,7 +39,7 @@ class Samples(NamedTuple):
 
 
 class Sampler(ABC):
-    """Draws discounted payoffs. The attributes are what estimators know of a scheme: see `estimators.Ladder`."""
+    """Draws discounted payoffs. The attributes are what estimators know of a scheme: see `estimators.LevelInfo`."""
 
     first_level = 0
     last_level = 20

@@ -21,7 +21,7 @@ NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
 _LANES = record_type("until", pool=POOL, bits=BITS)
 
 
-class Level(NamedTuple):
+class LevelNoise(NamedTuple):
     fine: Equation
     coarse: Equation
     increments: Binomial
@@ -32,7 +32,7 @@ class Level(NamedTuple):
 
 @kernel
 def pooled_euler(
-    stream: Stream, level: Level, grid: Grid, average: int, fine: Path, coarse: Path, lanes: Record, out: Array
+    stream: Stream, level: LevelNoise, grid: Grid, average: int, fine: Path, coarse: Path, lanes: Record, out: Array
 ) -> None:
     continuous, columns, spacing = 1 + level.fine.brownians, len(fine.noise), grid.maturity / grid.steps
     for index in range(out.shape[1]):
@@ -63,7 +63,7 @@ def pooled_euler(
         store_pair(grid, fine, coarse, average, out, index)
 
 
-def pooled_rows(level: Level, grid: Grid, average: int, count: int, source: Source) -> Array:
+def pooled_rows(level: LevelNoise, grid: Grid, average: int, count: int, source: Source) -> Array:
     out = new_output((len(level.fine.start) + 1) * (1 + grid.coupled), count)
     pooled_euler(
         source.stream, level, grid, average, new_path(level.fine), new_path(level.coarse), new_record(_LANES), out

@@ -17,7 +17,7 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
 from levyexp.schemes.law_error import exposure, probe
 from levyexp.schemes.sde.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
-from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, Level, pooled_rows
+from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
 from levyexp.schemes.sde.sampler import SteppingSampler
 from levyexp.schemes.size_laws import exact_law
 
@@ -77,9 +77,9 @@ class SmallJumpSampler(SteppingSampler):
     def _edge(self, level: int) -> int:
         return self.edges[min(max(level, 0), len(self.edges) - 1)]
 
-    def _level(self, level: int) -> Level:
+    def _level(self, level: int) -> LevelNoise:
         if not self.edges:
-            return Level(self.equation, self.equation, NORMAL_INCREMENTS, self.law)
+            return LevelNoise(self.equation, self.equation, NORMAL_INCREMENTS, self.law)
         bins, edge, coarse_edge = self.bins, self._edge(level), self._edge(level - 1)
         sigma = math.sqrt(self.driver.sigma**2 + bins.small_variance(edge))
         fine, coarse = (
@@ -87,7 +87,7 @@ class SmallJumpSampler(SteppingSampler):
             for each in (edge, coarse_edge)
         )
         band = bins.small_variance(coarse_edge) - bins.small_variance(edge)
-        return Level(fine, coarse, NORMAL_INCREMENTS, bins.law(edge, coarse_edge), band if band > 0 else -1.0)
+        return LevelNoise(fine, coarse, NORMAL_INCREMENTS, bins.law(edge, coarse_edge), band if band > 0 else -1.0)
 
     def prepare(self, level: int) -> None:
         self.level(level)

@@ -12,7 +12,7 @@ from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sde.gauss_rules import Rule, log_rule, size_rule
-from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, Level, pooled_rows
+from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
 from levyexp.schemes.sde.sampler import SteppingSampler
 from levyexp.schemes.sde.weak_bias import WeakBias
 from levyexp.schemes.sde.weak_schemes import HIGHEST_TOP, lowest_top
@@ -73,11 +73,11 @@ class WeakSampler(SteppingSampler):
         ]
         self.law = tabulated_law(*np.hstack(columns))
 
-    def _level(self, level: int) -> Level:
+    def _level(self, level: int) -> LevelNoise:
         increments = NORMAL_INCREMENTS
         if self.options.increments == "binomial":
             increments = binomial(2 ** (self.top - level), math.sqrt(self.maturity / 2**self.top))
-        return Level(self.equation, self.equation, increments, self.law)
+        return LevelNoise(self.equation, self.equation, increments, self.law)
 
     def prepare(self, level: int) -> None:
         self.level(level)

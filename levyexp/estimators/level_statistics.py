@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from levyexp.estimators.base import Ladder, Request, Round, Sampling
+from levyexp.estimators.base import LevelInfo, Request, Round, Sampling
 from levyexp.estimators.moments import LevelSums, Moments
 
 ENOUGH_EVENTS = 10
@@ -19,7 +19,7 @@ class Halt(Exception):
     """Sampling ends early: for the reason given, or else for one that the samples themselves show."""
 
 
-class Level(NamedTuple):
+class SampledTerm(NamedTuple):
     """The payoff or the correction at one level, with a variance that allows for what the sample may have missed."""
 
     level: int
@@ -42,21 +42,21 @@ class Level(NamedTuple):
         return math.sqrt(self.variance / self.size)
 
 
-def variance_of(terms: Sequence[Level]) -> float:
+def variance_of(terms: Sequence[SampledTerm]) -> float:
     """The variance of the sum of the terms' means."""
     return sum(term.variance / term.size for term in terms)
 
 
-class Ledger:
-    def __init__(self, ladder: Ladder, antithetic: bool = False) -> None:
-        self.ladder = ladder
+class LevelStatistics:
+    def __init__(self, info: LevelInfo, antithetic: bool = False) -> None:
+        self.info = info
         self.antithetic = antithetic
         self.cost = 0.0
         self.seconds = 0.0
         self.planned_cost = 0.0
-        self.payoffs: list[Level] = []
-        self.corrections: list[Level] = []
-        self.likely_corrections: list[Level] = []
+        self.payoffs: list[SampledTerm] = []
+        self.corrections: list[SampledTerm] = []
+        self.likely_corrections: list[SampledTerm] = []
         """With the most likely variances in place of the cautious ones: for making plans, never for error bars."""
         self._fine: dict[int, Moments] = defaultdict(Moments)
         self._diff: dict[int, Moments] = defaultdict(Moments)
@@ -68,10 +68,10 @@ class Ledger:
     @property
     def is_blank(self) -> bool:
         """Nothing has varied yet, although it could."""
-        return not self.ladder.is_deterministic and not any(level.moments.variance for level in self.payoffs)
+        return not self.info.is_deterministic and not any(level.moments.variance for level in self.payoffs)
 
     def cost_of(self, level: int, coupled: bool) -> float:
-        return Request(level, 1, coupled, self.antithetic).sample_cost(self.ladder)
+        return Request(level, 1, coupled, self.antithetic).sample_cost(self.info)
 
     def price(self, requests: list[Request]) -> float:
         return sum(request.size * self.cost_of(request.level, request.coupled) for request in requests)
@@ -99,11 +99,11 @@ class Ledger:
         return (self._diff if coupled else self._fine)[level].variance
 
     def unseen_variance(self, samples: int) -> float:
-        return self.ladder.unseen_variance(samples)
+        return self.info.unseen_variance(samples)
 
     def knows_payoff(self, level: int) -> bool:
         """Whether its variance at this level rests on enough samples, or the model bounds what they missed."""
-        return self.ladder.bounds_tail or self._fine[level].events >= ENOUGH_EVENTS
+        return self.info.bounds_tail or self._fine[level].events >= ENOUGH_EVENTS
 
     def _assess(self) -> None:
         """Adds to each variance one more event than was seen.
@@ -123,7 +123,7 @@ class Ledger:
         ]
         self.corrections, self.likely_corrections = [], []
         for level in levels[1:]:
-            lender = self._events_of(self._diff[level], lender, self.ladder.is_rough)
+            lender = self._events_of(self._diff[level], lender, self.info.is_rough)
             correction = self._assessed(level, True, lender)
             self.corrections.append(correction)
             self.likely_corrections.append(correction._replace(variance=self._likely_variance(correction, lender)))
@@ -133,30 +133,30 @@ class Ledger:
         is_short = is_alike and own.size < _RARER * ENOUGH_EVENTS * lender.kurtosis
         return lender if (own.events < ENOUGH_EVENTS or is_short) and lender.event_square > own.event_square else own
 
-    def _assessed(self, level: int, coupled: bool, events: Moments) -> Level:
+    def _assessed(self, level: int, coupled: bool, events: Moments) -> SampledTerm:
         moments = (self._diff if coupled else self._fine)[level]
-        if self.ladder.is_deterministic:
-            return Level(level, moments, 0.0, self.cost_of(level, coupled))
+        if self.info.is_deterministic:
+            return SampledTerm(level, moments, 0.0, self.cost_of(level, coupled))
         unseen, payoff = self.unseen_variance(moments.size), self._fine[level]
         # A rare path's correction is taken to be in proportion, unless the sample has missed most of the payoff.
         if coupled and payoff.variance > max(moments.variance, unseen):
             unseen *= moments.variance / payoff.variance
         variance = self.seen_variance(level, coupled) + events.event_square / moments.size + unseen
-        return Level(level, moments, variance, self.cost_of(level, coupled), unseen)
+        return SampledTerm(level, moments, variance, self.cost_of(level, coupled), unseen)
 
-    def _likely_variance(self, correction: Level, events: Moments) -> float:
+    def _likely_variance(self, correction: SampledTerm, events: Moments) -> float:
         """The posterior mean of a Poisson rate of events, whose prior is the level above carried on."""
         is_sure = events is correction.moments and events.events >= ENOUGH_EVENTS
         if is_sure or not self.likely_corrections or not correction.variance:
             return correction.variance
         event = events.event_square
-        prior = self.likely_corrections[-1].variance * 2 ** -(self.ladder.variance_rate or 0) or correction.variance
+        prior = self.likely_corrections[-1].variance * 2 ** -(self.info.variance_rate or 0) or correction.variance
         posterior = (_PRIOR_EVENTS * event + correction.moments.second) / (
             _PRIOR_EVENTS * event / prior + correction.size
         )
         return min(posterior, correction.variance)
 
-    def for_choosing(self, start: int) -> list[Level]:
+    def for_choosing(self, start: int) -> list[SampledTerm]:
         """The likely terms from `start`, with the payoff's variance pooled over the levels unless it clearly differs.
 
         Under a skewed payoff, the level whose variance came out lowest has a low mean too. To choose by it is a bias.
@@ -169,6 +169,6 @@ class Ledger:
             payoff = payoff._replace(variance=seen + pooled.event_square / own.size + payoff.unseen)
         return [payoff, *corrections]
 
-    def telescope(self, start: int, likely: bool = False) -> list[Level]:
+    def telescope(self, start: int, likely: bool = False) -> list[SampledTerm]:
         """The terms of the sum that starts from the payoff at position `start`."""
         return [self.payoffs[start], *(self.likely_corrections if likely else self.corrections)[start:]]
