@@ -19,7 +19,7 @@ from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.settling import settle
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.base import Scheme, heavy_tail
-from levyexp.schemes.choice import Auto, applicable_schemes, obstacle_to, why_none_applies
+from levyexp.schemes.choice import Auto, applicable_schemes, refusal_of, why_none_applies
 from levyexp.schemes.custom import LevelSampler, NoModel, NoPayoff
 from levyexp.spelling import Count, Positive, fold, is_list, parse_integer, parse_number, shown
 
@@ -139,11 +139,9 @@ class Case(Parameters):
         if isinstance(scheme, Auto):
             if not self.candidate_schemes():
                 raise BadKeyError("scheme", why_none_applies(model, payoff, self.required_features))
-        elif obstacle := obstacle_to(scheme, model, payoff, self.required_features):
+        elif refusal := refusal_of(scheme, model, payoff, self.required_features):
             others = [other.name for other in self.candidate_schemes() if other.name != scheme.name]
-            raise BadKeyError(
-                "scheme", f"{scheme.name} {obstacle}" + (f"; use {' or '.join(others)}" if others else "")
-            )
+            raise BadKeyError("scheme", f"{scheme.name} {refusal}" + (f"; use {' or '.join(others)}" if others else ""))
 
     @property
     def required_features(self) -> dict[Feature, str]:

@@ -13,7 +13,7 @@ from levyexp.engine.job import Job
 from levyexp.engine.pilot import estimate_task, run_pilot
 from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
-from levyexp.estimators.reach import is_hopeless
+from levyexp.estimators.reach import weight_is_too_heavy
 from levyexp.estimators.standard import Multilevel
 from levyexp.payoffs.base import Constant
 from levyexp.schemes.base import Scheme, default_epsilon
@@ -31,7 +31,7 @@ def choose_scheme(name: str, case: Case, epsilon: float | None, job_for: Callabl
     if len(applicable) == 1:
         return Choice(applicable[0].name, "the only one that applies")
     names = {scheme.name for scheme in applicable}
-    left = [scheme for scheme in applicable if not scheme.outdone_by(model, payoff) & names] or applicable
+    left = [scheme for scheme in applicable if not scheme.slower_than(model, payoff) & names] or applicable
     if len(left) == 1:
         others = ", ".join(scheme.name for scheme in applicable if scheme is not left[0])
         return Choice(left[0].name, f"by rule of thumb it outdoes {others} on such a problem")
@@ -51,7 +51,7 @@ def choose_scheme(name: str, case: Case, epsilon: float | None, job_for: Callabl
 def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
     estimator = next((each for each in case.estimators if each.needs_epsilon), Multilevel())
     try:
-        if is_hopeless(job.sampler) or not job.sampler.has_variance or job.sampler.hidden_bias > 0.9 * epsilon:
+        if weight_is_too_heavy(job.sampler) or not job.sampler.has_variance or job.sampler.hidden_bias > 0.9 * epsilon:
             return math.inf
         pilot = run_pilot(estimate_task(TaskKey(case.seed, name, "auto", estimator.label, epsilon), job, estimator))
     except SamplingError:  # such as a table that fails its check: another scheme may do

@@ -33,7 +33,7 @@ class Batch(NamedTuple):
     def sources(self) -> list[Source]:
         request, seed = self.request, np.random.SeedSequence(self.seed, spawn_key=self.spawn_key)
         if request.sobol_start is None:
-            return [Source(seed, mirror) for mirror in (False, True)[: 1 + request.antithetic]]
+            return [Source(seed), Source(seed, mirror=True)] if request.antithetic else [Source(seed)]
         of_level = np.random.SeedSequence(self.seed, spawn_key=self.spawn_key[:-1])
         return [QuasiSource(seed, of_level, request.sobol_start, request.sobol_start + request.size)]
 

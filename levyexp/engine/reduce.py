@@ -36,11 +36,11 @@ def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[S
 
 
 def _weighted_sum(sampler: Sampler, request: Request, count: int, source: Source) -> Array:
-    weights, total, below = request.level_weights, np.zeros(count), np.zeros(count)
+    weights, total, coarser = request.level_weights, np.zeros(count), np.zeros(count)
     levels = range(request.level + 1 - len(weights), request.level + 1)
     for weight, values in zip(weights, sampler.sample_levels(levels, count, source), strict=True):
-        total += weight * (values - below)
-        below = values
+        total += weight * (values - coarser)
+        coarser = values
     return total
 
 

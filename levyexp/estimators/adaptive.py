@@ -10,8 +10,8 @@ from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_
 from levyexp.estimators.base import Estimate, LevelInfo, Request, Sampling, deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm, variance_of
-from levyexp.estimators.reach import is_hopeless, least_samples
-from levyexp.estimators.verdict import conclude, variance_doubt
+from levyexp.estimators.reach import least_samples, weight_is_too_heavy
+from levyexp.estimators.verdict import conclude, std_error_of_variance
 
 _PILOT = 512
 # Where cost grows geometrically the first few levels are nearly free, and a larger pilot finds their heavy tails.
@@ -27,12 +27,14 @@ _BIAS_COST_SHARE = 0.006
 FRUITLESS_COST = 1e8
 _CHEAP_COST = 1e7
 _BLANK_DEPTH = 6
-_LARGEST_VARIANCE_DOUBT = 0.2
+_LARGEST_VARIANCE_ERROR = 0.2
 _MOST_EXTRA_ROUNDS = 12
 
 
 def pilot_size(info: LevelInfo) -> int:
-    return _PILOT if is_hopeless(info) else max(_PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * info.weight_moment))
+    return (
+        _PILOT if weight_is_too_heavy(info) else max(_PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * info.weight_moment))
+    )
 
 
 class Driver:
@@ -50,7 +52,7 @@ class Driver:
         halt = ""
         try:
             yield from self.stats.draw(self._opening())
-            for tolerance in [] if is_hopeless(self.info) else self._stages():
+            for tolerance in [] if weight_is_too_heavy(self.info) else self._stages():
                 while requests := self._next_round(max(tolerance, self.info.hidden_bias / 0.9)):
                     if not self.info.has_variance and self.stats.cost + self.stats.price(requests) > FRUITLESS_COST:
                         raise Halt
@@ -158,11 +160,11 @@ class Driver:
         """An error bar that rests on a few rare events is itself unsure, so double the term that is most to blame."""
         payoff = terms[0]
         # Where the model's figure carries the error bar, the sample gets the chance to show more while that is cheap.
-        is_thin = payoff.moments.events < _LARGEST_VARIANCE_DOUBT**-2 and payoff.unseen > payoff.variance / 4
+        is_thin = payoff.moments.events < _LARGEST_VARIANCE_ERROR**-2 and payoff.unseen > payoff.variance / 4
         if is_thin and self.stats.cost < _CHEAP_COST:
             return [Request(payoff.level, payoff.size, False)]
-        doubt, culprit = variance_doubt(terms)
-        if doubt <= _LARGEST_VARIANCE_DOUBT or self.extra_rounds == _MOST_EXTRA_ROUNDS:
+        relative_error, culprit = std_error_of_variance(terms)
+        if relative_error <= _LARGEST_VARIANCE_ERROR or self.extra_rounds == _MOST_EXTRA_ROUNDS:
             return []
         self.extra_rounds += 1
         return [Request(culprit.level, culprit.size, culprit is not terms[0])]

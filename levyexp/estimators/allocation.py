@@ -76,7 +76,7 @@ def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multile
             summed += math.sqrt(correction_variance * stats.cost_of(level, True))
             pilots += max(pilot, stats.corrections[-1].size / 2) * stats.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
-        left = signal + noise  # a new level shrinks the bias, but not the doubt about it
+        left = signal + noise  # a new level shrinks the bias, but not its standard error
         left *= not is_exact_at(info, level)
         if left > LARGEST_BIAS_SHARE * (tolerance - info.hidden_bias) and level < last:
             continue

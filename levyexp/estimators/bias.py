@@ -42,21 +42,21 @@ def weak_rate(corrections: Sequence[SampledTerm], info: LevelInfo) -> float:
     # The strong error falls no faster than the bias, and is far easier to measure.
     strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections[-3:]])
     if info.weak_rate is None:
-        prior, doubt, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
+        prior, std_error, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
     else:
         prior = info.weak_rate
         if strong and info.variance_rate:  # while it falls short of its own rate, the levels are not yet asymptotic
             prior *= min(max((strong.value + strong.std_error) / (0.9 * info.variance_rate / 2), 0.3), 1)
-        doubt, ceiling = 0.3 * prior, prior
+        std_error, ceiling = 0.3 * prior, prior
     rate = prior
     if fitted := fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
-        trust = doubt**2 / (doubt**2 + fitted.std_error**2)
+        trust = std_error**2 / (std_error**2 + fitted.std_error**2)
         rate = prior + trust * (fitted.value - prior - fitted.std_error / 2)
     return max(min(rate, ceiling), _SLOWEST_RATE)
 
 
 def remaining_bias(corrections: Sequence[SampledTerm], info: LevelInfo) -> Bias:
-    """Each of the last few corrections gives its own view of the bias at the finest level, and these are averaged.
+    """Each of the last few corrections is extrapolated to the bias at the finest level, and these are averaged.
 
     The bias is taken to be in proportion to 1 / (2^(rate·l) + 2^(rate·settling_level)). That is a geometric tail once
     the levels have settled. Before then, a correction is small beside the bias that remains.
@@ -69,12 +69,13 @@ def remaining_bias(corrections: Sequence[SampledTerm], info: LevelInfo) -> Bias:
     weighted = squares = weights = precision = least = 0.0
     for distance, correction in enumerate(reversed(corrections[-WINDOW:])):
         factor = profile(corrections[-1].level) / (profile(correction.level - 1) - profile(correction.level))
-        view, error = correction.mean * factor, correction.std_error * factor + 1e-150
-        weight = 1 / (error**2 + (_MISFIT_PER_LEVEL * distance * view) ** 2)
-        weighted, weights, precision = weighted + weight * view, weights + weight, precision + error**-2
-        squares += weight * (view**2 - error**2)  # views of opposite signs must not cancel
+        extrapolated_mean, std_error = correction.mean * factor, correction.std_error * factor + 1e-150
+        weight = 1 / (std_error**2 + (_MISFIT_PER_LEVEL * distance * extrapolated_mean) ** 2)
+        weighted += weight * extrapolated_mean
+        weights, precision = weights + weight, precision + std_error**-2
+        squares += weight * (extrapolated_mean**2 - std_error**2)  # means of opposite signs must not cancel
         if distance < 3:  # where the means change sign, the finest is small and the tail is not
-            least = max(least, abs(view) - 2 * error)
+            least = max(least, abs(extrapolated_mean) - 2 * std_error)
     signal = max(abs(weighted / weights), math.sqrt(max(squares / weights, 0)), least)
     return Bias(signal, 1 / math.sqrt(precision), 2**-rate)
 

@@ -12,7 +12,7 @@ from levyexp.estimators.moments import LevelSums, Moments
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3
 _CLEAR_ERRORS = 4
-_RARER = 2  # the events of a level may be this many times rarer than those of the level above
+_RARER = 2  # the events of a level may be this many times rarer than those of the next coarser level
 
 
 class Halt(Exception):
@@ -108,7 +108,7 @@ class LevelStatistics:
     def _assess(self) -> None:
         """Adds to each variance one more event than was seen.
 
-        A level with few events of its own borrows their size from the level above, so that a pilot which saw no
+        A level with few events of its own borrows their size from the next coarser level, so that a pilot which saw no
         barrier crossing does not pass for a variance of zero. So does a payoff, or a rough payoff's correction, with
         too few samples to have met those events: it may have many small ones. The addition fades as 1 / samples.
         """
@@ -145,7 +145,7 @@ class LevelStatistics:
         return SampledTerm(level, moments, variance, self.cost_of(level, coupled), unseen)
 
     def _likely_variance(self, correction: SampledTerm, events: Moments) -> float:
-        """The posterior mean of a Poisson rate of events, whose prior is the level above carried on."""
+        """The posterior mean of a Poisson rate of events, whose prior is the next coarser level carried on."""
         is_sure = events is correction.moments and events.events >= ENOUGH_EVENTS
         if is_sure or not self.likely_corrections or not correction.variance:
             return correction.variance

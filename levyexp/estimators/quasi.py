@@ -47,17 +47,19 @@ class QuasiStatistics(LevelStatistics):
         super().enter(request, sums)
         earlier = self._sums[request.level]
         now = self._sums[request.level] = earlier.merge(sums)
-        for coupled in (False, True)[: len(now.shift_means)]:
+        if not now.fine.size:  # halted before this level's first batch
+            return
+        for coupled in (False, True) if request.coupled else (False,):
             floor = _scatter(earlier, coupled) * (earlier.fine.size / now.fine.size) ** math.log2(_BEST_GAIN)
             self._variances[request.level, coupled] = now.fine.size * max(_scatter(now, coupled), floor)
 
     def seen_variance(self, level: int, coupled: bool) -> float:
         """A correction made of rare events looks small and steady while it lacks them, and stopping then would bias
-        it. The levels above have more samples, and so show how rare the events are."""
+        it. The coarser levels have more samples, and so show how rare the events are."""
         if not coupled:
             return self._variances[level, coupled]
         kurtosis = max(
-            (sums.diff.kurtosis for above, sums in self._sums.items() if above <= level and sums.diff.events),
+            (sums.diff.kurtosis for coarser, sums in self._sums.items() if coarser <= level and sums.diff.events),
             default=0.0,
         )
         return self._variances[level, coupled] * min(1 + 2 * kurtosis / self._sums[level].diff.size, _MOST_CAUTION)

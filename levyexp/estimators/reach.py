@@ -20,14 +20,14 @@ def samples_to_meet_jumps(info: LevelInfo) -> float:
     return _JUMPS_TO_MEET / info.rarest_jumps if info.rarest_jumps >= _RAREST_JUMPS else 0.0
 
 
-def is_hopeless(info: LevelInfo) -> bool:
+def weight_is_too_heavy(info: LevelInfo) -> bool:
     """The likelihood weight is too heavy for any sample."""
     return least_samples(info) > _MOST_SAMPLES
 
 
 def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
     """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
-    if is_hopeless(info):
+    if weight_is_too_heavy(info):
         return None
     missed = info.unseen_variance(_MOST_SAMPLES)
     least_error = math.sqrt(missed / _MOST_SAMPLES)

@@ -28,7 +28,7 @@ from levyexp.estimators.base import (
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, Halt, LevelStatistics
 from levyexp.estimators.moments import Moments
-from levyexp.estimators.reach import is_hopeless, least_samples
+from levyexp.estimators.reach import least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import conclude, prior_warnings
 from levyexp.spelling import AnyCase
 
@@ -53,7 +53,7 @@ class Unbiased(Estimator):
             yield from stats.draw(_pilot(info))
         except Halt as reason:
             return conclude(stats, epsilon, None, str(reason))
-        if is_hopeless(info) or not info.has_variance:
+        if weight_is_too_heavy(info) or not info.has_variance:
             return conclude(stats, epsilon, None, "")
         return (yield from _Sampling(stats, self.form == "coupled_sum").run(epsilon, random))
 

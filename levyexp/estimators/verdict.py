@@ -7,23 +7,23 @@ from itertools import pairwise
 from levyexp.estimators.base import Estimate, LevelInfo, Term, is_exact_at
 from levyexp.estimators.bias import growing_tail, has_peaked, remaining_bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
-from levyexp.estimators.reach import is_hopeless, least_samples, out_of_reach, samples_to_meet_jumps
+from levyexp.estimators.reach import least_samples, out_of_reach, samples_to_meet_jumps, weight_is_too_heavy
 
 _HEAVY_WEIGHT_MOMENT = 100
-_WORRYING_VARIANCE_DOUBT = 0.35
+_WORRYING_VARIANCE_ERROR = 0.35
 # A run makes many consistency checks, some on skewed samples, and a false alarm fails it.
 _INCONSISTENT_ERRORS = 6
 
 
-def variance_doubt(terms: Sequence[SampledTerm]) -> tuple[float, SampledTerm]:
+def std_error_of_variance(terms: Sequence[SampledTerm]) -> tuple[float, SampledTerm]:
     """The relative standard error of the estimated variance of a sum, and the term that adds most to it."""
-    doubts = [(term.variance - term.unseen) / term.size / math.sqrt(max(term.moments.events, 1)) for term in terms]
+    std_errors = [(term.variance - term.unseen) / term.size / math.sqrt(max(term.moments.events, 1)) for term in terms]
     total = variance_of(terms)
-    return math.hypot(*doubts) / total if total else 0.0, terms[doubts.index(max(doubts))]
+    return math.hypot(*std_errors) / total if total else 0.0, terms[std_errors.index(max(std_errors))]
 
 
 def inconsistency(coarser: SampledTerm, finer: SampledTerm, correction: SampledTerm) -> float:
-    """By how many standard errors the coarse payoff of a correction misses the fine payoff of the level below."""
+    """By how many standard errors the coarse payoff of a correction misses the fine payoff of the coarser level."""
     gap = abs(finer.mean - correction.mean - coarser.mean)
     variance = max(coarser.variance, finer.variance, finer.moments.variance)  # the last is for Sobol samples
     error = math.sqrt(variance / coarser.size + variance / finer.size + correction.variance / correction.size)
@@ -65,11 +65,11 @@ def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: st
     if stats.corrections and not is_exact_at(info, stats.top):  # small beside ε need not be small beside the noise
         bias = max(bias, min(growing_tail(stats.corrections), math.sqrt(max(epsilon**2 - std_error**2, 0))))
     warnings = prior_warnings(info, sum(term.size for term in terms))
-    doubt, culprit = variance_doubt(terms)
+    relative_error, culprit = std_error_of_variance(terms)
     if stats.is_blank or terms[0].size < least_samples(info) or not info.has_variance:
         std_error = math.inf  # the sample's own figure would look confident, and be wrong
-    elif doubt > _WORRYING_VARIANCE_DOUBT:
-        unsure = f"the variance rests on a few rare samples, and is uncertain by {doubt:.0%}"
+    elif relative_error > _WORRYING_VARIANCE_ERROR:
+        unsure = f"the variance rests on a few rare samples, and is uncertain by {relative_error:.0%}"
         if stats.knows_payoff(culprit.level):
             warnings.append(f"{unsure}; lower epsilon")
         else:
@@ -99,10 +99,10 @@ def _failures(
     info = stats.info
     for (coarser, finer), correction in zip(pairwise(stats.payoffs), stats.corrections, strict=True):
         errors = inconsistency(coarser, finer, correction)
-        if errors > _INCONSISTENT_ERRORS and info.has_variance and not is_hopeless(info):
+        if errors > _INCONSISTENT_ERRORS and info.has_variance and not weight_is_too_heavy(info):
             yield inconsistency_message(finer.level, errors)
             break
-    if is_hopeless(info):
+    if weight_is_too_heavy(info):
         yield f"a sound error bar would take {least_samples(info):.2g} samples, so only a pilot was run"
     elif not info.has_variance:
         yield "the root mean square error is infinite"

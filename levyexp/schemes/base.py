@@ -188,14 +188,14 @@ class Scheme(Component):
     level_meaning: ClassVar[str] = ""
 
     @abstractmethod
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         """Why this scheme cannot serve the problem, as the end of a sentence that starts with its name; or None."""
 
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
         return {Feature.ANTITHETIC}
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         """The rule of thumb for `scheme: auto`: the schemes that, where they apply, make this one not worth a pilot."""
         return set()
 

@@ -19,19 +19,19 @@ class Auto(Scheme):
 
     name = "auto"
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         return None if applicable_schemes(model, payoff, {}) else "finds no scheme that applies"
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         raise TypeError("the engine replaces 'auto' by a scheme before it samples")
 
 
-def obstacle_to(scheme: Scheme, model: Model, payoff: Payoff, required: dict[Feature, str]) -> str | None:
+def refusal_of(scheme: Scheme, model: Model, payoff: Payoff, required: dict[Feature, str]) -> str | None:
     """`required` maps each feature that is needed to the estimator that needs it."""
     if unknown := _unknown_jumps(model):
         return f"does not know how to draw the jumps of {unknown.name}"
-    if obstacle := scheme.obstacle(model, payoff):
-        return obstacle
+    if refusal := scheme.refusal(model, payoff):
+        return refusal
     lacking = sorted(required.keys() - scheme.features(model, payoff))
     return f"offers no {lacking[0]} for this problem, which {required[lacking[0]]} needs" if lacking else None
 
@@ -53,13 +53,13 @@ def _default_schemes() -> list[Scheme]:
 
 def applicable_schemes(model: Model, payoff: Payoff, required: dict[Feature, str]) -> list[Scheme]:
     """Each scheme that serves the problem with its default options."""
-    return [scheme for scheme in _default_schemes() if obstacle_to(scheme, model, payoff, required) is None]
+    return [scheme for scheme in _default_schemes() if refusal_of(scheme, model, payoff, required) is None]
 
 
 def why_none_applies(model: Model, payoff: Payoff, required: dict[Feature, str]) -> str:
-    """The obstacles of the schemes that do serve this model for some payoff."""
+    """The refusals of the schemes that do serve this model for some payoff."""
     simplest = MaxCall(strike=1, maturity=payoff.maturity)
     schemes = applicable_schemes(model, simplest, {}) or _default_schemes()
-    reasons = {obstacle_to(scheme, model, payoff, required): scheme.name for scheme in reversed(schemes)}
+    reasons = {refusal_of(scheme, model, payoff, required): scheme.name for scheme in reversed(schemes)}
     listed = "; ".join(f"{name} {reason}" for reason, name in reversed(reasons.items()))
     return f"no scheme serves {payoff.name} under this {model.name}: {listed}"

@@ -43,13 +43,13 @@ class LevelSampler(Scheme):
 
     @abstractmethod
     def sample(self, level: int, count: int, random: np.random.Generator) -> tuple[Array, Array | None]:
-        """`count` values at this level, and those of the level below on the same randomness (ignored at level 0)."""
+        """`count` values at this level, and the coarser level's on the same randomness (ignored at level 0)."""
 
     def cost(self, level: int) -> float:
         """The work of one sample, in steps or draws."""
         return 2.0**level
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         if isinstance(model, NoModel) and isinstance(payoff, NoPayoff):
             return None
         return "is a level sampler, and takes no model or payoff: remove them"

@@ -21,7 +21,7 @@ COMBINATIONS = [
     for scheme in BUILT_IN["scheme"]
     for model in BUILT_IN["model"]
     for payoff in BUILT_IN["payoff"]
-    if not isinstance(scheme, Auto) and scheme.obstacle(model, payoff) is None
+    if not isinstance(scheme, Auto) and scheme.refusal(model, payoff) is None
 ]
 pytestmark = pytest.mark.parametrize(("scheme", "model", "payoff"), COMBINATIONS)
 

@@ -19,7 +19,7 @@ NO_EXTREMUM = "sees a path only at its nodes, and so gives no continuous extremu
 
 
 class Stepping(Scheme):
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         needs = needs_of(payoff)
         if not isinstance(model, JumpDiffusion | SDE):
             return "needs a jump diffusion with finitely many jumps"
@@ -43,14 +43,14 @@ class Stepping(Scheme):
 
 
 class EulerFamily(Stepping):
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         if isinstance(model, JumpDiffusion) and model.state_rate:
             return "needs a constant jump rate"
         if needs_of(payoff).extremum and isinstance(model, JumpDiffusion | SDE):
             return NO_EXTREMUM
-        return super().obstacle(model, payoff)
+        return super().refusal(model, payoff)
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         return {"milstein", "sb"}
 
 
@@ -83,9 +83,9 @@ class JumpAdaptedEuler(Euler):
     name = "jump_adapted_euler"
     level_meaning = "base_steps·refinement^l steps, and the jump times"
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         assert isinstance(model, JumpDiffusion | SDE)
-        return super().outdone_by(model, payoff) | (set() if model.sources else {"euler"})
+        return super().slower_than(model, payoff) | (set() if model.sources else {"euler"})
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sde.euler import AdaptedEulerSampler
@@ -108,10 +108,10 @@ class Milstein(Stepping):
     change_of_measure: bool = True
     """Under thinning, make both paths take the same jumps and weight them: variance rate 2 in place of 1."""
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         needs = needs_of(payoff)
-        if obstacle := super().obstacle(model, payoff):
-            return obstacle
+        if refusal := super().refusal(model, payoff):
+            return refusal
         if len(model.spots) > 1:
             return "needs a single component"
         if isinstance(model, SDE) and not model.defines("diffusion_derivative"):
@@ -128,7 +128,7 @@ class Milstein(Stepping):
         features = super().features(model, payoff) | {Feature.SOBOL}
         return features | {Feature.FAST_DECAY} if self.variance_rate(model, payoff) > 1 else features
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         """Exact increments win, unless smoothing a discontinuity pays."""
         needs = needs_of(payoff)
         return {"sb"} if needs.is_terminal and needs.threshold is None else set()

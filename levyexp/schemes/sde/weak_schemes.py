@@ -43,9 +43,9 @@ class WeakEuler(EulerFamily):
     match: Annotated[Literal["log", "size"], AnyCase] = "log"
     """Match the moments of the log jump; or, for lognormal jumps, of the size: by default on the paper's 4 points."""
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        if obstacle := super().obstacle(model, payoff):
-            return obstacle
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
+        if refusal := super().refusal(model, payoff):
+            return refusal
         assert isinstance(model, JumpDiffusion | SDE)
         lowest = lowest_top(sum(source.rate for source in model.sources) * payoff.maturity)
         if self.top_level is not None and self.top_level < lowest:
@@ -56,7 +56,7 @@ class WeakEuler(EulerFamily):
             return f"gains nothing from over {_MOST_SIZE_POINTS} points in the size: set match: log"
         return None
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         """Most samples lie far below the top level, where a binomial costs more than a normal."""
         return {"euler"}
 
@@ -79,14 +79,14 @@ class SmallJumpEuler(Scheme):
     smallest_jump: Annotated[float, Field(ge=1e-12, le=1), BeforeValidator(parse_number)] | None = None
     """Smaller jumps are Gaussian at every level. By default it is chosen from ε."""
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         if not (model.is_levy or isinstance(model, LevySDE)):
             return "needs a single Lévy process as the driver"
         if needs_of(payoff).logarithms and isinstance(model, LevySDE):
             return "may step to a value that is not positive, and so gives no logarithm"
         return NO_EXTREMUM if needs_of(payoff).extremum else None
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         return {"sb"} if isinstance(model, JumpDiffusion) else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:

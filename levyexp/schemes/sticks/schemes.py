@@ -35,18 +35,18 @@ class TemperedStickBreaking(StickBreaking):
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         return super().features(model, payoff) | {Feature.CONTROLS}
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         assert isinstance(model, TemperedModel)
         is_heavy = model.log_weight_moment(payoff.maturity) > math.log(_HEAVIEST_WEIGHT)
         # Where the others' variance is infinite, only the weight keeps it finite.
         return {"sb", "sbg"} if is_heavy and heavy_tail(model, payoff, moment=2) is None else set()
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         if not isinstance(model, TemperedModel):
             return "needs a tempered stable model"
         if any(side.alpha == 0 for side in model.active_sides):
             return "needs a stable index above 0"
-        return _path_obstacle(model, payoff)
+        return _path_refusal(model, payoff)
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
         from levyexp.schemes.sticks.tsb import TemperedSampler
@@ -63,7 +63,7 @@ class ExactStickBreaking(StickBreaking):
 
     name = "sb"
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         if not (isinstance(model, JumpDiffusion | TemperedModel) and model.is_levy):
             return "needs a tempered stable model, or a jump diffusion of one asset with a constant jump rate"
         if isinstance(model, TemperedModel):
@@ -74,9 +74,9 @@ class ExactStickBreaking(StickBreaking):
             )
             if sum(rates) * payoff.maturity > _MOST_REJECTIONS:
                 return "would reject too many draws, as an index is this near to 0 or 1"
-        return _path_obstacle(model, payoff)
+        return _path_refusal(model, payoff)
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         return {"sbg"} if isinstance(model, JumpDiffusion) and needs_of(payoff).extremum else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
@@ -95,15 +95,15 @@ class GaussianStickBreaking(Scheme):
     name = "sbg"
     level_meaning = "a cutoff that shrinks geometrically"
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
-        return _path_obstacle(model, payoff) if model.is_levy else "needs a Lévy model of one asset"
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
+        return _path_refusal(model, payoff) if model.is_levy else "needs a Lévy model of one asset"
 
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         index, needs = model.activity_index if isinstance(model, DensityModel) else 0.0, needs_of(payoff)
         variance_order = (2 - index) / (2 if needs.barrier or needs.threshold or needs.extremum_time else 1)
         return super().features(model, payoff) | ({Feature.FAST_DECAY} if variance_order > index else set())
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         return {"sb"} if isinstance(model, JumpDiffusion) and needs_of(payoff).is_terminal else set()
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
@@ -113,7 +113,7 @@ class GaussianStickBreaking(Scheme):
         return GaussianSampler(model, payoff)
 
 
-def _path_obstacle(model: Model, payoff: Payoff) -> str | None:
+def _path_refusal(model: Model, payoff: Payoff) -> str | None:
     if isinstance(model, JumpDiffusion) and sum(jumps.rate for jumps in model.sources) * payoff.maturity > _MOST_JUMPS:
         return f"follows at most {_MOST_JUMPS:,.0f} jumps on a path"
     return "gives no average, as the sticks do not keep their order in time" if needs_of(payoff).average else None

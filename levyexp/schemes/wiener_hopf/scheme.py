@@ -26,7 +26,7 @@ class WienerHopf(Scheme):
     horizon: Annotated[Literal["gamma", "first_arrival"], AnyCase] = "gamma"
     """Stop after n periods (β-class, Kou, GBM), or at the first arrival after the maturity (GBM, Kou, Merton)."""
 
-    def obstacle(self, model: Model, payoff: Payoff) -> str | None:
+    def refusal(self, model: Model, payoff: Payoff) -> str | None:
         needs = needs_of(payoff)
         if not (isinstance(model, BetaClass | JumpDiffusion) and model.is_levy):
             return "needs a β-class model, or a jump diffusion of one asset with a constant jump rate"
@@ -44,7 +44,7 @@ class WienerHopf(Scheme):
     def features(self, model: Model, payoff: Payoff) -> set[Feature]:
         return super().features(model, payoff) if self.horizon == "first_arrival" else set()
 
-    def outdone_by(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
         """Its cost grows like ε^−2.5. That pays only against very many small jumps."""
         return set() if isinstance(model, BetaClass) and model.activity_index > 1 else {"sbg"}
 
