@@ -19,8 +19,8 @@ def run() -> None:
 
 
 def inspect() -> None:
-    from levyexp.schemes.sde.euler import adapted_euler
-    from levyexp.schemes.sde.milstein_kernel import milstein
+    from levyexp.schemes.euler.kernels import adapted_euler
+    from levyexp.schemes.milstein.kernel import milstein
     from levyexp.schemes.sticks.tsb import tempered_sticks
 
     for kernel, config in [

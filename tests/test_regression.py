@@ -6,13 +6,13 @@ import levyexp
 from levyexp.figures.papers import EXHIBITS
 from levyexp.reproduce import needed_experiments, paper_experiment
 from levyexp.schemes.base import PathSampler
-from levyexp.schemes.sde.euler import AdaptedEulerSampler, EulerSampler
-from levyexp.schemes.sde.milstein import MilsteinSampler
-from levyexp.schemes.sde.small_jumps import SmallJumpSampler
-from levyexp.schemes.sde.weak import WeakSampler
+from levyexp.schemes.euler.sampler import AdaptedEulerSampler, EulerSampler
+from levyexp.schemes.milstein.sampler import MilsteinSampler
+from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from levyexp.schemes.sticks.sb import ExactSampler
 from levyexp.schemes.sticks.sbg import GaussianSampler
 from levyexp.schemes.sticks.tsb import TemperedSampler
+from levyexp.schemes.weak_euler.sampler import WeakSampler
 from levyexp.schemes.wiener_hopf.gamma import GammaSampler
 from levyexp.tables.compare import compare
 from tests.support import ROOT

@@ -5,8 +5,8 @@ from scipy import stats
 from levyexp.kernels.blocks import BLOCK, new_rows
 from levyexp.kernels.sobol import COORDINATES, SHIFTS
 from levyexp.kernels.streams import normals, prefer_sobol, start_paths, uniforms
-from levyexp.schemes.sde.brownian import draw_skeleton, new_skeleton, uniform_move
-from levyexp.schemes.sde.grid import Grid
+from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
+from levyexp.schemes.increments.grid import Grid
 from tests.support import quasi_source
 
 

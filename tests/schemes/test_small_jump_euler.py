@@ -6,7 +6,7 @@ import pytest
 import levyexp
 from levyexp.models import MODELS
 from levyexp.schemes.law_error import exposure
-from levyexp.schemes.sde.small_jumps import SmallJumpSampler
+from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from tests.support import (
     CALL,
     CGMY,

@@ -13,7 +13,7 @@ from levyexp.models.base import SIDES, LevyModel
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.tempered_stable import TemperedModel
 from levyexp.payoffs.base import Payoff
-from levyexp.schemes.size_laws import exact_law
+from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.sticks.sums import (
     PATH_ROWS,
     StickSampler,

@@ -29,8 +29,8 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.base import PathSampler
-from levyexp.schemes.jump_bins import BINS_PER_OCTAVE, jump_bins
-from levyexp.schemes.size_laws import exact_law
+from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, jump_bins
+from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.sticks.sums import PATH_ROWS, SUMS, add_stick, break_stick, clear, path_rows, store
 
 _LANES = record_type("left length until normal increment interior chi coin", fine=SUMS, coarse=SUMS, pool=POOL)

@@ -14,7 +14,7 @@ from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.payoffs.base import Payoff
-from levyexp.schemes.size_laws import exact_law
+from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.wiener_hopf.sampler import EXTREMUM, PATH_ROWS, POSITION, WalkSampler
 
 # `rate` is that of a lane's arrivals: the fine one, then the coarse one, and 0 once the lane is done.

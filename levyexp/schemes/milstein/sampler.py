@@ -12,14 +12,14 @@ from levyexp.models.jump_rates import RateShape
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.inferred import needs_of, takes_probability
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.sde import bridge, state_jumps
-from levyexp.schemes.sde.bridge import Functional
-from levyexp.schemes.sde.brownian import new_skeleton
-from levyexp.schemes.sde.milstein_kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
-from levyexp.schemes.sde.sampler import SteppingSampler
-from levyexp.schemes.sde.schedule import new_schedule
-from levyexp.schemes.sde.schemes import Milstein
-from levyexp.schemes.sde.state_jumps import StateJumps
+from levyexp.schemes.increments.brownian import new_skeleton
+from levyexp.schemes.increments.schedule import new_schedule
+from levyexp.schemes.milstein import functionals, state_jumps
+from levyexp.schemes.milstein.functionals import Functional
+from levyexp.schemes.milstein.kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
+from levyexp.schemes.milstein.scheme import Milstein
+from levyexp.schemes.milstein.state_jumps import StateJumps
+from levyexp.schemes.stepping.sampler import SteppingSampler
 
 _METHODS = {
     "thinning": state_jumps.THINNING,
@@ -35,11 +35,11 @@ _SAFE_EXPLOSIVENESS = 0.07
 def _functional(payoff: Payoff) -> Functional:
     needs = needs_of(payoff)
     if needs.average:
-        return Functional(bridge.INTEGRAL if needs.average == "arithmetic" else bridge.LOG_INTEGRAL)
+        return Functional(functionals.INTEGRAL if needs.average == "arithmetic" else functionals.LOG_INTEGRAL)
     if needs.extremum:
-        kind = bridge.SURVIVAL if takes_probability(payoff, "survival") else bridge.EXTREMUM
+        kind = functionals.SURVIVAL if takes_probability(payoff, "survival") else functionals.EXTREMUM
         return Functional(kind, 1.0 if needs.extremum == "maximum" else -1.0, float(needs.barrier or 0))
-    return Functional(bridge.DIGITAL if takes_probability(payoff, "above_threshold") else bridge.NOTHING)
+    return Functional(functionals.DIGITAL if takes_probability(payoff, "above_threshold") else functionals.NOTHING)
 
 
 class MilsteinSampler(SteppingSampler):
@@ -55,7 +55,7 @@ class MilsteinSampler(SteppingSampler):
         method, self.weight_moment = options.state_method(model, self.maturity)
         if method:
             self._follow_state(method)
-        self.step_nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != bridge.NOTHING)
+        self.step_nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != functionals.NOTHING)
 
     def _follow_state(self, method: str) -> None:
         """The compensator moves out of the constant drift, and the candidates of thinning come at the top rate."""
@@ -91,7 +91,7 @@ class MilsteinSampler(SteppingSampler):
         self.check_finite(rows[TERMINAL])
         is_weighted = self.jumps.method in (state_jumps.CHANGE_OF_MEASURE, state_jumps.CUMULATIVE)
         given = self._functional_rows(rows[TERMINAL], rows[TOTAL])
-        if self.functional.kind == bridge.DIGITAL:  # the row is a conditional mean, which serves only as a control
+        if self.functional.kind == functionals.DIGITAL:  # the row is a conditional mean, which serves only as a control
             given["components"] = rows[np.newaxis, TERMINAL]
         else:
             given["terminal"] = rows[TERMINAL]
@@ -99,15 +99,15 @@ class MilsteinSampler(SteppingSampler):
 
     def _functional_rows(self, terminal: Array, total: Array) -> dict[str, Array]:
         match self.functional.kind:
-            case bridge.INTEGRAL:
+            case functionals.INTEGRAL:
                 return {"average": total / self.maturity}
-            case bridge.LOG_INTEGRAL:
+            case functionals.LOG_INTEGRAL:
                 return {"average": np.exp(np.maximum(total / self.maturity, -800))}
-            case bridge.EXTREMUM:
+            case functionals.EXTREMUM:
                 return {str(self.needs.extremum): self.functional.direction * total}
-            case bridge.SURVIVAL:
+            case functionals.SURVIVAL:
                 return {"survival": total}
-            case bridge.DIGITAL:
+            case functionals.DIGITAL:
                 from scipy.special import ndtr
 
                 gap = terminal - (self.needs.threshold or 0.0)

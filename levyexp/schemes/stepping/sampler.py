@@ -16,10 +16,10 @@ from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.schemes.base import PathSampler, last_level_for
+from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.rare_paths import RarePaths
-from levyexp.schemes.sde.equation import AVERAGES, Equation, equation_of
-from levyexp.schemes.sde.grid import Grid
-from levyexp.schemes.size_laws import exact_law
+from levyexp.schemes.stepping.equation import AVERAGES, Equation, equation_of
 
 _SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
 _EXPLODED = 1e12  # times the start

@@ -7,56 +7,23 @@ from levyexp.kernels.blocks import (
     copy,
     fill,
     flagged_lanes,
-    new_output,
-    new_record,
-    new_rows,
-    output_rows,
 )
 from levyexp.kernels.jit import block, kernel
-from levyexp.kernels.streams import Source, Stream, start_paths
-from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.sde.brownian import adapted_move, draw_skeleton, new_skeleton, uniform_move
-from levyexp.schemes.sde.equation import (
+from levyexp.kernels.streams import Stream, start_paths
+from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, uniform_move
+from levyexp.schemes.increments.grid import Grid, reset_clock, tick
+from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps, scale_due
+from levyexp.schemes.stepping.equation import (
     GENERAL,
     NO_AVERAGE,
     PROPORTIONAL,
     Equation,
     Path,
     euler_step,
-    new_path,
     restart,
-    store,
     update_integrand,
 )
-from levyexp.schemes.sde.grid import CLOCK, Grid, reset_clock, tick
-from levyexp.schemes.sde.sampler import SteppingSampler
-from levyexp.schemes.sde.schedule import Schedule, draw_schedule, new_schedule, pass_jumps, scale_due
-
-
-@block
-def advance(equation: Equation, path: Path, noise: Array, last: int, average: int) -> None:
-    """One step on the first `last` rows of the noise, with the trapezoid rule for the average."""
-    euler_step(equation, path, noise, 0, last)
-    update_integrand(path, average, noise[0], 0.5)
-    if equation.callback:
-        for i in range(BLOCK):
-            path.time[i] += noise[0, i]
-
-
-@block
-def accumulate(fine: Path, coarse: Path, last: int, is_first: bool) -> None:
-    """A coarse step's increments are the sums of its fine steps'."""
-    for column in range(last):
-        total, part = coarse.noise[column], fine.noise[column]
-        for i in range(BLOCK):
-            total[i] = part[i] if is_first else total[i] + part[i]
-
-
-@block
-def store_pair(grid: Grid, fine: Path, coarse: Path, average: int, out: Array, index: int) -> None:
-    store(fine, average, grid.maturity, out, 0, index)
-    if grid.coupled:
-        store(coarse, average, grid.maturity, out, len(fine.state) + 1, index)
+from levyexp.schemes.stepping.euler_step import accumulate, advance, store_pair
 
 
 @block
@@ -197,36 +164,3 @@ def adapted_euler(
                     _jump(equation, schedule.upcoming, due, coarse, average, clock)
                 pass_jumps(schedule, due)
         store_pair(grid, fine, coarse, average, out, index)
-
-
-class EulerSampler(SteppingSampler):
-    step_nanoseconds = 4.5
-
-    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        equation, schedule = self.equation, new_schedule(self.law, self.maturity, count, source)
-        out = new_output((len(equation.start) + 1) * (1 + coupled), count)
-        grid = self.grid(level, coupled)
-        problem = (
-            source.stream,
-            equation,
-            grid,
-            schedule,
-            new_skeleton(grid, equation.brownians, source),
-            self.average,
-        )
-        self.run_kernel(*problem, new_path(equation), new_path(equation), new_record(CLOCK), out=out)
-        return self.summaries(output_rows(out, count))
-
-    def run_kernel(self, *arguments: object, out: Array) -> None:
-        regular_euler(*arguments, out)
-
-
-class AdaptedEulerSampler(EulerSampler):
-    is_jump_adapted = True
-    step_nanoseconds = 7.0
-
-    def run_kernel(self, *arguments: object, out: Array) -> None:
-        if self.law.rate == 0:  # the same scheme, on a faster kernel
-            regular_euler(*arguments, out)
-        else:
-            adapted_euler(*arguments, new_rows(1 + self.equation.brownians), out)

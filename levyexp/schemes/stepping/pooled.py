@@ -13,9 +13,9 @@ from levyexp.kernels.blocks import Array, Record, fill, new_output, new_record, 
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source, Stream, normals
-from levyexp.schemes.sde.equation import Equation, Path, new_path, restart
-from levyexp.schemes.sde.euler import accumulate, advance, store_pair
-from levyexp.schemes.sde.grid import Grid
+from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.stepping.equation import Equation, Path, new_path, restart
+from levyexp.schemes.stepping.euler_step import accumulate, advance, store_pair
 
 NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
 _LANES = record_type("until", pool=POOL, bits=BITS)

@@ -1,4 +1,4 @@
-"""The Euler and Milstein schemes for jump diffusions, and what each can serve."""
+"""The Milstein scheme, and what it can serve."""
 
 import math
 from typing import Annotated, Literal
@@ -9,88 +9,11 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.inferred import needs_of, takes_probability
-from levyexp.schemes.base import BaseSteps, Refinement, Sampler, Scheme
+from levyexp.schemes.base import BaseSteps, Sampler
+from levyexp.schemes.stepping.scheme import MOST_JUMPS, Stepping
 from levyexp.spelling import AnyCase
 
-# The jumps of a block of paths are held in memory, at 6 kB each.
-_MOST_JUMPS = 10_000
 _HEAVIEST_DEFAULT_WEIGHT = 10
-NO_EXTREMUM = "sees a path only at its nodes, and so gives no continuous extremum"
-
-
-class Stepping(Scheme):
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        needs = needs_of(payoff)
-        if not isinstance(model, JumpDiffusion | SDE):
-            return "needs a jump diffusion with finitely many jumps"
-        if needs.logarithms:
-            return "may step to a price that is not positive, and so gives no logarithm"
-        if needs.extremum_time:
-            return "gives no time of the maximum"
-        if isinstance(model, JumpDiffusion) and len(model.spots) > 1 and not needs.all_components:
-            return f"has {len(model.spots)} assets for a payoff of one (max_call takes several)"
-        if sum(source.rate for source in model.sources) * payoff.maturity > _MOST_JUMPS:
-            return f"follows at most {_MOST_JUMPS:,} jumps on a path"
-        return None
-
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        features = super().features(model, payoff)
-        # Under an unbounded rate the discounted price may be only a local martingale, whose mean is not known.
-        if isinstance(model, JumpDiffusion) and model.tail("up").has_moment(2):
-            is_bounded = model.state_rate is None or math.isfinite(model.state_rate.shape.supremum)
-            return features | {Feature.CONTROLS} if is_bounded else features
-        return features
-
-
-class EulerFamily(Stepping):
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if isinstance(model, JumpDiffusion) and model.state_rate:
-            return "needs a constant jump rate"
-        if needs_of(payoff).extremum and isinstance(model, JumpDiffusion | SDE):
-            return NO_EXTREMUM
-        return super().refusal(model, payoff)
-
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"milstein", "sb"}
-
-
-class Euler(EulerFamily):
-    """Euler on a uniform grid, for any number of components, Brownian motions and sources of jumps.
-
-    The bias and the level variance are both of order h.
-    """
-
-    name = "euler"
-    level_meaning = "base_steps·refinement^l steps"
-    refinement: Refinement = 2
-    base_steps: BaseSteps = 1
-
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) | {Feature.SOBOL}
-
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
-        from levyexp.schemes.sde.euler import EulerSampler
-
-        return EulerSampler(model, payoff, self.refinement, self.base_steps)
-
-
-class JumpAdaptedEuler(Euler):
-    """Euler on a uniform grid with the jump times added.
-
-    Its rates are those of `euler`, with smaller constants where the jumps are large.
-    """
-
-    name = "jump_adapted_euler"
-    level_meaning = "base_steps·refinement^l steps, and the jump times"
-
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        assert isinstance(model, JumpDiffusion | SDE)
-        return super().slower_than(model, payoff) | (set() if model.sources else {"euler"})
-
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
-        from levyexp.schemes.sde.euler import AdaptedEulerSampler
-
-        return AdaptedEulerSampler(model, payoff, self.refinement, self.base_steps)
 
 
 class Milstein(Stepping):
@@ -120,7 +43,7 @@ class Milstein(Stepping):
             return "follows only one of an average, an extremum and a threshold"
         if self.jumps == "thinning" and isinstance(model, JumpDiffusion) and model.state_rate:
             candidates = model.state_rate.shape.supremum * payoff.maturity
-            if candidates > _MOST_JUMPS:
+            if candidates > MOST_JUMPS:
                 return "cannot thin an unbounded or huge jump rate: set its option jumps: cumulative"
         return None
 
@@ -143,7 +66,7 @@ class Milstein(Stepping):
         return 1.5 if is_smoothed and not (isinstance(model, JumpDiffusion) and model.sigma == 0) else 1.0
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
-        from levyexp.schemes.sde.milstein import MilsteinSampler
+        from levyexp.schemes.milstein.sampler import MilsteinSampler
 
         return MilsteinSampler(model, payoff, self)
 
@@ -152,7 +75,7 @@ class Milstein(Stepping):
         if not (isinstance(model, JumpDiffusion) and model.state_rate and model.has_jumps):
             return None, 1.0
         shape = model.state_rate.shape
-        if self.jumps == "cumulative" or shape.supremum * maturity > _MOST_JUMPS:
+        if self.jumps == "cumulative" or shape.supremum * maturity > MOST_JUMPS:
             return "cumulative", 1.0
         if not self.change_of_measure:
             return "thinning", 1.0

@@ -14,15 +14,15 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import LevySDE
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
+from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
+from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.law_error import exposure, probe
-from levyexp.schemes.sde.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
-from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
-from levyexp.schemes.sde.sampler import SteppingSampler
-from levyexp.schemes.size_laws import exact_law
+from levyexp.schemes.stepping.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
+from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
+from levyexp.schemes.stepping.sampler import SteppingSampler
 
 if TYPE_CHECKING:
-    from levyexp.schemes.sde.weak_schemes import SmallJumpEuler
+    from levyexp.schemes.small_jump_euler.scheme import SmallJumpEuler
 
 _BIAS_SHARE = 0.2
 

@@ -14,7 +14,10 @@ from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import jump_sizes
 from levyexp.kernels.streams import Stream, exponentials, start_paths, uniforms
 from levyexp.kernels.vecmath import exp
-from levyexp.schemes.sde.bridge import (
+from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, uniform_move
+from levyexp.schemes.increments.grid import CLOCK, Grid, reset_clock, tick
+from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps, scale_due
+from levyexp.schemes.milstein.functionals import (
     DIGITAL,
     EXTREMUM,
     LOG_INTEGRAL,
@@ -25,17 +28,14 @@ from levyexp.schemes.sde.bridge import (
     add_piece,
     draw_interior,
 )
-from levyexp.schemes.sde.brownian import adapted_move, draw_skeleton, uniform_move
-from levyexp.schemes.sde.equation import GENERAL, Equation, log_price
-from levyexp.schemes.sde.grid import CLOCK, Grid, reset_clock, tick
-from levyexp.schemes.sde.schedule import Schedule, draw_schedule, pass_jumps, scale_due
-from levyexp.schemes.sde.state_jumps import (
+from levyexp.schemes.milstein.state_jumps import (
     CONSTANT,
     CUMULATIVE,
     StateJumps,
     decide_jumps,
     rates_at,
 )
+from levyexp.schemes.stepping.equation import GENERAL, Equation, log_price
 
 _PATH = record_type("price time drift total spread rate end_rate takes weight log_weight", piece=PIECE)
 LANES = record_type(

@@ -11,15 +11,15 @@ from levyexp.kernels.streams import Source
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.sde.gauss_rules import Rule, log_rule, size_rule
-from levyexp.schemes.sde.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
-from levyexp.schemes.sde.sampler import SteppingSampler
-from levyexp.schemes.sde.weak_bias import WeakBias
-from levyexp.schemes.sde.weak_schemes import HIGHEST_TOP, lowest_top
-from levyexp.schemes.size_laws import tabulated_law
+from levyexp.schemes.increments.size_laws import tabulated_law
+from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
+from levyexp.schemes.stepping.sampler import SteppingSampler
+from levyexp.schemes.weak_euler.bias import WeakBias
+from levyexp.schemes.weak_euler.gauss_rules import Rule, log_rule, size_rule
+from levyexp.schemes.weak_euler.scheme import HIGHEST_TOP, lowest_top
 
 if TYPE_CHECKING:
-    from levyexp.schemes.sde.weak_schemes import WeakEuler
+    from levyexp.schemes.weak_euler.scheme import WeakEuler
 
 # The top level and the jump law cost almost nothing to refine, so each gets only this share of ε.
 _BIAS_SHARE = 0.04

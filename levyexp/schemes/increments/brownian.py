@@ -11,7 +11,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, new_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream, normals, prefer_sobol
-from levyexp.schemes.sde.grid import Grid
+from levyexp.schemes.increments.grid import Grid
 
 _MOST_SEGMENTS = 16
 

@@ -13,8 +13,8 @@ import numpy as np
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.models.base import DensityModel, Side
 from levyexp.payoffs.summary import Array
+from levyexp.schemes.increments.size_laws import tabulated_law
 from levyexp.schemes.law_error import FREQUENCIES, Exposure
-from levyexp.schemes.size_laws import tabulated_law
 
 BINS_PER_OCTAVE = 32
 _OCTAVES_BELOW_ONE, _MOST_OCTAVES_ABOVE = 44, 100

@@ -11,7 +11,7 @@ from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
 from levyexp.schemes.law_error import FREQUENCIES, exposure, probe
-from levyexp.schemes.sde.gauss_rules import Rule
+from levyexp.schemes.weak_euler.gauss_rules import Rule
 
 # The Fourier bound for a walk of n steps of ±1/√n against a normal: at a kink it is this over n, of which 0.033 is the
 # missing kurtosis and 0.133 the lattice; at a step it is half of the largest atom.

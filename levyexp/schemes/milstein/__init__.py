@@ -1,0 +1,1 @@
+"""Jump-adapted Milstein, after Xia and Giles, “Multilevel path simulation for jump-diffusion SDEs”."""
