@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from levyexp.models.tempered_side import TemperedSide
+from levyexp.models.tempered_measure import TemperedSide
 
 # Table 3 of González Cázares and Mijatović: σ, α, c+, c−, λ+, λ−.
 CALIBRATIONS = {

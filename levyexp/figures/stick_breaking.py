@@ -16,7 +16,7 @@ from levyexp.figures.exhibits import Exhibit, Paper, Runs
 from levyexp.figures.formulas import CALIBRATIONS, sb_threshold, tsb_advantage, weight_exponent
 from levyexp.figures.marks import banded, log_curve, powers_of_two, shared_legend, slope_guide, truth_line
 from levyexp.figures.style import COLOURS, GUIDE, panels, series, whole_ticks
-from levyexp.models.tempered_side import TemperedSide
+from levyexp.models.tempered_measure import TemperedSide
 
 _REGION = {"color": COLOURS[5], "alpha": 0.35, "linewidth": 0}
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
 from levyexp.models.base import Complex, DensityModel, Side, Tail
-from levyexp.models.beta_side import BetaSide
+from levyexp.models.beta_measure import BetaSide
 from levyexp.spelling import NonNegative, Positive, parse_number
 
 Singularity = Annotated[float, Field(gt=0, lt=3), BeforeValidator(parse_number)]

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from levyexp.errors import BadKeyError
 from levyexp.models.base import Complex, DensityModel, Side, Tail
-from levyexp.models.tempered_side import TemperedSide
+from levyexp.models.tempered_measure import TemperedSide
 from levyexp.spelling import NonNegative, parse_number
 
 Index = Annotated[float, Field(ge=0, lt=2), BeforeValidator(parse_number)]

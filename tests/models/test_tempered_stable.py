@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from levyexp.models import MODELS
-from levyexp.models.tempered_side import TemperedSide
+from levyexp.models.tempered_measure import TemperedSide
 from tests.support import TEMPERED, known
 
 INDICES = [0.0, 1e-9, 0.3, 0.66, 0.995, 1 - 1e-9, 1.0, 1 + 1e-12, 1.00002, 1.5, 1.9]
