@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,25 +11,9 @@ from pydantic import model_validator
 
 from levyexp.component import Component
 from levyexp.errors import BadKeyError
+from levyexp.models.jumps import Complex
+from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.spelling import NonNegative, Number, Positive
-
-Side = Literal["up", "down"]
-SIDES: tuple[Side, Side] = ("up", "down")
-Complex = NDArray[Any]
-
-
-class Tail(NamedTuple):
-    """Far out on one side, the Lévy density falls like exp(−tempering·x) / x^(1 + alpha). `key` sets the tempering."""
-
-    tempering: float = math.inf
-    alpha: float = 0.0
-    key: str = ""
-
-    def has_moment(self, exponent: float, degree: float = 0) -> bool:
-        """Whether exp(exponent·x)·x^degree can be integrated against this tail."""
-        if exponent == 0 and degree == 0:
-            return True
-        return exponent < self.tempering or (exponent == self.tempering and degree < self.alpha)
 
 
 class Model(Component):

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
-from levyexp.models.base import Complex, DensityModel, Side, Tail
-from levyexp.models.beta_measure import BetaSide
+from levyexp.models.base import DensityModel
+from levyexp.models.beta_measure import BetaMeasure, BetaSide
+from levyexp.models.jumps import Complex
+from levyexp.models.tails import Side, Tail
 from levyexp.spelling import NonNegative, Positive, parse_number
 
 Singularity = Annotated[float, Field(gt=0, lt=3), BeforeValidator(parse_number)]
@@ -68,4 +70,8 @@ class BetaClass(DensityModel):
         return self.sides["up"].exponent(z) + self.sides["down"].exponent(-z) + z * self.large_jump_mean()
 
     def large_jump_mean(self) -> float:
-        return self.sides["up"].large_jump_mean - self.sides["down"].large_jump_mean
+        return self.measure.large_jump_mean
+
+    @cached_property
+    def measure(self) -> BetaMeasure:
+        return BetaMeasure(self.sides["up"], self.sides["down"])

@@ -1,6 +1,6 @@
-"""One side of the β-class Lévy measure (31), and its Laplace exponent.
+"""The β-class Lévy measure, (31) of Ferreiro-Castilla et al. (2014), and its Laplace exponent.
 
-With g(x) = Beta(x, 1 − λ), the side adds (c/b)·[g(a − z/b) − g(a) + (z/b)·g′(a)] to κ(z). At λ = 1 and λ = 2 the Beta
+With g(x) = Beta(x, 1 − λ), a side adds (c/b)·[g(a − z/b) − g(a) + (z/b)·g′(a)] to κ(z). At λ = 1 and λ = 2 the Beta
 function has a pole that the bracket cancels, and g is −ψ(x) or (x − 1)·ψ(x).
 """
 
@@ -10,8 +10,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from levyexp.models.base import Complex
+from levyexp.models.jumps import Complex
+from levyexp.models.measures import DensityMeasure
+from levyexp.models.tails import Side, Tail
 
 # Nearer than this to λ = 1 or 2, the cancellation costs more than the limit does.
 _NEAR_POLE = 1e-7
@@ -92,12 +95,24 @@ class BetaSide:
         smooth, polar = self._g_left(x)
         return self._from_g(smooth, self.b * (self.a - x)), self.c / self.b * polar
 
-    @cached_property
-    def large_jump_mean(self) -> float:
-        """∫ x·1{x ≥ 1} ν(dx)."""
-        from scipy.integrate import quad
 
-        if self.c == 0:
-            return 0.0
-        end = math.log(1 + 60 / (self.a * self.b))
-        return quad(lambda y: math.exp(2 * y) * self.density(math.exp(y)), 0, end, epsabs=1e-14, epsrel=1e-12)[0]
+@dataclass(frozen=True)
+class BetaMeasure(DensityMeasure):
+    up: BetaSide
+    down: BetaSide
+
+    def side(self, side: Side) -> BetaSide:
+        return self.up if side == "up" else self.down
+
+    def density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.side(side).density(size)
+
+    def side_index(self, side: Side) -> float:
+        return self.side(side).singularity - 1
+
+    def tail(self, side: Side) -> Tail:
+        jumps = self.side(side)
+        return Tail(jumps.a * jumps.b, -1.0) if jumps.c > 0 else Tail()
+
+    def cumulant(self, z: Complex) -> Complex:
+        return self.up.exponent(z) + self.down.exponent(-z) + z * self.large_jump_mean

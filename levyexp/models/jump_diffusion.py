@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from levyexp.errors import BadKeyError
-from levyexp.models.base import Complex, LevyModel, Side, Tail
+from levyexp.models.base import LevyModel
 from levyexp.models.jump_rates import JumpRate, StateRate
-from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
+from levyexp.models.jumps import Complex, DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
+from levyexp.models.tails import Side, Tail
 from levyexp.spelling import NonNegative, Number, Positive
 
 

@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from levyexp.models.base import SIDES, LevyModel, Model, Side, Tail
+from levyexp.models.base import LevyModel, Model
 from levyexp.models.jumps import Jumps
+from levyexp.models.tails import SIDES, Side, Tail
 
 
 class UserModel(Model):

@@ -1,14 +1,18 @@
-"""One side of a tempered stable Lévy measure, with the integrals (18) and (19) of González Cázares and Mijatović.
+"""The tempered stable Lévy measure, with the integrals (18) and (19) of González Cázares and Mijatović (2023).
 
 The printed closed forms have removable singularities at α = 1, and at α = 0. These forms have none.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from levyexp.models.base import Complex
+from levyexp.models.jumps import Complex
+from levyexp.models.measures import DensityMeasure
+from levyexp.models.tails import Side, Tail
 
 
 def _expm1_over(a: float, x: Any) -> Any:
@@ -87,3 +91,41 @@ class TemperedSide(NamedTuple):
         if self.c == 0:
             return 0.0
         return float(self.stable_exponent(2 * self.tempering) - 2 * self.stable_exponent(self.tempering))
+
+
+NO_JUMPS = TemperedSide(0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class TemperedMeasure(DensityMeasure):
+    up: TemperedSide
+    down: TemperedSide
+
+    def side(self, side: Side) -> TemperedSide:
+        return self.up if side == "up" else self.down
+
+    def density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:
+        c, alpha, tempering = self.side(side)
+        return c * np.exp(-tempering * size) * size ** (-1 - alpha)
+
+    def side_index(self, side: Side) -> float:
+        return self.side(side).alpha
+
+    def tail(self, side: Side) -> Tail:
+        c, alpha, tempering = self.side(side)
+        return Tail(tempering, alpha) if c > 0 else Tail()
+
+    def cumulant(self, z: Complex) -> Complex:
+        return self.up.cumulant(z) + self.down.cumulant(-z)
+
+    @property
+    def large_jump_mean(self) -> float:
+        return self.up.large_jump_mean() - self.down.large_jump_mean()
+
+    @property
+    def small_jump_mean(self) -> float:
+        return self.up.small_jump_mean() - self.down.small_jump_mean()
+
+    def log_weight_moment(self, maturity: float) -> float:
+        """(μ_2λ − 2μ_λ)T: the log of the second moment of the weight that tempers a stable process."""
+        return maturity * (self.up.log_weight_moment() + self.down.log_weight_moment())

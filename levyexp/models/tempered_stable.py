@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
 from levyexp.errors import BadKeyError
-from levyexp.models.base import Complex, DensityModel, Side, Tail
+from levyexp.models.base import DensityModel
+from levyexp.models.jumps import Complex
+from levyexp.models.tails import Side, Tail
 from levyexp.models.tempered_measure import TemperedSide
 from levyexp.spelling import NonNegative, parse_number
 

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from scipy import fft, ndimage
 
-from levyexp.models.base import SIDES, LevyModel
+from levyexp.models.base import LevyModel
+from levyexp.models.tails import SIDES
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.spread import core_width, reach
 

@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import binom
 
-from levyexp.models.base import Complex, LevyModel
+from levyexp.models.base import LevyModel
+from levyexp.models.jumps import Complex
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.rays import CauchyTransform, Rays
 

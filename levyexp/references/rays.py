@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from levyexp.models.base import Complex
+from levyexp.models.jumps import Complex
 
 _SMALLEST, _LARGEST = 1e-13, 1e13
 

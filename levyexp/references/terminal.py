@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy import integrate, special, stats
 
-from levyexp.models.base import Complex, LevyModel
+from levyexp.models.base import LevyModel
 from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.jumps import LogNormalJumps
+from levyexp.models.jumps import Complex, LogNormalJumps
 from levyexp.payoffs.summary import Array
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.rays import Rays

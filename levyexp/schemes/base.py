@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from levyexp.component import Component, Feature, is_built_in
-from levyexp.models.base import SIDES, Model
+from levyexp.models.base import Model
+from levyexp.models.tails import SIDES
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary

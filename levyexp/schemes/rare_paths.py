@@ -14,8 +14,9 @@ from functools import cache
 
 import numpy as np
 
-from levyexp.models.base import SIDES, LevyModel, Model, Side
+from levyexp.models.base import LevyModel, Model
 from levyexp.models.gbm import GBM
+from levyexp.models.tails import SIDES, Side
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.inferred import FURTHEST, growth_of, needs_of
 from levyexp.payoffs.sketch import sketch, try_payoff

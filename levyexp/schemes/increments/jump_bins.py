@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.kernels.jumps import SizeLaw
-from levyexp.models.base import DensityModel, Side
+from levyexp.models.base import DensityModel
+from levyexp.models.tails import Side
 from levyexp.payoffs.summary import Array
 from levyexp.schemes.increments.size_laws import tabulated_law
 from levyexp.schemes.law_error import FREQUENCIES, Exposure

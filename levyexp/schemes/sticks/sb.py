@@ -9,8 +9,9 @@ from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.kernels.subordinators import WORK, Subordinator, subordinator, subordinator_increments
-from levyexp.models.base import SIDES, LevyModel
+from levyexp.models.base import LevyModel
 from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.tails import SIDES
 from levyexp.models.tempered_stable import TemperedModel
 from levyexp.payoffs.base import Payoff
 from levyexp.schemes.increments.size_laws import exact_law

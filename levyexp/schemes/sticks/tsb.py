@@ -10,7 +10,7 @@ from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
 from levyexp.kernels.streams import Source, Stream, prefer_sobol, start_paths
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp, log
-from levyexp.models.base import SIDES
+from levyexp.models.tails import SIDES
 from levyexp.models.tempered_measure import TemperedSide
 from levyexp.models.tempered_stable import TemperedModel, TemperedStable
 from levyexp.payoffs.base import Payoff

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.models.base import Complex
-from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
+from levyexp.models.jumps import Complex, DoubleExponentialJumps, Jumps, LogNormalJumps
 from levyexp.payoffs.summary import Array
 
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.errors import SamplingError
-from levyexp.models.base import SIDES, Complex, LevyModel
+from levyexp.models.base import LevyModel
+from levyexp.models.jumps import Complex
+from levyexp.models.tails import SIDES
 from levyexp.payoffs.summary import Array
 from levyexp.schemes.wiener_hopf.roots import Factors, factors
 

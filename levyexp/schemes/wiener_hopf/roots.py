@@ -14,8 +14,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
-from levyexp.models.base import LevyModel, Side
+from levyexp.models.base import LevyModel
 from levyexp.models.beta_class import BetaClass
+from levyexp.models.tails import Side
 from levyexp.payoffs.summary import Array
 
 _KEPT_FACTORS = 64
