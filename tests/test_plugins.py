@@ -150,6 +150,9 @@ def test_parameters_may_be_lists_mappings_and_dates(cli, scheme):
 class UnitJumps:
     """Jumps of −1 once a year, known only through the exponent."""
 
+    def jump_measure(self):
+        return None
+
     def jump_cumulant(self, z):
         return np.expm1(-z)
 

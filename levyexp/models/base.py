@@ -12,7 +12,9 @@ from pydantic import model_validator
 from levyexp.component import Component
 from levyexp.errors import BadKeyError
 from levyexp.models.jumps import Complex
+from levyexp.models.measures import JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
+from levyexp.models.views import Asset, Levy, Views
 from levyexp.spelling import NonNegative, Number, Positive
 
 
@@ -43,7 +45,7 @@ class Model(Component):
         return math.inf
 
 
-class LevyModel(Model):
+class LevyModel(Model, Views):
     """The price is spot·exp(X), for a Lévy process X."""
 
     spot: Positive = 1.0
@@ -75,6 +77,20 @@ class LevyModel(Model):
 
     def check_parameters(self) -> None:
         """Checks that involve several of a model's own parameters."""
+
+    @abstractmethod
+    def jump_measure(self) -> JumpMeasure: ...
+
+    @cached_property
+    def process(self) -> Levy:
+        """X, with a jump rate that depends on the price held at the spot."""
+        return Levy(self.triplet_drift, self.sigma, self.jump_measure())
+
+    def levy(self) -> Levy | None:
+        return self.process
+
+    def widest_price(self, maturity: float) -> Asset:
+        return Asset(self.spot, self.process)
 
     @property
     def spots(self) -> tuple[float, ...]:

@@ -72,6 +72,9 @@ class BetaClass(DensityModel):
     def large_jump_mean(self) -> float:
         return self.measure.large_jump_mean
 
+    def jump_measure(self) -> BetaMeasure:
+        return self.measure
+
     @cached_property
     def measure(self) -> BetaMeasure:
         return BetaMeasure(self.sides["up"], self.sides["down"])

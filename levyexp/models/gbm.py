@@ -1,5 +1,6 @@
 """Geometric Brownian motion, of one asset or of several correlated ones."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import PlainValidator
 from levyexp.errors import BadKeyError
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jumps import Jumps
+from levyexp.models.views import Asset, Levy
 from levyexp.spelling import is_list, parse_number
 
 MOST_ASSETS = 500
@@ -92,6 +94,17 @@ class GBM(JumpDiffusion):
     @property
     def spots(self) -> tuple[float, ...]:
         return tuple(self.each(self.spot).tolist())
+
+    def levy(self) -> Levy | None:
+        return self.process if self.assets == 1 else None
+
+    def widest_price(self, maturity: float) -> Asset:
+        """The asset with the largest second moment."""
+        if self.assets == 1:
+            return super().widest_price(maturity)
+        assets = zip(self.spots, self.each(self.sigma).tolist(), self.growth_rates, strict=True)
+        spot, sigma, growth = max(assets, key=lambda each: math.log(each[0]) + (each[2] + each[1] ** 2) * maturity)
+        return Asset(spot, Levy(growth - sigma**2 / 2, sigma, self.jump_measure()))
 
     @property
     def is_levy(self) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from levyexp.models.base import LevyModel, Model
+from levyexp.models.coefficients import Coefficients, evaluate
 from levyexp.models.jumps import Jumps
 from levyexp.models.tails import SIDES, Side, Tail
 
@@ -33,33 +34,10 @@ class UserModel(Model):
 
     def call(self, coefficient: str, state: Sequence[float], time: float = 0.0) -> np.ndarray:
         """A coefficient's value from Python, with a row for each component."""
-        try:
-            value = getattr(self, coefficient)(time, tuple(state) if len(state) > 1 else state[0])
-            array = np.asarray(value, float)
-        except Exception as error:
-            where = _place(time, state)
-            raise ValueError(f"{coefficient}(t, x) failed at {where}: {type(error).__name__}: {error}") from None
-        if len(state) > 1 and array.shape[:1] != (len(state),):
-            raise ValueError(
-                f"{coefficient}(t, x) must return a tuple with an entry for each of {len(state)} components"
-            )
-        return array.reshape(len(state), array.size // len(state))
+        return evaluate(self, coefficient, state, time)
 
     def fault_at(self, time: float, state: Sequence[float]) -> str:
-        """Which coefficient has no finite value here."""
-        for name in self.coefficient_names(with_derivative=True):
-            try:
-                values = self.call(name, state, time)
-            except ValueError as fault:
-                return str(fault)
-            if not np.isfinite(values).all():
-                return f"{name}(t, x) is {values[~np.isfinite(values)][0]} at {_place(time, state)}"
-        return f"a coefficient failed at {_place(time, state)}"
-
-
-def _place(time: float, state: Sequence[float]) -> str:
-    numbers = ", ".join(f"{value:.6g}" for value in state)
-    return f"t = {time:.6g}, x = {numbers if len(state) == 1 else f'({numbers})'}"
+        return Coefficients(self, tuple(self.coefficient_names(True))).fault_at(time, state)
 
 
 class SDE(UserModel):

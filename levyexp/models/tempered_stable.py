@@ -11,7 +11,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.base import DensityModel
 from levyexp.models.jumps import Complex
 from levyexp.models.tails import Side, Tail
-from levyexp.models.tempered_measure import TemperedSide
+from levyexp.models.tempered_measure import TemperedMeasure, TemperedSide
 from levyexp.spelling import NonNegative, parse_number
 
 Index = Annotated[float, Field(ge=0, lt=2), BeforeValidator(parse_number)]
@@ -22,6 +22,9 @@ class TemperedModel(DensityModel):
 
     @abstractmethod
     def side(self, side: Side) -> TemperedSide: ...
+
+    def jump_measure(self) -> TemperedMeasure:
+        return TemperedMeasure(self.side("up"), self.side("down"))
 
     @property
     def active_sides(self) -> list[TemperedSide]:

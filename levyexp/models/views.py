@@ -1,0 +1,103 @@
+"""The ways in which a scheme may see a model: as a Lévy process, a jump diffusion, or an equation with a Lévy driver.
+
+A model offers the views that are true of it. A scheme reads one view, and never asks for the model's class.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from levyexp.models.coefficients import Coefficients
+from levyexp.models.jump_rates import RateShape
+from levyexp.models.jumps import Complex, Jumps
+from levyexp.models.measures import JumpMeasure
+
+
+@dataclass(frozen=True)
+class Levy:
+    """A Lévy process X, by its triplet for the cutoff |x| < 1."""
+
+    drift: float
+    sigma: float
+    jumps: JumpMeasure
+
+    def cumulant(self, z: Any) -> Complex:
+        """κ(z) = log E exp(z·X_1)."""
+        z = np.asarray(z, dtype=complex)
+        return self.drift * z + (self.sigma * z) ** 2 / 2 + self.jumps.cumulant(z)
+
+    @property
+    def mean(self) -> float:
+        """E X_1."""
+        return self.drift + self.jumps.large_jump_mean
+
+    @property
+    def linear_drift(self) -> float:
+        """Under finite variation, X_t = linear_drift·t + σW_t + the sum of the jumps."""
+        return self.drift - self.jumps.small_jump_mean
+
+
+class Asset(NamedTuple):
+    """The price spot·exp(X)."""
+
+    spot: float
+    levy: Levy
+
+
+class Linear(NamedTuple):
+    """The coefficients of dS_j / S_j = growth_j dt + Σ_k volatility_jk dW_k + dJ."""
+
+    growth: np.ndarray
+    volatility: np.ndarray
+
+
+@dataclass(frozen=True)
+class Equation:
+    """dX = a dt + b dW + c dJ, where J is compound Poisson. It has either `linear` or a user's `coefficients`."""
+
+    start: tuple[float, ...]
+    brownians: int
+    sources: tuple[Jumps, ...]
+    linear: Linear | None = None
+    coefficients: Coefficients | None = None
+    state_rate: RateShape | None = None
+    """A jump rate that depends on the price. The source's rate, and its compensator in the growth, are the spot's."""
+
+    @property
+    def jump_rate(self) -> float:
+        return sum(source.rate for source in self.sources)
+
+    @property
+    def mean_growth(self) -> np.ndarray:
+        """For linear coefficients, E S_j(t) = S_j(0)·exp(mean_growth_j·t)."""
+        assert self.linear is not None
+        return self.linear.growth + sum(source.rate * source.mean_move for source in self.sources)
+
+
+@dataclass(frozen=True)
+class DrivenEquation:
+    """dX = c(t, X−) dZ, for a Lévy process Z. With no `coefficients`, c is 1 and X is the log return of the price."""
+
+    start: tuple[float, ...]
+    driver: Levy
+    coefficients: Coefficients | None = None
+
+
+class Views:
+    """None stands for a view that is not offered."""
+
+    def levy(self) -> Levy | None:
+        """The log return of the one price."""
+        return None
+
+    def equation(self) -> Equation | None:
+        return None
+
+    def driven_equation(self) -> DrivenEquation | None:
+        levy = self.levy()
+        return DrivenEquation((0.0,), levy) if levy else None
+
+    def widest_price(self, maturity: float) -> Asset | None:
+        """A price whose tails stand for the model's, to say what rare paths may hold. It is never sampled."""
+        return None
