@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from levyexp.payoffs.base import Option
+from levyexp.payoffs.shape import Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import AnyCase, NonNegative
 
@@ -20,6 +21,9 @@ class Asian(Option):
 
     def needs(self) -> Needs:
         return Needs(average=self.average)
+
+    def shape(self, spot: float) -> Shape:
+        return Shape((self.kink(self.strike),), unit=spot, share=0.5 if self.average == "arithmetic" else 1.0)
 
     def value(self, path: PathSummary) -> Array:
         return self.intrinsic(path.average, self.strike)

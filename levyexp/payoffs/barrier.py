@@ -2,13 +2,14 @@
 
 from typing import Annotated, Literal
 
-from levyexp.payoffs.base import BOUNDED, Constant, Growth, Option, Payoff, Settled
+from levyexp.payoffs.base import Constant, Contract, Option, Settled
+from levyexp.payoffs.shape import Knock, Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.spelling import AnyCase, NonNegative, Positive
 
 
-class Monitored(Payoff):
+class Monitored(Contract):
     barrier: Positive
     """The barrier, as a price."""
     direction: Annotated[Literal["up", "down"], AnyCase]
@@ -33,8 +34,8 @@ class Barrier(Monitored, Option):
     knock: Annotated[Literal["in", "out"], AnyCase]
     """Whether reaching the barrier starts the option or ends it."""
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return BOUNDED if (self.direction, self.knock) == ("up", "out") else super().growth(side)
+    def shape(self, spot: float) -> Shape:
+        return Shape((self.kink(self.strike),), knock=Knock(self.barrier, self.direction, self.knock), unit=spot)
 
     @property
     def european(self) -> European:
@@ -66,6 +67,9 @@ class OneTouch(Monitored):
     def settled(self, spot: float) -> Settled | None:
         reason = self.reached_at_start(spot)
         return Settled(Constant(amount=1, maturity=self.maturity), f"{reason}, so it pays 1") if reason else None
+
+    def shape(self, spot: float) -> Shape:
+        return Shape(steps=(Step(self.barrier, 1 if self.direction == "up" else -1),))
 
     def value(self, path: PathSummary) -> Array:
         return 1 - path.survival

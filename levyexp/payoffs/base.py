@@ -6,20 +6,9 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from levyexp.component import Component
+from levyexp.payoffs.shape import BOUNDED, Growth, Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import AnyCase, NonNegative
-
-
-class Growth(NamedTuple):
-    """After one large jump of X by x, the payoff is of order exp(exponent·|x|)·|x|^degree."""
-
-    exponent: float = 0
-    degree: float = 0
-
-
-BOUNDED = Growth()
-LIKE_PRICE = Growth(exponent=1)
-LIKE_LOG = Growth(degree=1)
 
 
 class Settled(NamedTuple):
@@ -30,6 +19,8 @@ class Settled(NamedTuple):
 
 
 class Payoff(Component):
+    # Users derive from this class, so it must gain no member: one could collide with a parameter of theirs.
+
     maturity: NonNegative = 1.0
     """The time of payment, in years. At 0 it pays at the spot."""
 
@@ -41,7 +32,7 @@ class Payoff(Component):
         return Needs()
 
     def growth(self, side: Literal["up", "down"]) -> Growth:
-        """Decides whether the mean and the variance exist under a model with heavy tails."""
+        """For a payoff that is no `Contract`: overriding this replaces the growth that trying it would find."""
         return BOUNDED
 
     def settled(self, spot: float) -> Settled | None:
@@ -53,7 +44,14 @@ class Payoff(Component):
         return None
 
 
-class Option(Payoff):
+class Contract(Payoff):
+    """A payoff that says all there is to know of it, as every built-in one does. Any other is tried on made-up paths."""
+
+    @abstractmethod
+    def shape(self, spot: float) -> Shape: ...
+
+
+class Option(Contract):
     type: Annotated[Literal["call", "put"], AnyCase] = "call"
     """Call or put."""
 
@@ -61,11 +59,11 @@ class Option(Payoff):
         gain = price - strike if self.type == "call" else strike - price
         return np.maximum(gain, 0, out=gain)
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_PRICE if (side, self.type) == ("up", "call") else BOUNDED
+    def kink(self, strike: float) -> Kink:
+        return Kink(strike, 0, 1) if self.type == "call" else Kink(strike, -1, 0)
 
 
-class Constant(Payoff):
+class Constant(Contract):
     """A sure amount: what some payoffs reduce to."""
 
     name = "constant"
@@ -74,6 +72,9 @@ class Constant(Payoff):
 
     def needs(self) -> Needs:
         return Needs(all_components=self.all_components)
+
+    def shape(self, spot: float) -> Shape:
+        return Shape()
 
     def value(self, path: PathSummary) -> Array:
         return np.full_like(path.terminal, self.amount)

@@ -1,12 +1,13 @@
 """Payoffs of the running maximum or minimum."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from levyexp.payoffs.base import BOUNDED, LIKE_LOG, LIKE_PRICE, Growth, Option, Payoff
+from levyexp.payoffs.base import Contract, Option
+from levyexp.payoffs.shape import Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import NonNegative, Number, parse_number
 
@@ -21,8 +22,11 @@ class Lookback(Option):
     def needs(self) -> Needs:
         return Needs(extremum="maximum" if (self.type == "call") == (self.strike is not None) else "minimum")
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_PRICE if side == "up" and self.strike is None else super().growth(side)
+    def shape(self, spot: float) -> Shape:
+        if self.strike is not None:
+            return Shape((self.kink(self.strike),), unit=spot)
+        # A floating put also gains from a rise, if the price then falls back.
+        return Shape((Kink(spot, 0 if self.type == "call" else -1, 1),), unit=spot)
 
     def value(self, path: PathSummary) -> Array:
         if self.strike is None:
@@ -30,7 +34,7 @@ class Lookback(Option):
         return self.intrinsic(path.maximum if self.type == "call" else path.minimum, self.strike)
 
 
-class Ulcer(Payoff):
+class Ulcer(Contract):
     """The squared drawdown at maturity, (S_T / max S − 1)². The ulcer index is 100 times the root of its mean."""
 
     name = "ulcer"
@@ -39,6 +43,9 @@ class Ulcer(Payoff):
 
     def needs(self) -> Needs:
         return Needs(extremum="maximum", extremum_time=self.peak_before is not None)
+
+    def shape(self, spot: float) -> Shape:
+        return Shape((Kink(spot, -1 / spot, 0),), power=2, steps_in_time=self.peak_before is not None)
 
     def index(self, mean: float) -> tuple[str, float]:
         return "ulcer index", 100 * math.sqrt(max(mean, 0))
@@ -50,7 +57,7 @@ class Ulcer(Payoff):
         return squared
 
 
-class LogLookback(Payoff):
+class LogLookback(Contract):
     """(log max S − strike·log S_T)⁺: equation (32) of Ferreiro-Castilla et al. (2014), with x0 = log spot."""
 
     name = "log_lookback"
@@ -61,15 +68,15 @@ class LogLookback(Payoff):
     def needs(self) -> Needs:
         return Needs(extremum="maximum", logarithms=True)
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_LOG if (self.strike < 1 if side == "up" else self.strike > 0) else BOUNDED
+    def shape(self, spot: float) -> Shape:
+        return Shape((Kink(spot, -max(self.strike, 0), max(1 - self.strike, 0)),), in_logs=True)
 
     def value(self, path: PathSummary) -> Array:
         start = (1 - self.strike) * math.log(path.spot)
         return np.maximum(start + path.log_maximum - self.strike * path.log_terminal, 0)
 
 
-class LogMaximum(Payoff):
+class LogMaximum(Contract):
     """sup X = log(max S / spot)."""
 
     name = "log_maximum"
@@ -77,8 +84,8 @@ class LogMaximum(Payoff):
     def needs(self) -> Needs:
         return Needs(extremum="maximum")
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_LOG if side == "up" else BOUNDED
+    def shape(self, spot: float) -> Shape:
+        return Shape((Kink(spot, 0, 1),), in_logs=True)
 
     def value(self, path: PathSummary) -> Array:
         return path.log_maximum

@@ -10,7 +10,8 @@ import numpy as np
 
 from levyexp.component import is_built_in
 from levyexp.errors import ArgumentError
-from levyexp.payoffs.base import BOUNDED, Growth, Payoff
+from levyexp.payoffs.base import Contract, Payoff
+from levyexp.payoffs.shape import BOUNDED, Growth
 from levyexp.payoffs.sketch import sketch, try_payoff
 from levyexp.payoffs.summary import Needs, PathSummary
 
@@ -77,7 +78,9 @@ def takes_probability(payoff: Payoff, event: Literal["survival", "above_threshol
 
 def growth_of(payoff: Payoff, starts: Sequence[float], side: Literal["up", "down"]) -> Growth:
     """As declared; or else from how the payoff's largest magnitude grows between two far prices."""
-    if is_built_in(payoff) or type(payoff).growth is not Payoff.growth:
+    if isinstance(payoff, Contract) and is_built_in(payoff):
+        return payoff.shape(starts[0] or 1.0).growth(side)
+    if type(payoff).growth is not Payoff.growth:
         return payoff.growth(side)
     distance, needs = np.linspace(-1, FURTHEST, 461), needs_of(payoff)
     prices = starts[0] * np.exp(distance if side == "up" else -distance)

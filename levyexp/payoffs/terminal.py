@@ -1,10 +1,9 @@
 """Payoffs of the value at maturity."""
 
-from typing import Literal
-
 import numpy as np
 
-from levyexp.payoffs.base import BOUNDED, LIKE_LOG, LIKE_PRICE, Growth, Option, Payoff
+from levyexp.payoffs.base import Contract, Option
+from levyexp.payoffs.shape import Kink, Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import NonNegative, Positive
 
@@ -16,6 +15,9 @@ class European(Option):
     example = "strike: 1"
     strike: NonNegative
     """The strike price."""
+
+    def shape(self, spot: float) -> Shape:
+        return Shape((self.kink(self.strike),), unit=spot)
 
     def value(self, path: PathSummary) -> Array:
         return self.intrinsic(path.terminal, self.strike)
@@ -34,14 +36,14 @@ class Digital(Option):
     def needs(self) -> Needs:
         return Needs(threshold=self.strike)
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return BOUNDED
+    def shape(self, spot: float) -> Shape:
+        return Shape(steps=(Step(self.strike, self.cash if self.type == "call" else -self.cash),), unit=self.cash)
 
     def value(self, path: PathSummary) -> Array:
         return self.cash * (path.above_threshold if self.type == "call" else 1 - path.above_threshold)
 
 
-class MaxCall(Payoff):
+class MaxCall(Contract):
     """(the largest S_T − strike)⁺, over the assets."""
 
     name = "max_call"
@@ -52,14 +54,14 @@ class MaxCall(Payoff):
     def needs(self) -> Needs:
         return Needs(all_components=True)
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_PRICE if side == "up" else BOUNDED
+    def shape(self, spot: float) -> Shape:
+        return Shape((Kink(self.strike, 0, 1),), unit=spot)
 
     def value(self, path: PathSummary) -> Array:
         return np.maximum(path.components.max(axis=0) - self.strike, 0)
 
 
-class LogReturn(Payoff):
+class LogReturn(Contract):
     """X_T = log(S_T / spot)."""
 
     name = "log_return"
@@ -67,8 +69,8 @@ class LogReturn(Payoff):
     def needs(self) -> Needs:
         return Needs(logarithms=True)
 
-    def growth(self, side: Literal["up", "down"]) -> Growth:
-        return LIKE_LOG
+    def shape(self, spot: float) -> Shape:
+        return Shape((Kink(spot, 1, 1),), in_logs=True)
 
     def value(self, path: PathSummary) -> Array:
         return path.log_terminal

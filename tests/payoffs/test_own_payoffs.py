@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import levyexp
-from levyexp.payoffs.base import Growth
 from levyexp.payoffs.inferred import growth_of
+from levyexp.payoffs.shape import Growth
 from tests.support import GBM, KOU, assert_right, estimate, own_payoff
 
 LOOKBACK_PUT, LOOKBACK_CALL, UP_AND_OUT = 14.290568, 17.216802, 1.176065

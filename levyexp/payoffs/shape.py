@@ -1,0 +1,126 @@
+"""What a payoff looks like: its kinks and steps, how it grows, and its unit.
+
+Schemes read their rates and their error bounds from this, so that none has to find it out by trying the payoff.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from levyexp.payoffs.summary import Array
+
+Direction = Literal["up", "down"]
+Event = Literal["survival", "above_threshold"]
+
+
+class Growth(NamedTuple):
+    """After one large jump of X by x, the payoff is of order exp(exponent·|x|)·|x|^degree."""
+
+    exponent: float = 0
+    degree: float = 0
+
+
+BOUNDED = Growth()
+
+
+class Kink(NamedTuple):
+    """A term that is 0 at this price, with one slope to the left of it and one to the right."""
+
+    price: float
+    left: float
+    right: float
+
+
+class Step(NamedTuple):
+    """A term that is 0 up to this price, and `height` beyond."""
+
+    price: float
+    height: float
+
+
+class Knock(NamedTuple):
+    """A knock-out pays nothing once this barrier is reached, and a knock-in nothing until then."""
+
+    barrier: float
+    direction: Direction
+    kind: Literal["in", "out"]
+
+
+class Bends(NamedTuple):
+    """At each of some prices, the change of slope and the size of any step."""
+
+    prices: Array
+    kinks: Array
+    steps: Array
+    slope_at_spot: float
+    final_slope: float
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The payoff, up to a constant, of a path that makes one large move from the spot to a price.
+
+    It is the sum of the kinks and the steps. Where the rest of the path matters too, it is the most that can be paid.
+    """
+
+    is_declared: ClassVar[bool] = True
+
+    kinks: tuple[Kink, ...] = ()
+    steps: tuple[Step, ...] = ()
+    knock: Knock | None = None
+    unit: float = 1.0
+    """The natural size of a payment, such as the spot."""
+    in_logs: bool = False
+    """The kinks' slopes are for a unit of the log price."""
+    power: int = 1
+    """The sum is raised to this."""
+    share: float = 1.0
+    """How much of the move the payoff sees: half, for an arithmetic average."""
+    steps_in_time: bool = False
+    """The payoff also depends on whether something happened before a given time."""
+
+    @property
+    def is_discontinuous(self) -> bool:
+        return bool(self.steps or self.knock or self.steps_in_time)
+
+    @property
+    def can_be_negative(self) -> bool:
+        return any(kink.left > 0 or kink.right < 0 for kink in self.kinks)
+
+    def growth(self, side: Direction) -> Growth:
+        slope = sum(kink.right if side == "up" else kink.left for kink in self.kinks)
+        if not slope or (self.knock and (self.knock.direction, self.knock.kind) == (side, "out")):
+            return BOUNDED
+        if self.in_logs:
+            return Growth(degree=self.power)
+        return Growth(exponent=self.power) if side == "up" else BOUNDED
+
+    def takes_probability(self, event: Event) -> bool:
+        """Whether a scheme may give the event's conditional probability in place of 0 or 1."""
+        return True
+
+    def outlines(self, spot: float, prices: Array, overshoot: float) -> list[Array]:
+        """What paths that move to these prices pay, with a row for each thing that they may have done on the way."""
+        seen = (1 - self.share) * spot + self.share * prices
+        paid = sum((step.height * (seen > step.price) for step in self.steps), np.zeros_like(seen))
+        for kink in self.kinks:
+            distance = np.log(seen / kink.price) if self.in_logs else seen - kink.price
+            paid += distance * np.where(distance > 0, kink.right, kink.left)
+        paid **= self.power
+        if self.knock is None:
+            return [paid]
+        is_hit = prices >= self.knock.barrier if self.knock.direction == "up" else prices <= self.knock.barrier
+        # A path that ends short of the barrier may have been there and come back.
+        return [paid * ~is_hit] if self.knock.kind == "out" else [paid * is_hit, paid]
+
+    def bends(self, spot: float, grid: Array, weigh: Callable[[Array], Array]) -> Bends:
+        """For a payoff of a terminal or average price. `grid` and `weigh` serve only a shape that must be searched."""
+        rows = [(price, (right - left) / (price if self.in_logs else 1), 0.0) for price, left, right in self.kinks]
+        rows += [(price, 0.0, abs(height)) for price, height in self.steps]
+        prices, kinks, steps = np.reshape(rows, (-1, 3)).T
+        if self.in_logs:  # a straight line in the log price does not depend on the mean price
+            return Bends(prices, kinks, steps, 0.0, 0.0)
+        at_spot = sum(kink.right if spot >= kink.price else kink.left for kink in self.kinks)
+        return Bends(prices, kinks, steps, at_spot, sum(kink.right for kink in self.kinks))
