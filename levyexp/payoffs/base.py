@@ -45,7 +45,7 @@ class Payoff(Component):
 
 
 class Contract(Payoff):
-    """A payoff that says all there is to know of it, as every built-in one does. Any other is tried on made-up paths."""
+    """A payoff that declares itself, as every built-in one does. Any other is tried on made-up paths."""
 
     @abstractmethod
     def shape(self, spot: float) -> Shape: ...

@@ -23,10 +23,11 @@ class Lookback(Option):
         return Needs(extremum="maximum" if (self.type == "call") == (self.strike is not None) else "minimum")
 
     def shape(self, spot: float) -> Shape:
-        if self.strike is not None:
-            return Shape((self.kink(self.strike),), unit=spot)
-        # A floating put also gains from a rise, if the price then falls back.
-        return Shape((Kink(spot, 0 if self.type == "call" else -1, 1),), unit=spot)
+        if self.strike is None:
+            is_put = self.type == "put"
+            return Shape((Kink(spot, -1 if is_put else 0, 1),), unit=spot, rise_must_reverse=is_put)
+        # The extremum starts at the spot.
+        return Shape((self.kink(max(self.strike, spot) if self.type == "call" else min(self.strike, spot)),), unit=spot)
 
     def value(self, path: PathSummary) -> Array:
         if self.strike is None:

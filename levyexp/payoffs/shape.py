@@ -62,7 +62,7 @@ class Bends(NamedTuple):
 class Shape:
     """The payoff, up to a constant, of a path that makes one large move from the spot to a price.
 
-    It is the sum of the kinks and the steps. Where the rest of the path matters too, it is the most that can be paid.
+    It is the sum of the kinks and the steps. For a European call that is `Shape((Kink(strike, 0, 1),))`.
     """
 
     is_declared: ClassVar[bool] = True
@@ -78,6 +78,8 @@ class Shape:
     """The sum is raised to this."""
     share: float = 1.0
     """How much of the move the payoff sees: half, for an arithmetic average."""
+    rise_must_reverse: bool = False
+    """A rise pays only as far as the price then falls back, as under a floating lookback put."""
     steps_in_time: bool = False
     """The payoff also depends on whether something happened before a given time."""
 
@@ -102,12 +104,16 @@ class Shape:
         return True
 
     def outlines(self, spot: float, prices: Array, overshoot: float) -> list[Array]:
-        """What paths that move to these prices pay, with a row for each thing that they may have done on the way."""
+        """What paths that move to these prices pay, with a row for each thing that they may have done on the way.
+
+        `overshoot` is the factor by which the price typically comes back from an extremum.
+        """
+        of_rise = 1 - 1 / overshoot if self.rise_must_reverse else 1.0
         seen = (1 - self.share) * spot + self.share * prices
-        paid = sum((step.height * (seen > step.price) for step in self.steps), np.zeros_like(seen))
+        paid: Array = sum((step.height * (seen > step.price) for step in self.steps), np.zeros_like(seen))
         for kink in self.kinks:
             distance = np.log(seen / kink.price) if self.in_logs else seen - kink.price
-            paid += distance * np.where(distance > 0, kink.right, kink.left)
+            paid += distance * np.where(distance > 0, of_rise * kink.right, kink.left)
         paid **= self.power
         if self.knock is None:
             return [paid]

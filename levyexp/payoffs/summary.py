@@ -52,11 +52,6 @@ class Needs:
     def is_terminal(self) -> bool:
         return self.extremum is None and self.average is None
 
-    @property
-    def is_rough(self) -> bool:
-        """Whether they speak of an event, at whose edge the payoff is discontinuous."""
-        return self.barrier is not None or self.threshold is not None or self.extremum_time
-
 
 class PathSummary:
     """One entry per path, of the quantities that were asked for.

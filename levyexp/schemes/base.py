@@ -2,19 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.component import Component, Feature, is_built_in
+from levyexp.component import Component, Feature
 from levyexp.models.base import Model
-from levyexp.models.tails import SIDES
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import growth_of, needs_of
 from levyexp.payoffs.summary import Array, PathSummary
-from levyexp.schemes.rare_paths import RarePaths, widest_price
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.rare_paths import rare_variance
 from levyexp.spelling import parse_integer
 
 if TYPE_CHECKING:
@@ -100,31 +99,28 @@ class PathSampler(Sampler):
     """A sampler that summarises paths, and leaves the rest to the payoff."""
 
     def __init__(self, model: Model, payoff: Payoff) -> None:
-        self.tail_law = widest_price(model, payoff.maturity)
+        self.problem = problem = Problem(model, payoff)
+        self.tail_law = problem.widest_price
         """The law under which the samples' second moment is taken, if it is that of a Lévy process."""
         self.components = len(model.spots)
-        self.rarest_jumps = model.rarest_jump_rate * payoff.maturity
+        self.rarest_jumps = problem.rarest_jumps
         self.payoff = payoff
-        self.needs = needs_of(payoff)
-        self.growth = {side: growth_of(payoff, model.spots, side) for side in SIDES}
+        self.needs = problem.needs
+        self.growth = problem.growth
         self.maturity = payoff.maturity
         self.spot = model.spots[0]
         self.discount = math.exp(-model.rate * payoff.maturity)
         self.is_deterministic = model.is_deterministic
-        self.is_rough = self.needs.is_rough or not is_built_in(payoff)
+        self.is_rough = problem.is_rough
         self.bounds_tail = model.is_levy and self.needs.is_terminal
         self.has_variance = heavy_tail(model, payoff, moment=2) is None
 
     @cached_property
-    def _rare_paths(self) -> RarePaths | None:
-        if self.tail_law is None or self.is_deterministic or not self.has_variance:
-            return None
-        return RarePaths(self.tail_law, self.payoff, self.components)
+    def _rare_variance(self) -> Callable[[float], float]:
+        return rare_variance(self.problem, self.tail_law if self.has_variance else None)
 
     def unseen_variance(self, samples: float) -> float:
-        if self._rare_paths is None:
-            return 0.0
-        missed = self._rare_paths.variance_missed_by(samples / self.weight_moment)
+        missed = self._rare_variance(samples / self.weight_moment)
         return min(self.discount**2 * self.weight_moment * missed, 1e200)
 
     def settle_at(self, steps: float, base_steps: int) -> None:
@@ -167,11 +163,8 @@ class PathSampler(Sampler):
 
 def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
     """The key of the model's parameter that makes this moment of the payoff infinite, if one does."""
-    for side in SIDES:
-        growth, tail = growth_of(payoff, model.spots, side), model.tail(side)
-        if not tail.has_moment(moment * growth.exponent, moment * growth.degree):
-            return tail.key
-    return None
+    tail = Problem(model, payoff).heavy_tail(moment)
+    return tail.key if tail else None
 
 
 def last_level_for(refinement: int, base_steps: int) -> int:
@@ -181,8 +174,7 @@ def last_level_for(refinement: int, base_steps: int) -> int:
 
 def default_epsilon(model: Model, payoff: Payoff) -> float:
     """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
-    needs = needs_of(payoff)
-    return 1e-4 * (1 if needs.threshold or needs.logarithms else abs(model.spots[0]) or 1)
+    return Problem(model, payoff).default_epsilon
 
 
 class Scheme(Component):

@@ -16,17 +16,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.models.base import Model
-from levyexp.models.sde import UserModel
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import FURTHEST, needs_of
-from levyexp.payoffs.sketch import sketch, try_payoff
+from levyexp.models.coefficients import evaluate
+from levyexp.payoffs.shape import Bends
 from levyexp.payoffs.summary import Array
-from levyexp.schemes.rare_paths import tail_probability, widest_price
+from levyexp.payoffs.tried import FURTHEST
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.rare_paths import tail_probability
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
 _LOG_STEP = math.log(FREQUENCIES[1] / FREQUENCIES[0])
-# A user's coefficients are only probed at a few points.
+# A user's coefficients are only tried at a few points.
 _USER_MARGIN = 2.0
 # The error at a far price falls like the probability of passing it, times a factor that grows with the distance.
 _FAR_MARGIN = 30
@@ -49,70 +48,45 @@ class Exposure(NamedTuple):
         return integral / math.pi + (self.forward * forward_gap if self.forward else 0.0)
 
 
-def exposure(model: Model, payoff: Payoff, coefficient: float = 1.0) -> Exposure:
-    """For a user's equation, `coefficient` is how far a unit of the noise moves the state."""
-    discount, found = math.exp(-model.rate * payoff.maturity), _features(model, payoff, coefficient)
-    step = discount * float(found.steps.sum())
-    if isinstance(model, UserModel):  # through its coefficients, even a straight payoff feels the law
-        slope = max(float(np.abs(found.kinks).sum()), abs(found.slope_at_spot))
-        return Exposure(_USER_MARGIN * discount * slope * coefficient, _USER_MARGIN * step)
-    # The payoff is a constant, a forward, and a put or a call at each kink (Carr and Madan).
-    final_slope = found.slope_at_spot + float(found.kinks[found.prices > model.spots[0]].sum())
-    law, forward = widest_price(model, payoff.maturity), 0.0
-    if law is not None and law.tail("up").has_moment(1):
-        forward = abs(final_slope) * law.spot * math.exp(min(payoff.maturity * float(law.cumulant(1).real), 600))
-    return Exposure(discount * float(np.abs(found.kinks) @ found.prices), step, discount * forward, in_logs=True)
+def exposure(problem: Problem) -> Exposure:
+    """To the noise in a log price. A payoff is cash, a forward, and an option at each kink (Carr and Madan)."""
+    grid = problem.spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES))
+    bends = problem.shape.bends(
+        problem.spot, grid, lambda prices: np.minimum(_FAR_MARGIN * tail_probability(problem, prices), 1)
+    )
+    asset, forward = problem.widest_price, 0.0
+    if asset is not None and asset.levy.jumps.tail("up").has_moment(1):
+        log_growth = problem.maturity * float(asset.levy.cumulant(1).real)
+        forward = abs(bends.final_slope) * asset.spot * math.exp(min(log_growth, 600))
+    kink, step, discount = float(np.abs(bends.kinks) @ bends.prices), float(bends.steps.sum()), problem.discount
+    return Exposure(discount * kink, discount * step, discount * forward, in_logs=True)
 
 
-class _Features(NamedTuple):
-    """At each price, the change of slope and the height of any step. Those that paths seldom reach count for less."""
-
-    prices: Array
-    kinks: Array
-    steps: Array
-    slope_at_spot: float
-
-
-def _features(model: Model, payoff: Payoff, coefficient: float) -> _Features:
-    """Over every price that a path can reach, and at every parameter of the payoff, which may be a strike."""
-    spot, named = model.spots[0], _numbers(payoff.describe())
-    if isinstance(model, UserModel):
-        scale = max(map(abs, model.spots)) + coefficient or 1.0
-        grid = spot + scale * np.sinh(np.linspace(-12, 12, _PRICES))
-    else:
-        grid, named = spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES)), named[named > 0]
-    margin = 1e-7 * np.where(named, np.abs(named), 1)
-    prices = np.unique(np.concatenate([grid, named - margin, named + margin]))
-    rises = np.nan_to_num(np.diff(try_payoff(payoff, sketch(model.spots, needs_of(payoff), prices))))
-    slopes = rises / np.diff(prices)
-    before, after = np.append(0, slopes[:-1]), np.append(slopes[1:], 0)
-    is_step = np.abs(slopes) > 20 * np.maximum(np.abs(before), np.abs(after))
-    is_step[[0, -1]] = False
-    slopes, inner = np.where(is_step, before, slopes), prices[1:-1]
-    if isinstance(model, UserModel):
-        weights = 1 / np.maximum(np.abs(inner - spot) / (4 * scale), 1) ** 4
-    else:
-        weights = np.minimum(_FAR_MARGIN * tail_probability(model, payoff, inner), 1)
-    weights[np.isin(inner, [named - margin, named + margin])] = 1
-    at_spot = slopes[np.searchsorted(inner, spot, "right")]
-    return _Features(inner, np.diff(slopes) * weights, np.abs(rises * is_step)[1:] * weights, float(at_spot))
+def user_exposure(problem: Problem, coefficient: float) -> Exposure:
+    """To a noise in a user's equation, a unit of which moves the state by `coefficient`."""
+    bends, margin = _bends_near_start(problem, coefficient), _USER_MARGIN * problem.discount
+    # Through the coefficients, even a straight payoff feels the law.
+    slope = max(float(np.abs(bends.kinks).sum()), abs(bends.slope_at_spot))
+    return Exposure(margin * slope * coefficient, margin * float(bends.steps.sum()))
 
 
-def _numbers(value: object) -> Array:
-    if isinstance(value, dict | list):
-        return np.concatenate([[], *map(_numbers, value.values() if isinstance(value, dict) else value)])
-    return np.array([value] if isinstance(value, int | float) and math.isfinite(value) else [], float)
+def _bends_near_start(problem: Problem, coefficient: float) -> Bends:
+    spot, scale = problem.spot, max(map(abs, problem.model.spots)) + coefficient or 1.0
+    grid = spot + scale * np.sinh(np.linspace(-12, 12, _PRICES))
+    return problem.shape.bends(spot, grid, lambda states: 1 / np.maximum(np.abs(states - spot) / (4 * scale), 1) ** 4)
 
 
-def probe(model: UserModel, payoff: Payoff, coefficient: str) -> Array:
-    """The largest magnitude of each entry of a coefficient, at three times: at the start, a quarter above it, and where
-    the payoff bends most."""
-    found = _features(model, payoff, 0.0)
-    bends = np.abs(found.kinks) + found.steps
-    strike = found.prices[np.argmax(bends)] if bends.max() > 1e-6 * abs(found.slope_at_spot) else model.spots[0]
-    states = [model.spots, [1.25 * value if value else 1.0 for value in model.spots], [strike, *model.spots[1:]]]
+def coefficient_sizes(problem: Problem, name: str) -> Array:
+    """The largest magnitude of each entry of a user's coefficient.
+
+    It is tried at three times and three states: the start, a quarter above it, and where the payoff bends most.
+    """
+    bends, start = _bends_near_start(problem, 0.0), problem.model.spots
+    sizes = np.abs(bends.kinks) + bends.steps
+    strike = bends.prices[np.argmax(sizes)] if sizes.max(initial=0) > 1e-6 * abs(bends.slope_at_spot) else start[0]
+    states = [start, [1.25 * value if value else 1.0 for value in start], [strike, *start[1:]]]
     values = []
-    for state, time in itertools.product(states, (0, payoff.maturity / 2, payoff.maturity)):
+    for state, time in itertools.product(states, (0, problem.maturity / 2, problem.maturity)):
         with suppress(ValueError), np.errstate(all="ignore"):  # outside the coefficient's domain
-            values.append(np.nan_to_num(np.abs(model.call(coefficient, state, time)), posinf=0))
+            values.append(np.nan_to_num(np.abs(evaluate(problem.model, name, state, time)), posinf=0))
     return np.max(values, axis=0)

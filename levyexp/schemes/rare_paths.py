@@ -10,17 +10,16 @@ h(x) = exp(ay) − 1 − ay, for y = x − E X, it stays sharp at short maturiti
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from levyexp.models.base import LevyModel, Model
-from levyexp.models.gbm import GBM
 from levyexp.models.tails import SIDES, Side
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import FURTHEST, growth_of, needs_of
-from levyexp.payoffs.sketch import sketch, try_payoff
+from levyexp.models.views import Asset, Levy
 from levyexp.payoffs.summary import Array
+from levyexp.payoffs.tried import FURTHEST
+from levyexp.schemes.problem import Problem
 
 # A sample misses an event that it expects this many times with probability 5%.
 _EVENTS = 3
@@ -31,65 +30,52 @@ _LARGEST_LOG_VARIANCE = 450.0
 _TIMES, _TIME_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-def widest_price(model: Model, maturity: float) -> LevyModel | None:
-    """The exponential Lévy model whose tails stand for this one's. A rate that depends on the price is frozen."""
-    if not isinstance(model, GBM) or model.is_levy:
-        return model if isinstance(model, LevyModel) else None
-    assets = zip(model.spots, model.each(model.sigma), model.growth_rates, strict=True)
-    spot, sigma, growth = max(assets, key=lambda each: math.log(each[0]) + (each[2] + each[1] ** 2) * maturity)
-    return GBM(spot=spot, sigma=sigma, drift=growth - sigma**2 / 2)
-
-
-def tail_probability(model: Model, payoff: Payoff, prices: Array) -> Array:
+def tail_probability(problem: Problem, prices: Array) -> Array:
     """A bound on the probability of ending beyond each price, on its side of the bulk."""
-    law, logs = widest_price(model, payoff.maturity), np.zeros_like(prices)
-    if law is None:
+    asset, logs = problem.widest_price, np.zeros_like(prices)
+    if asset is None:
         return np.ones_like(prices)
     for side in SIDES:
         with np.errstate(all="ignore"):
-            _, x, log_bounds = _markov_bounds(law, payoff, side)
-        outwards = np.log(prices / law.spot) * (1 if side == "up" else -1)
+            _, x, log_bounds = _markov_bounds(asset.levy, problem, side)
+        outwards = np.log(prices / asset.spot) * (1 if side == "up" else -1)
         logs += np.interp(outwards, x, np.min(log_bounds, axis=0, initial=0), left=0)
     return np.exp(logs)
 
 
-class RarePaths:
-    """For an undiscounted payoff of finite variance."""
+def rare_variance(problem: Problem, asset: Asset | None) -> Callable[[float], float]:
+    """Of a finite variance, the part that so many samples miss if the price is this asset's. It is not discounted."""
 
-    def __init__(self, law: LevyModel, payoff: Payoff, components: int) -> None:
+    @cache
+    def tails() -> list[_Tail]:
         with np.errstate(all="ignore"):
-            self._tails = [_Tail(law, payoff, components, side) for side in SIDES]
-        self._at_power_of_two = cache(lambda bits: sum(tail.missed_by(2.0**bits) for tail in self._tails))
+            return (
+                [_Tail(asset, problem, side) for side in SIDES] if asset and not problem.model.is_deterministic else []
+            )
 
-    def variance_missed_by(self, samples: float) -> float:
-        return self._at_power_of_two(math.floor(math.log2(max(samples, 1))))
+    at_power_of_two = cache(lambda bits: sum(tail.missed_by(2.0**bits) for tail in tails()))
+    return lambda samples: at_power_of_two(math.floor(math.log2(max(samples, 1))))
 
 
 class _Tail:
     """One side, turned so that x grows outwards."""
 
-    def __init__(self, law: LevyModel, payoff: Payoff, components: int, side: Side) -> None:
-        starts, needs, sign = [law.spot] * components, needs_of(payoff), 1 if side == "up" else -1
-        growth = growth_of(payoff, starts, side)
-        exponents, x, self.log_bounds = _markov_bounds(law, payoff, side)
+    def __init__(self, asset: Asset, problem: Problem, side: Side) -> None:
+        growth, sign = problem.growth[side], 1 if side == "up" else -1
+        exponents, x, self.log_bounds = _markov_bounds(asset.levy, problem, side)
         self.can_bound = exponents >= 2 * growth.exponent
         self.log_probability = np.min(self.log_bounds, axis=0, initial=0)
         # Further out, rounding would spoil a payoff's value, so it is carried on by its growth.
         beyond = np.maximum(x, FURTHEST)
         self.log_scale = growth.exponent * (beyond - FURTHEST) + growth.degree * np.log(beyond / FURTHEST)
-        prices = law.spot * np.exp(sign * np.clip(x, -FURTHEST, FURTHEST))
+        prices = asset.spot * np.exp(sign * np.clip(x, -FURTHEST, FURTHEST))
         spread = min(x[np.argmax(self.log_probability < -1)] - x[0], FURTHEST)
-        self.values = []
-        for overshoot in (1.0, math.exp(spread)) if needs.extremum else (1.0,):
-            paths = sketch(starts, needs, prices, overshoot)
-            if needs.average == "arithmetic":  # the move comes half way through
-                paths.average = (law.spot + prices) / 2
-            self.values.append(try_payoff(payoff, paths))
+        self.values = np.array(problem.shape.outlines(asset.spot, prices, math.exp(spread)))
 
     def missed_by(self, samples: float) -> float:
         log_chance = math.log(_EVENTS / samples)
         first = int(np.argmax(self.log_probability <= log_chance))  # 0 where nothing bounds the tail
-        values, log_scale = np.array(self.values)[:, first:], self.log_scale[first:]
+        values, log_scale = self.values[:, first:], self.log_scale[first:]
         with np.errstate(all="ignore"):
             excess = np.nan_to_num(np.abs(values - values[:, :1] * np.exp(log_scale[0] - log_scale))).max(axis=0)
             log_square = 2 * (np.log(excess) + log_scale)
@@ -97,20 +83,20 @@ class _Tail:
         return math.exp(min(*markov, log_chance + log_square.max(), _LARGEST_LOG_VARIANCE))
 
 
-def _markov_bounds(law: LevyModel, payoff: Payoff, side: Side) -> tuple[Array, Array, Array]:
+def _markov_bounds(levy: Levy, problem: Problem, side: Side) -> tuple[Array, Array, Array]:
     """For each h its exponent a; a grid of x; and log(E h(X) / h(x)), with a row for each h."""
-    needs, maturity, tail, sign = needs_of(payoff), payoff.maturity, law.tail(side), 1 if side == "up" else -1
+    needs, maturity, tail, sign = problem.needs, problem.maturity, levy.jumps.tail(side), 1 if side == "up" else -1
     candidates = np.concatenate([_EXPONENTS, tail.tempering * _NEAR_THE_STRIP])
     a = np.array([each for each in candidates if 0 < each < math.inf and tail.has_moment(each)])
-    mean = sign * maturity * (law.triplet_drift + law.large_jump_mean())
+    mean = sign * maturity * levy.mean
     if needs.average == "geometric":  # X is then the time average of the log return
         mean /= 2
-        log_moment = maturity * law.cumulant(sign * np.outer(a, (1 + _TIMES) / 2)).real @ _TIME_WEIGHTS / 2
+        log_moment = maturity * levy.cumulant(sign * np.outer(a, (1 + _TIMES) / 2)).real @ _TIME_WEIGHTS / 2
     else:
-        log_moment = maturity * law.cumulant(sign * a).real
+        log_moment = maturity * levy.cumulant(sign * a).real
     # The last term is for rounding, which a difference of nearly equal cumulants magnifies.
     centred = np.maximum(log_moment - a * mean, 0) + 1e-11 * maturity * (1 + a)
-    centre = mean if math.isfinite(mean) else sign * maturity * law.triplet_drift
+    centre = mean if math.isfinite(mean) else sign * maturity * levy.drift
     if needs.average == "arithmetic" or needs.extremum == ("maximum" if side == "up" else "minimum"):
         centre, log_moment = max(centre, 0), np.maximum(log_moment, 0)
     of_use = np.isfinite(log_moment) & ((a <= 16) | (log_moment - a * centre < 200))

@@ -10,7 +10,6 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jump_rates import RateShape
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of, takes_probability
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
 from levyexp.schemes.increments.schedule import new_schedule
@@ -19,6 +18,7 @@ from levyexp.schemes.milstein.functionals import Functional
 from levyexp.schemes.milstein.kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
 from levyexp.schemes.milstein.scheme import Milstein
 from levyexp.schemes.milstein.state_jumps import StateJumps
+from levyexp.schemes.problem import Problem as Posed
 from levyexp.schemes.stepping.sampler import SteppingSampler
 
 _METHODS = {
@@ -32,14 +32,22 @@ _METHODS = {
 _SAFE_EXPLOSIVENESS = 0.07
 
 
-def _functional(payoff: Payoff) -> Functional:
-    needs = needs_of(payoff)
+def _functional(problem: Posed) -> Functional:
+    needs = problem.needs
     if needs.average:
         return Functional(functionals.INTEGRAL if needs.average == "arithmetic" else functionals.LOG_INTEGRAL)
     if needs.extremum:
-        kind = functionals.SURVIVAL if takes_probability(payoff, "survival") else functionals.EXTREMUM
+        kind = (
+            functionals.SURVIVAL
+            if needs.barrier is not None and problem.shape.takes_probability("survival")
+            else functionals.EXTREMUM
+        )
         return Functional(kind, 1.0 if needs.extremum == "maximum" else -1.0, float(needs.barrier or 0))
-    return Functional(functionals.DIGITAL if takes_probability(payoff, "above_threshold") else functionals.NOTHING)
+    return Functional(
+        functionals.DIGITAL
+        if needs.threshold is not None and problem.shape.takes_probability("above_threshold")
+        else functionals.NOTHING
+    )
 
 
 class MilsteinSampler(SteppingSampler):
@@ -49,7 +57,7 @@ class MilsteinSampler(SteppingSampler):
 
     def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
         super().__init__(model, payoff, 2, options.base_steps)
-        self.functional = _functional(payoff)
+        self.functional = _functional(self.problem)
         self.variance_rate = options.variance_rate(model, payoff)
         self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
         method, self.weight_moment = options.state_method(model, self.maturity)

@@ -8,8 +8,9 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of, takes_probability
+from levyexp.payoffs.inferred import needs_of
 from levyexp.schemes.base import BaseSteps, Sampler
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.scheme import MOST_JUMPS, Stepping
 from levyexp.spelling import AnyCase
 
@@ -62,7 +63,9 @@ class Milstein(Stepping):
             return 1.0
         if needs.barrier is None and needs.threshold is None:
             return 2.0
-        is_smoothed = takes_probability(payoff, "survival" if needs.threshold is None else "above_threshold")
+        is_smoothed = Problem(model, payoff).shape.takes_probability(
+            "survival" if needs.threshold is None else "above_threshold"
+        )
         return 1.5 if is_smoothed and not (isinstance(model, JumpDiffusion) and model.sigma == 0) else 1.0
 
     def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:

@@ -16,7 +16,7 @@ from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
 from levyexp.schemes.increments.size_laws import exact_law
-from levyexp.schemes.law_error import exposure, probe
+from levyexp.schemes.law_error import coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.stepping.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
 from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
 from levyexp.schemes.stepping.sampler import SteppingSampler
@@ -60,8 +60,13 @@ class SmallJumpSampler(SteppingSampler):
 
     def _choose_cutoffs(self, driver: DensityModel, options: "SmallJumpEuler", epsilon: float) -> None:
         self.bins, model = jump_bins(driver), self.model
-        scale = float(np.linalg.norm(probe(model, self.payoff, "coefficient"))) if isinstance(model, LevySDE) else 1.0
-        errors = self.bins.cutoff_errors(self.maturity, exposure(model, self.payoff, scale))
+        problem = self.problem
+        exposed = (
+            user_exposure(problem, float(np.linalg.norm(coefficient_sizes(problem, "coefficient"))))
+            if isinstance(model, LevySDE)
+            else exposure(problem)
+        )
+        errors = self.bins.cutoff_errors(self.maturity, exposed)
         # The floor keeps the cost from outgrowing the accuracy, which improves on Proposition 6 for α > 1.
         floor = (
             errors.edge_for(_BIAS_SHARE * epsilon) if options.smallest_jump is None else edge_at(options.smallest_jump)

@@ -1,6 +1,7 @@
 """What the samplers of all time-stepping schemes have in common."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,8 @@ from levyexp.payoffs.terminal import European
 from levyexp.schemes.base import PathSampler, last_level_for
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.increments.size_laws import exact_law
-from levyexp.schemes.rare_paths import RarePaths
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.stepping.equation import AVERAGES, Equation, equation_of
 
 _SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
@@ -88,12 +90,11 @@ class SteppingSampler(PathSampler):
         ]
 
     @cached_property
-    def _rare_prices(self) -> RarePaths:
-        assert self.tail_law is not None
-        return RarePaths(self.tail_law, European(strike=0, maturity=self.maturity), 1)
+    def _rare_prices(self) -> Callable[[float], float]:
+        return rare_variance(Problem(self.model, European(strike=0, maturity=self.maturity)), self.tail_law)
 
     def unseen_control_variance(self, samples: float) -> float:
-        return 0.0 if self.is_deterministic else self._rare_prices.variance_missed_by(samples)
+        return self._rare_prices(samples)
 
     def controls(self, path: PathSummary) -> Array:
         """S_T less its true mean. The scheme's own mean differs by O(h), which the corrections then show as bias."""

@@ -95,7 +95,7 @@ class TemperedSampler(StickSampler):
         untempered_drift = model.triplet_drift - up.tempering_drift() + down.tempering_drift()  # (18)
         drift = untempered_drift + drawn_up.law.drift - drawn_down.law.drift
         self.process = _Process(drawn_up, drawn_down, drift, model.sigma, self.maturity)
-        self.tail_law = _weighted_twice(model, untempered_drift)
+        self.tail_law = _weighted_twice(model, untempered_drift).widest_price(self.maturity)
         if not self.is_deterministic:
             self.weight_moment = math.exp(min(model.log_weight_moment(self.maturity), LARGEST_EXPONENT - 20))
         # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is

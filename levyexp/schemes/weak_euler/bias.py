@@ -10,7 +10,8 @@ from levyexp.models.base import Model
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.sde import SDE
 from levyexp.payoffs.base import Payoff
-from levyexp.schemes.law_error import FREQUENCIES, exposure, probe
+from levyexp.schemes.law_error import FREQUENCIES, coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.weak_euler.gauss_rules import Rule
 
 # The Fourier bound for a walk of n steps of ±1/√n against a normal: at a kink it is this over n, of which 0.033 is the
@@ -22,23 +23,24 @@ class WeakBias:
     def __init__(self, model: Model, payoff: Payoff) -> None:
         assert isinstance(model, JumpDiffusion | SDE)
         self.maturity = maturity = payoff.maturity
+        problem = Problem(model, payoff)
         self.sources = model.sources
         if isinstance(model, JumpDiffusion):
-            unit = exposure(model, payoff)
+            unit = exposure(problem)
             sigmas = np.linalg.norm(model.volatility_matrix, axis=1)
             growth = max(map(abs, model.growth_rates)) + sigmas.max() ** 2
             self.walk = unit._replace(kink=unit.kink * np.linalg.norm(sigmas) * (1 + sigmas.max() ** 2 * maturity))
             self.stepping = max(unit.kink, unit.forward) * (growth * maturity) ** 2
             self.jumps = [(unit, sigmas[0]) for _ in self.sources]
         else:
-            diffusion = float(np.linalg.norm(probe(model, payoff, "diffusion"))) if model.brownians else 0.0
-            sizes = np.linalg.norm(probe(model, payoff, "jump"), axis=0) if self.sources else []
-            self.walk = exposure(model, payoff, diffusion)
-            self.stepping = exposure(
-                model, payoff, float(np.linalg.norm(probe(model, payoff, "drift"))) * maturity
+            diffusion = float(np.linalg.norm(coefficient_sizes(problem, "diffusion"))) if model.brownians else 0.0
+            sizes = np.linalg.norm(coefficient_sizes(problem, "jump"), axis=0) if self.sources else []
+            self.walk = user_exposure(problem, diffusion)
+            self.stepping = user_exposure(
+                problem, float(np.linalg.norm(coefficient_sizes(problem, "drift"))) * maturity
             ).kink
             # In units of a jump, the diffusion is what smooths a discrete law. Half of its largest value is counted on.
-            self.jumps = [(exposure(model, payoff, size), diffusion / 2 / size if size else 0.0) for size in sizes]
+            self.jumps = [(user_exposure(problem, size), diffusion / 2 / size if size else 0.0) for size in sizes]
 
     def of_increments(self, top: int) -> float:
         at_step = self.walk.step * _WALK_AT_STEP * 2 ** (-top / 2) if self.walk.kink or self.walk.step else 0.0

@@ -1,0 +1,98 @@
+"""A model and a payoff, as a scheme sees them: the model's views, and the payoff's needs and shape."""
+
+import math
+from functools import cached_property
+from typing import Any, Literal, cast
+
+from levyexp.models.base import Model
+from levyexp.models.tails import SIDES, Side, Tail
+from levyexp.models.user_views import views_of
+from levyexp.models.views import Asset, DrivenEquation, Equation, Levy
+from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.inferred import needs_of
+from levyexp.payoffs.shape import Growth, Shape
+from levyexp.payoffs.summary import Needs
+from levyexp.payoffs.tried import TriedShape, shape_of
+
+View = Literal["levy", "equation", "driven_equation"]
+
+
+class Problem:
+    """Works each thing out once. Make a new one for each run, as a user's methods may read a changed global."""
+
+    def __init__(self, model: Model, payoff: Payoff) -> None:
+        self.model = model
+        self.payoff = payoff
+        self.maturity = payoff.maturity
+        self.spot = model.spots[0]
+        self._views = views_of(model)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.model, self.payoff)
+
+    def offers(self, view: View) -> bool:
+        return getattr(self, view) is not None
+
+    # A scheme is handed only problems that offer its view, so these three are typed as if they were always there.
+
+    @cached_property
+    def levy(self) -> Levy:
+        return cast(Levy, self._views.levy())
+
+    @cached_property
+    def equation(self) -> Equation:
+        return cast(Equation, self._views.equation())
+
+    @cached_property
+    def driven_equation(self) -> DrivenEquation:
+        return cast(DrivenEquation, self._views.driven_equation())
+
+    @cached_property
+    def widest_price(self) -> Asset | None:
+        return self._views.widest_price(self.maturity)
+
+    @cached_property
+    def needs(self) -> Needs:
+        return needs_of(self.payoff)
+
+    @cached_property
+    def shape(self) -> Shape | TriedShape:
+        return shape_of(self.payoff, self.model.spots)
+
+    @cached_property
+    def growth(self) -> dict[Side, Growth]:
+        return {side: self.shape.growth(side) for side in SIDES}
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the payoff may be discontinuous."""
+        return self.shape.is_discontinuous or not self.shape.is_declared
+
+    @property
+    def direction(self) -> float:
+        """Kernels follow a maximum. With −1 it is that of −X, which gives the minimum of X."""
+        return -1.0 if self.needs.extremum == "minimum" else 1.0
+
+    @property
+    def discount(self) -> float:
+        return math.exp(-self.model.rate * self.maturity)
+
+    @property
+    def default_epsilon(self) -> float:
+        """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
+        return 1e-4 * (self.shape.unit or 1)
+
+    @property
+    def rarest_jumps(self) -> float:
+        """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
+        sources = self.equation.sources if self.offers("equation") else ()
+        if self.offers("driven_equation"):
+            sources = self.driven_equation.driver.jumps.sources
+        return min((source.rarest_rate for source in sources), default=math.inf) * self.maturity
+
+    def heavy_tail(self, moment: int) -> Tail | None:
+        """The tail that makes this moment of the payoff infinite, if one does."""
+        for side, growth in self.growth.items():
+            if not (tail := self.model.tail(side)).has_moment(moment * growth.exponent, moment * growth.degree):
+                return tail
+        return None
