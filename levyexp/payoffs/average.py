@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from levyexp.payoffs.base import Option
+from levyexp.payoffs.legs import Leg, Vanilla
 from levyexp.payoffs.shape import Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import AnyCase, NonNegative
@@ -24,6 +25,9 @@ class Asian(Option):
 
     def shape(self, spot: float) -> Shape:
         return Shape((self.kink(self.strike),), unit=spot, share=0.5 if self.average == "arithmetic" else 1.0)
+
+    def legs(self) -> list[Leg]:
+        return [Leg(1, Vanilla(self.type == "call", self.strike, on=self.average))]
 
     def value(self, path: PathSummary) -> Array:
         return self.intrinsic(path.average, self.strike)

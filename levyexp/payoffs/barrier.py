@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from levyexp.payoffs.base import Constant, Contract, Option, Settled
+from levyexp.payoffs.legs import KnockOut, Leg, Touch
 from levyexp.payoffs.shape import Knock, Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.payoffs.terminal import European
@@ -52,6 +53,10 @@ class Barrier(Monitored, Option):
             return Settled(Constant(amount=0, maturity=self.maturity), f"{reason}, so the option is worth 0")
         return Settled(self.european, f"{reason}, so this is a European {self.type}")
 
+    def legs(self) -> list[Leg]:
+        out = KnockOut(self.type == "call", self.strike, self.barrier)
+        return [Leg(1, out)] if self.knock == "out" else [*self.european.legs(), Leg(-1, out)]
+
     def value(self, path: PathSummary) -> Array:
         paid = self.intrinsic(path.terminal, self.strike)
         paid *= path.survival if self.knock == "out" else 1 - path.survival
@@ -70,6 +75,9 @@ class OneTouch(Monitored):
 
     def shape(self, spot: float) -> Shape:
         return Shape(steps=(Step(self.barrier, 1 if self.direction == "up" else -1),))
+
+    def legs(self) -> list[Leg]:
+        return [Leg(1, Touch(self.barrier))]
 
     def value(self, path: PathSummary) -> Array:
         return 1 - path.survival

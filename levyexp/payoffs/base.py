@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from levyexp.component import Component
+from levyexp.payoffs.legs import Cash, Leg
 from levyexp.payoffs.shape import BOUNDED, Growth, Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import AnyCase, NonNegative
@@ -50,6 +51,10 @@ class Contract(Payoff):
     @abstractmethod
     def shape(self, spot: float) -> Shape: ...
 
+    def legs(self) -> list[Leg]:
+        """Standard claims that together have its value. With none, it has no reference."""
+        return []
+
 
 class Option(Contract):
     type: Annotated[Literal["call", "put"], AnyCase] = "call"
@@ -75,6 +80,9 @@ class Constant(Contract):
 
     def shape(self, spot: float) -> Shape:
         return Shape()
+
+    def legs(self) -> list[Leg]:
+        return [Leg(self.amount, Cash())]
 
     def value(self, path: PathSummary) -> Array:
         return np.full_like(path.terminal, self.amount)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from levyexp.payoffs.base import Contract, Option
+from levyexp.payoffs.legs import Leg, LogPrice, Price, SquaredDrawdown, Vanilla
 from levyexp.payoffs.shape import Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import NonNegative, Number, parse_number
@@ -28,6 +29,13 @@ class Lookback(Option):
             return Shape((Kink(spot, -1 if is_put else 0, 1),), unit=spot, rise_must_reverse=is_put)
         # The extremum starts at the spot.
         return Shape((self.kink(max(self.strike, spot) if self.type == "call" else min(self.strike, spot)),), unit=spot)
+
+    def legs(self) -> list[Leg]:
+        if self.strike is not None:
+            return [Leg(1, Vanilla(self.type == "call", self.strike, on="extremum"))]
+        if self.type == "call":
+            return [Leg(1, Price("terminal")), Leg(-1, Price("minimum"))]
+        return [Leg(1, Price("maximum")), Leg(-1, Price("terminal"))]
 
     def value(self, path: PathSummary) -> Array:
         if self.strike is None:
@@ -51,6 +59,9 @@ class Ulcer(Contract):
     def index(self, mean: float) -> tuple[str, float]:
         return "ulcer index", 100 * math.sqrt(max(mean, 0))
 
+    def legs(self) -> list[Leg]:
+        return [Leg(1, SquaredDrawdown())] if self.peak_before is None else []
+
     def value(self, path: PathSummary) -> Array:
         squared = np.square(path.drawdown)
         if self.peak_before is not None:
@@ -72,6 +83,10 @@ class LogLookback(Contract):
     def shape(self, spot: float) -> Shape:
         return Shape((Kink(spot, -max(self.strike, 0), max(1 - self.strike, 0)),), in_logs=True)
 
+    def legs(self) -> list[Leg]:
+        """By time reversal, sup X − X_T has the law of −inf X."""
+        return [Leg(-1, LogPrice("minimum"))] if self.strike == 1 else []
+
     def value(self, path: PathSummary) -> Array:
         start = (1 - self.strike) * math.log(path.spot)
         return np.maximum(start + path.log_maximum - self.strike * path.log_terminal, 0)
@@ -87,6 +102,9 @@ class LogMaximum(Contract):
 
     def shape(self, spot: float) -> Shape:
         return Shape((Kink(spot, 0, 1),), in_logs=True)
+
+    def legs(self) -> list[Leg]:
+        return [Leg(1, LogPrice("maximum"))]
 
     def value(self, path: PathSummary) -> Array:
         return path.log_maximum

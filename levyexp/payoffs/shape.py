@@ -110,7 +110,9 @@ class Shape:
         """
         of_rise = 1 - 1 / overshoot if self.rise_must_reverse else 1.0
         seen = (1 - self.share) * spot + self.share * prices
-        paid: Array = sum((step.height * (seen > step.price) for step in self.steps), np.zeros_like(seen))
+        paid = np.zeros(len(prices))
+        for step in self.steps:
+            paid += step.height * (seen > step.price)
         for kink in self.kinks:
             distance = np.log(seen / kink.price) if self.in_logs else seen - kink.price
             paid += distance * np.where(distance > 0, of_rise * kink.right, kink.left)

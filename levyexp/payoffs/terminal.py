@@ -3,6 +3,7 @@
 import numpy as np
 
 from levyexp.payoffs.base import Contract, Option
+from levyexp.payoffs.legs import Below, Cash, Leg, LogPrice, Vanilla
 from levyexp.payoffs.shape import Kink, Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.spelling import NonNegative, Positive
@@ -18,6 +19,9 @@ class European(Option):
 
     def shape(self, spot: float) -> Shape:
         return Shape((self.kink(self.strike),), unit=spot)
+
+    def legs(self) -> list[Leg]:
+        return [Leg(1, Vanilla(self.type == "call", self.strike))]
 
     def value(self, path: PathSummary) -> Array:
         return self.intrinsic(path.terminal, self.strike)
@@ -39,6 +43,11 @@ class Digital(Option):
     def shape(self, spot: float) -> Shape:
         return Shape(steps=(Step(self.strike, self.cash if self.type == "call" else -self.cash),), unit=self.cash)
 
+    def legs(self) -> list[Leg]:
+        if self.type == "put":
+            return [Leg(self.cash, Below(self.strike))]
+        return [Leg(self.cash, Cash()), Leg(-self.cash, Below(self.strike))]
+
     def value(self, path: PathSummary) -> Array:
         return self.cash * (path.above_threshold if self.type == "call" else 1 - path.above_threshold)
 
@@ -57,6 +66,9 @@ class MaxCall(Contract):
     def shape(self, spot: float) -> Shape:
         return Shape((Kink(self.strike, 0, 1),), unit=spot)
 
+    def legs(self) -> list[Leg]:
+        return [Leg(1, Vanilla(True, self.strike, on="best"))]
+
     def value(self, path: PathSummary) -> Array:
         return np.maximum(path.components.max(axis=0) - self.strike, 0)
 
@@ -71,6 +83,9 @@ class LogReturn(Contract):
 
     def shape(self, spot: float) -> Shape:
         return Shape((Kink(spot, 1, 1),), in_logs=True)
+
+    def legs(self) -> list[Leg]:
+        return [Leg(1, LogPrice("terminal"))]
 
     def value(self, path: PathSummary) -> Array:
         return path.log_terminal

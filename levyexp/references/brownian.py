@@ -8,7 +8,7 @@ import math
 
 from scipy.special import log_ndtr
 
-from levyexp.models.base import LevyModel
+from levyexp.models.views import Levy
 from levyexp.references.base import Value
 
 _LEAST_STD = 1e-9
@@ -17,10 +17,10 @@ _LEAST_STD = 1e-9
 class Survivors:
     """The law of Y = sign·X_T on the paths that stay below the barrier: a normal law less its mirror image."""
 
-    def __init__(self, model: LevyModel, maturity: float, barrier: float) -> None:
+    def __init__(self, levy: Levy, maturity: float, barrier: float) -> None:
         self.sign, self.level = (1 if barrier > 1 else -1), abs(math.log(barrier))
-        self.mean = self.sign * model.triplet_drift * maturity
-        self.std = max(model.sigma * math.sqrt(maturity), _LEAST_STD)
+        self.mean = self.sign * levy.drift * maturity
+        self.std = max(levy.sigma * math.sqrt(maturity), _LEAST_STD)
 
     def moment(self, power: int, low: float = -math.inf, high: float = math.inf) -> Value:
         """E[exp(power·Y); low < Y < high]."""
@@ -36,12 +36,12 @@ class Survivors:
         return total
 
 
-def touch_probability(model: LevyModel, maturity: float, barrier: float) -> Value:
-    return Survivors(model, maturity, barrier).moment(0).times(-1).plus(1.0)
+def touch_probability(levy: Levy, maturity: float, barrier: float) -> Value:
+    return Survivors(levy, maturity, barrier).moment(0).times(-1).plus(1.0)
 
 
-def knock_out(model: LevyModel, maturity: float, is_call: bool, strike: float, barrier: float) -> Value:
-    law = Survivors(model, maturity, barrier)
+def knock_out(levy: Levy, maturity: float, is_call: bool, strike: float, barrier: float) -> Value:
+    law = Survivors(levy, maturity, barrier)
     kink = law.sign * (math.log(strike) if strike else -math.inf)
     paying = (kink, math.inf) if is_call == (law.sign > 0) else (-math.inf, kink)
     return law.moment(law.sign, *paying).plus(law.moment(0, *paying), -strike).times(1 if is_call else -1)

@@ -7,32 +7,32 @@ import math
 
 import numpy as np
 
-from levyexp.models.base import LevyModel
+from levyexp.models.views import Levy
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.factors import Factors, at_maturity
 from levyexp.references.terminal import terminal_law
 
 
-def _price_growth(model: LevyModel) -> float:
-    return float(model.cumulant(1).real)
+def _price_growth(levy: Levy) -> float:
+    return float(levy.cumulant(1).real)
 
 
-def touch_probability(model: LevyModel, maturity: float, barrier: float) -> Value:
+def touch_probability(levy: Levy, maturity: float, barrier: float) -> Value:
     level = math.log(barrier)
     return at_maturity(
-        model, int(math.copysign(1, level)), maturity, lambda f: f.contours.right.integral(f.rise_beyond(abs(level)))
+        levy, int(math.copysign(1, level)), maturity, lambda f: f.contours.right.integral(f.rise_beyond(abs(level)))
     )
 
 
-def mean_extreme_price(model: LevyModel, maturity: float, sign: int) -> Value:
-    growth = _price_growth(model) if sign > 0 else 0.0
-    return at_maturity(model, sign, maturity, lambda f: np.expm1(f.log_rise(sign)), growth).plus(1.0)
+def mean_extreme_price(levy: Levy, maturity: float, sign: int) -> Value:
+    growth = _price_growth(levy) if sign > 0 else 0.0
+    return at_maturity(levy, sign, maturity, lambda f: np.expm1(f.log_rise(sign)), growth).plus(1.0)
 
 
-def fixed_lookback(model: LevyModel, maturity: float, sign: int, strike: float) -> Value:
+def fixed_lookback(levy: Levy, maturity: float, sign: int, strike: float) -> Value:
     """A call on the maximum for sign 1, and a put on the minimum for −1."""
     if sign * (strike - 1) <= 0:
-        return mean_extreme_price(model, maturity, sign).plus(-strike).times(sign)
+        return mean_extreme_price(levy, maturity, sign).plus(-strike).times(sign)
     if strike == 0:
         return Value(0.0)
 
@@ -42,29 +42,29 @@ def fixed_lookback(model: LevyModel, maturity: float, sign: int, strike: float) 
         residue = np.expm1(f.log_rise(1)) if sign > 0 else 0.0
         return strike * right.integral(f.rise_beyond(abs(math.log(strike))) / (right.z - sign)) + residue
 
-    return at_maturity(model, sign, maturity, functional, _price_growth(model) if sign > 0 else 0.0)
+    return at_maturity(levy, sign, maturity, functional, _price_growth(levy) if sign > 0 else 0.0)
 
 
-def mean_log_extremum(model: LevyModel, maturity: float, sign: int) -> Value:
+def mean_log_extremum(levy: Levy, maturity: float, sign: int) -> Value:
     """E S, as the slope of log E exp(pS) at 0, extrapolated from three small negative p."""
-    tempering = model.tail("up" if sign > 0 else "down").tempering
+    tempering = levy.jumps.tail("up" if sign > 0 else "down").tempering
     if tempering == 0:
         raise NoReferenceError("there is no method for the mean extremum of untempered jumps")
     frequencies = np.geomspace(1e-3, 1e9, 200)
-    resolved = frequencies[np.abs(maturity * model.cumulant(1j * frequencies)) > 1]
+    resolved = frequencies[np.abs(maturity * levy.cumulant(1j * frequencies)) > 1]
     small = 1e-3 * min(tempering, *resolved[:1], 1e3)
     weights = {1: -3.0, 2: 1.5, 3: -1 / 3}
     return at_maturity(
-        model, sign, maturity, lambda f: sum(w * f.log_rise(-k * small) for k, w in weights.items()) / small
+        levy, sign, maturity, lambda f: sum(w * f.log_rise(-k * small) for k, w in weights.items()) / small
     )
 
 
-def squared_drawdown(model: LevyModel, maturity: float) -> Value:
+def squared_drawdown(levy: Levy, maturity: float) -> Value:
     """The drawdown of X has the law of minus its infimum."""
-    return at_maturity(model, 1, maturity, lambda f: np.expm1(f.log_fall(2)) - 2 * np.expm1(f.log_fall(1)))
+    return at_maturity(levy, 1, maturity, lambda f: np.expm1(f.log_fall(2)) - 2 * np.expm1(f.log_fall(1)))
 
 
-def knock_out(model: LevyModel, maturity: float, is_call: bool, strike: float, barrier: float) -> Value:
+def knock_out(levy: Levy, maturity: float, is_call: bool, strike: float, barrier: float) -> Value:
     """The option that pays between the strike and the barrier is bounded. The other follows from it by parity."""
     sign, level = (1 if barrier > 1 else -1), abs(math.log(barrier))
     needs_parity = is_call != (sign > 0)
@@ -80,10 +80,10 @@ def knock_out(model: LevyModel, maturity: float, is_call: bool, strike: float, b
             )
         return total
 
-    value = at_maturity(model, sign, maturity, functional, _price_growth(model) if is_call and sign < 0 else 0.0)
+    value = at_maturity(levy, sign, maturity, functional, _price_growth(levy) if is_call and sign < 0 else 0.0)
     if not has_band:
         return value
-    law = terminal_law(model, maturity)
+    law = terminal_law(levy, maturity)
     return value.plus(law.option(False, strike)).plus(law.put(barrier), -1).plus(law.below(barrier), barrier - strike)
 
 

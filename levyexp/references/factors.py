@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import binom
 
-from levyexp.models.base import LevyModel
 from levyexp.models.jumps import Complex
+from levyexp.models.views import Levy
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.rays import CauchyTransform, Rays
 
@@ -27,8 +27,8 @@ _GOOD_ENOUGH = 3e-7
 class Contours:
     """For Y = sign·X. The roots of q = κ(z) must stay outside the wedge between the two."""
 
-    def __init__(self, model: LevyModel, sign: int, tilt: float) -> None:
-        self.cumulant = lambda z: model.cumulant(sign * np.asarray(z))
+    def __init__(self, levy: Levy, sign: int, tilt: float) -> None:
+        self.cumulant = lambda z: levy.cumulant(sign * np.asarray(z))
         self.right, self.left = Rays(tilt, 12), Rays(-tilt, 12)
         self.on_right, self.on_left = self.cumulant(self.right.z), self.cumulant(self.left.z)
 
@@ -77,12 +77,12 @@ class Factors:
 
 
 def at_maturity(
-    model: LevyModel, sign: int, maturity: float, functional: Callable[[Factors], complex], growth: float = 0.0
+    levy: Levy, sign: int, maturity: float, functional: Callable[[Factors], complex], growth: float = 0.0
 ) -> Value:
     """From its value at exponential times, by the Euler method of Abate and Whitt. It may grow like exp(growth·t)."""
     shift = max(growth, 0.0)
     for terms, averaged in _ATTEMPTS:
-        contours = Contours(model, sign, tilt=min(_DAMPING / (2 * math.pi * terms) / 2.2, 0.05))
+        contours = Contours(levy, sign, tilt=min(_DAMPING / (2 * math.pi * terms) / 2.2, 0.05))
         rates = shift + (_DAMPING + 2j * math.pi * np.arange(terms)) / (2 * maturity)
         series = np.array([(functional(Factors(contours, q)) / q).real for q in rates]) * (-1) ** np.arange(terms)
         series[0] /= 2

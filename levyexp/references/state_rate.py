@@ -41,10 +41,10 @@ class StateRateLaw:
             raise NoReferenceError("the method for a state-dependent rate needs a positive sigma, rate and strike")
         self.model, self.maturity, self.strike = model, maturity, strike
         self.shape, self.jumps = model.state_rate.shape, model.sources[0]
-        self.mean_jump = float(self.jumps.transform(np.array(1 + 0j)).real) - 1
+        self.mean_jump = self.jumps.mean_move
         self.start = math.log(model.spot / strike)
-        self.low = min(self.start, 0) - min(reach(model, maturity, -1), 8)
-        self.high = max(self.start, 0) + min(reach(model, maturity, 1), 8)
+        self.low = min(self.start, 0) - min(reach(model.process, maturity, -1), 8)
+        self.high = max(self.start, 0) + min(reach(model.process, maturity, 1), 8)
         if self.shape.exponent:
             self.high = max(self.start + math.log(_FASTEST_JUMPS / self.jumps.rate / maturity) / self.shape.exponent, 1)
             self.high = min(self.high, self.start + 12)

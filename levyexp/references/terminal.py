@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy import integrate, special, stats
 
-from levyexp.models.base import LevyModel
-from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jumps import Complex, LogNormalJumps
+from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.rays import Rays
@@ -52,16 +51,16 @@ def black_put(mean: Array | float, std: Array | float, strike: Array | float) ->
 class NormalMixture(Law):
     """Merton's series: given the number of jumps, X_T is normal."""
 
-    def __init__(self, model: JumpDiffusion, maturity: float) -> None:
-        jumps = model.sources[0] if model.sources else LogNormalJumps(rate=0, mean=0, std=0)
+    def __init__(self, levy: Levy, maturity: float) -> None:
+        jumps = levy.jumps.sources[0] if levy.jumps.sources else LogNormalJumps(rate=0, mean=0, std=0)
         assert isinstance(jumps, LogNormalJumps)
         expected = jumps.rate * maturity
         counts = np.arange(max(int(expected - 12 * math.sqrt(expected)), 0), expected + 12 * math.sqrt(expected) + 30)
         self.weights = stats.poisson.pmf(counts, expected)
         self.weights /= self.weights.sum()
-        self.means = model.log_drift * maturity + counts * jumps.mean
-        self.stds = np.sqrt(model.sigma**2 * maturity + counts * jumps.std**2)
-        self._log_forward = maturity * float(model.cumulant(1).real)
+        self.means = levy.linear_drift * maturity + counts * jumps.mean
+        self.stds = np.sqrt(levy.sigma**2 * maturity + counts * jumps.std**2)
+        self._log_forward = maturity * float(levy.cumulant(1).real)
 
     @property
     def forward(self) -> float:
@@ -77,16 +76,16 @@ class NormalMixture(Law):
 class FourierLaw(Law):
     """By inverting E exp(zY). A standard normal is subtracted first, which removes the pole at the contour's corner."""
 
-    def __init__(self, model: LevyModel, maturity: float) -> None:
-        self.model = model
+    def __init__(self, levy: Levy, maturity: float) -> None:
+        self.levy = levy
         self.maturity = maturity
 
     def log_transform(self, rays: Rays) -> Complex:
-        return self.maturity * self.model.cumulant(rays.z)
+        return self.maturity * self.levy.cumulant(rays.z)
 
     @property
     def forward(self) -> float:
-        return math.exp(self.maturity * float(self.model.cumulant(1).real))
+        return math.exp(self.maturity * float(self.levy.cumulant(1).real))
 
     @cached_property
     def _contours(self) -> list[tuple[Rays, Complex]]:
@@ -120,7 +119,7 @@ class GeometricAverageLaw(FourierLaw):
     """The time average of X has log E exp(zY) = (T/z)·∫ κ(w) dw, from 0 to z."""
 
     def log_transform(self, rays: Rays) -> Complex:
-        terms = self.model.cumulant(rays.z) * rays.z
+        terms = self.levy.cumulant(rays.z) * rays.z
         real, imaginary = (
             integrate.cumulative_simpson(part, dx=rays.step, initial=0) for part in (terms.real, terms.imag)
         )
@@ -128,11 +127,11 @@ class GeometricAverageLaw(FourierLaw):
 
     @property
     def forward(self) -> float:
-        integral = integrate.quad(lambda w: float(self.model.cumulant(w).real), 0, 1, epsabs=1e-13, full_output=1)[0]
+        integral = integrate.quad(lambda w: float(self.levy.cumulant(w).real), 0, 1, epsabs=1e-13, full_output=1)[0]
         return math.exp(self.maturity * integral)
 
 
-def terminal_law(model: LevyModel, maturity: float) -> Law:
-    if isinstance(model, JumpDiffusion) and all(isinstance(jumps, LogNormalJumps) for jumps in model.sources):
-        return NormalMixture(model, maturity)
-    return FourierLaw(model, maturity)
+def terminal_law(levy: Levy, maturity: float) -> Law:
+    if levy.jumps.is_compound_poisson and all(isinstance(jumps, LogNormalJumps) for jumps in levy.jumps.sources):
+        return NormalMixture(levy, maturity)
+    return FourierLaw(levy, maturity)
