@@ -19,7 +19,7 @@ def beta_class(singularity: float, sigma: float, mean: float = -1) -> dict:
 def run() -> None:
     config = problem(beta_class(1.5, 1), "wiener_hopf", BARRIER)
     case = levyexp.Experiment.from_dict(config | {"epsilon": 1}).cases["default"]
-    tables = case.scheme.sampler(case.model, case.payoff, None).tables(8)
+    tables = case.scheme.sampler(case.problem(), 1).tables(8)
     text = " ".join(f"{len(t)} " + " ".join(f"{s[0, 0]:.17g} {s[0, 1]:.17g} {s[1, 1]:.17g}" for s in t) for t in tables)
     against_baseline("a coupled walk of 256 steps", config, "wiener_hopf", 8, 160_000, target=2.5, tables=text)
 

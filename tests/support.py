@@ -9,6 +9,7 @@ import yaml
 
 import levyexp
 from levyexp.config.case import Case
+from levyexp.engine.job import Job
 from levyexp.kernels.streams import QuasiSource, Source
 
 ROOT = Path(__file__).parent.parent
@@ -110,7 +111,7 @@ def problem(model, payoff, scheme="auto"):
 
 def sampler(model, payoff, scheme, epsilon=None):
     case = problem(model, payoff, scheme)
-    return case.scheme.sampler(case.model, case.settled_payoff, epsilon)
+    return Job("", case.problem(), case.scheme, epsilon).sampler
 
 
 GBM = {"name": "gbm", **MARKET, "sigma": 0.2}

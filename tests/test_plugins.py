@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import levyexp
-from levyexp.models import MODELS
-from levyexp.models.base import LevyModel
 from tests.support import CALL, ERRORS, GBM, MERTON, ROOT, assert_plugin_is_right, assert_right, estimate
 
 EXAMPLES = sorted((ROOT / "configs" / "plugins").glob("*.py"))
@@ -145,30 +143,3 @@ def test_parameters_may_be_lists_mappings_and_dates(cli, scheme):
     assert json.loads(ran.out)[0]["value"] == pytest.approx(10.450584 + 0.0047988, abs=ERRORS * 0.05)
     assert levyexp.load("results/strip").manifest["config"]["payoff"]["labels"] == {"a": [1, 2]}
     assert "[weights=[1, 1]]" in cli("list", "--plugin", "strip.py").out
-
-
-class UnitJumps:
-    """Jumps of −1 once a year, known only through the exponent."""
-
-    def jump_measure(self):
-        return None
-
-    def jump_cumulant(self, z):
-        return np.expm1(-z)
-
-    def large_jump_mean(self):
-        return -1.0
-
-    @property
-    def has_jumps(self):
-        return True
-
-
-@pytest.mark.parametrize("base", [LevyModel, MODELS.find("gbm")])
-@pytest.mark.parametrize("scheme", ["auto", "sb", "sbg", "small_jump_euler", "euler", "wiener_hopf"])
-def test_jumps_that_no_scheme_knows_are_refused_and_not_dropped(base, scheme):
-    class Unknown(UnitJumps, base):
-        name = "unknown"
-
-    with pytest.raises(levyexp.InputError, match="does not know how to draw the jumps of unknown"):
-        estimate(Unknown(sigma=0.2), CALL, scheme, 1)

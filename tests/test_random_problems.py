@@ -37,7 +37,7 @@ def accuracy_for(case, value):
     """Small beside a sample's standard deviation and, if that stays affordable, beside the value."""
     schemes = {scheme.name: scheme for scheme in case.candidate_schemes()}
     scheme = schemes.get("sbg") or schemes["small_jump_euler"]
-    sampler = Job("", case.model, case.settled_payoff, scheme, case.model.spot).sampler
+    sampler = Job("", case.problem(), scheme, case.model.spot).sampler
     with np.errstate(all="ignore"):
         spread = sampler.sample(min(2, sampler.last_level), 20_000, source(), False).fine.std()
     return float(np.clip(np.clip(0.05 * (value or math.inf), 0.002 * spread, 0.015 * spread), 1e-12, 1e30))
@@ -67,7 +67,7 @@ def judge(model, payoff, seed=0):
     if seed % 2:  # a tight ε shows a bias, and a loose one a pilot that is believed too soon
         epsilon, others = 4 * epsilon, OTHER_ESTIMATORS
     for scheme in case.candidate_schemes():
-        features = scheme.features(case.model, case.settled_payoff)
+        features = scheme.features(case.problem())
         estimators = ["mlmc", *(name for name, needed in others if needed is None or needed in features)]
         config = {"model": model, "payoff": payoff, "scheme": scheme, "epsilon": epsilon, "estimators": estimators}
         try:

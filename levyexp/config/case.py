@@ -18,9 +18,10 @@ from levyexp.payoffs import PAYOFFS
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.settling import settle
 from levyexp.schemes import SCHEMES
-from levyexp.schemes.base import Scheme, heavy_tail
 from levyexp.schemes.choice import Auto, applicable_schemes, refusal_of, why_none_applies
 from levyexp.schemes.custom import LevelSampler, NoModel, NoPayoff
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method, Scheme
 from levyexp.spelling import Count, Positive, fold, is_list, parse_integer, parse_number, shown
 
 LevelNumber = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
@@ -112,8 +113,9 @@ class Case(Parameters):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_work()
-        self._check_problem()
-        self._check_scheme()
+        problem = self.problem()
+        self._check_mean(problem)
+        self._check_scheme(problem)
         return self
 
     def _check_work(self) -> None:
@@ -127,20 +129,18 @@ class Case(Parameters):
                 key, "there is nothing to run: give a target error, such as 'epsilon: 0.01', and estimators"
             )
 
-    def _check_problem(self) -> None:
-        if key := heavy_tail(self.model, self.settled_payoff, moment=1):
-            raise BadKeyError(
-                ("model", key),
-                f"this payoff has an infinite mean under such heavy jumps: raise {key}, or price a bounded payoff",
-            )
+    def _check_mean(self, problem: Problem) -> None:
+        if tail := problem.heavy_tail(moment=1):
+            fix = f"{tail.lighten} {tail.key}, or price a bounded payoff"
+            raise BadKeyError(("model", tail.key), f"this payoff has an infinite mean under such heavy jumps: {fix}")
 
-    def _check_scheme(self) -> None:
-        model, payoff, scheme = self.model, self.settled_payoff, self.scheme
+    def _check_scheme(self, problem: Problem) -> None:
+        scheme = self.scheme
         if isinstance(scheme, Auto):
-            if not self.candidate_schemes():
-                raise BadKeyError("scheme", why_none_applies(model, payoff, self.required_features))
-        elif refusal := refusal_of(scheme, model, payoff, self.required_features):
-            others = [other.name for other in self.candidate_schemes() if other.name != scheme.name]
+            if not self.candidate_schemes(problem):
+                raise BadKeyError("scheme", why_none_applies(problem, self.required_features))
+        elif refusal := refusal_of(scheme, problem, self.required_features):
+            others = [other.name for other in self.candidate_schemes(problem) if other.name != scheme.name]
             raise BadKeyError("scheme", f"{scheme.name} {refusal}" + (f"; use {' or '.join(others)}" if others else ""))
 
     @property
@@ -149,8 +149,11 @@ class Case(Parameters):
         study = {Feature.CONTROLS: "convergence.controls"} if self.convergence and self.convergence.controls else {}
         return study | {feature: each.name for each in self.estimators if (feature := each.requires())}
 
-    def candidate_schemes(self) -> list[Scheme]:
-        return applicable_schemes(self.model, self.settled_payoff, self.required_features)
+    def problem(self) -> Problem:
+        return Problem(self.model, self.settled_payoff)
+
+    def candidate_schemes(self, problem: Problem | None = None) -> list[Method]:
+        return applicable_schemes(problem or self.problem(), self.required_features)
 
     @property
     def settled_payoff(self) -> Payoff:

@@ -12,6 +12,7 @@ from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES, Auto
 from levyexp.schemes.choice import refusal_of
+from levyexp.schemes.problem import Problem
 
 REGISTRIES: list[Registry[Any]] = [MODELS, PAYOFFS, SCHEMES, ESTIMATORS]
 
@@ -64,7 +65,7 @@ def combinations() -> list[Combination]:
     for scheme in examples(SCHEMES):
         groups: dict[tuple[str, ...], list[str]] = {}
         for model in [] if isinstance(scheme, Auto) else models:
-            if served := tuple(payoff.name for payoff in payoffs if refusal_of(scheme, model, payoff, {}) is None):
+            if served := tuple(payoff.name for payoff in payoffs if not refusal_of(scheme, Problem(model, payoff), {})):
                 groups.setdefault(served, []).append(model.name)
         found += [Combination(scheme.name, names, list(served)) for served, names in groups.items()]
     return found

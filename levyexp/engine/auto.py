@@ -16,7 +16,8 @@ from levyexp.errors import SamplingError
 from levyexp.estimators.reach import weight_is_too_heavy
 from levyexp.estimators.standard import Multilevel
 from levyexp.payoffs.base import Constant
-from levyexp.schemes.base import Scheme, default_epsilon
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Scheme
 
 
 class Choice(NamedTuple):
@@ -24,18 +25,20 @@ class Choice(NamedTuple):
     reason: str
 
 
-def choose_scheme(name: str, case: Case, epsilon: float | None, job_for: Callable[[Scheme], Job]) -> Choice:
-    model, payoff, applicable = case.model, case.settled_payoff, case.candidate_schemes()
-    if isinstance(payoff, Constant):
+def choose_scheme(
+    name: str, case: Case, problem: Problem, epsilon: float | None, job_for: Callable[[Scheme], Job]
+) -> Choice:
+    applicable = case.candidate_schemes(problem)
+    if isinstance(problem.payoff, Constant):
         return Choice(applicable[0].name, "any will do, as nothing is left to simulate")
     if len(applicable) == 1:
         return Choice(applicable[0].name, "the only one that applies")
     names = {scheme.name for scheme in applicable}
-    left = [scheme for scheme in applicable if not scheme.slower_than(model, payoff) & names] or applicable
+    left = [scheme for scheme in applicable if not scheme.slower_than(problem) & names] or applicable
     if len(left) == 1:
         others = ", ".join(scheme.name for scheme in applicable if scheme is not left[0])
         return Choice(left[0].name, f"by rule of thumb it outdoes {others} on such a problem")
-    tolerance = epsilon or 10 * default_epsilon(model, payoff)
+    tolerance = epsilon or 10 * problem.default_epsilon
     seconds = {scheme.name: _planned_seconds(name, case, job_for(scheme), tolerance) for scheme in left}
     best = min(left, key=lambda scheme: seconds[scheme.name])
     least = seconds.pop(best.name)

@@ -15,9 +15,11 @@ from levyexp.estimators.base import Request
 from levyexp.estimators.moments import LevelSums
 from levyexp.kernels.blocks import BLOCK
 from levyexp.kernels.streams import QuasiSource, Source
-from levyexp.models.base import Model
-from levyexp.payoffs.base import Constant, Payoff
-from levyexp.schemes.base import Sampler, Scheme
+from levyexp.payoffs.base import Constant
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.custom import method_of
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Scheme
 from levyexp.schemes.sure import SureSampler
 
 # Paths summarised at once: few enough to stay in the L2 cache, and enough to hide the Python between kernels.
@@ -43,8 +45,7 @@ class Job:
     """All that a worker needs to build a sampler."""
 
     case: str
-    model: Model
-    payoff: Payoff
+    problem: Problem
     scheme: Scheme
     epsilon: float | None
     max_level: int | None = None
@@ -52,9 +53,9 @@ class Job:
 
     @cached_property
     def sampler(self) -> Sampler:
-        if isinstance(self.payoff, Constant):
-            return SureSampler(self.model, self.payoff)
-        sampler = self.scheme.sampler(self.model, self.payoff, self.epsilon)
+        if isinstance(self.problem.payoff, Constant):
+            return SureSampler(self.problem.model, self.problem.payoff)
+        sampler = method_of(self.scheme).sampler(self.problem, self.epsilon or self.problem.default_epsilon)
         if self.max_level is not None and self.max_level <= sampler.last_level:
             sampler.last_level = max(self.max_level, sampler.first_level)
             sampler.last_level_remedy = Sampler.last_level_remedy

@@ -21,7 +21,8 @@ from levyexp.estimators.study import Study, study_levels
 from levyexp.payoffs.settling import settle
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
-from levyexp.schemes.base import Sampler, Scheme
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.scheme import Scheme
 from levyexp.tables.records import CaseRecord
 
 
@@ -39,13 +40,14 @@ class CaseStudies:
     def __init__(self, name: str, case: Case, journal: Journal) -> None:
         self.name = name
         self.case = case
+        self.problem = case.problem()
         self.journal = journal
         self.record = CaseRecord(name)
         if settled := settle(case.payoff, case.model.spots):
             self.record.notes.append(settled.note)
 
     def _remembered(self, compute: Callable[[], Any], *what: Any) -> Any:
-        name = fingerprint(self.case.model, self.case.settled_payoff, *what)
+        name = fingerprint(self.case.model, self.problem.payoff, *what)
         if (saved := self.journal.recall(name)) is None:
             saved = {"result": compute()}
             self.journal.remember(name, lambda: saved)
@@ -65,12 +67,12 @@ class CaseStudies:
         from levyexp.references.methods import true_value
 
         try:
-            return true_value(self.case.model, self.case.settled_payoff)
+            return true_value(self.case.model, self.problem.payoff)
         except NoReferenceError as reason:
             return str(reason)
 
     def _job(self, epsilon: float | None, scheme: Scheme) -> Job:
-        return Job(self.name, self.case.model, self.case.settled_payoff, scheme, epsilon, self.case.max_level)
+        return Job(self.name, self.problem, scheme, epsilon, self.case.max_level)
 
     def _setups(self) -> dict[float | None, _Setup]:
         """One for each ε, so that adding an ε to the list changes nothing for the others."""
@@ -79,13 +81,14 @@ class CaseStudies:
         for epsilon in epsilons or [None]:
             scheme, at = case.scheme, f"at ε = {epsilon:g}, " if len(epsilons) > 1 else ""
             if isinstance(scheme, Auto):
-                choose = partial(choose_scheme, self.name, case, epsilon, partial(self._job, epsilon))
-                grounds = self.name, epsilon, case.seed, case.estimators, case.max_level, case.candidate_schemes()
+                choose = partial(choose_scheme, self.name, case, self.problem, epsilon, partial(self._job, epsilon))
+                candidates = case.candidate_schemes(self.problem)
+                grounds = self.name, epsilon, case.seed, case.estimators, case.max_level, candidates
                 chosen, reason = self._remembered(choose, *grounds)
                 scheme, reasons[chosen] = SCHEMES.build(chosen), (at, f"scheme auto chose {chosen}: {reason}")
             job = self._job(epsilon, scheme)
             setups[epsilon] = _Setup(
-                job, fingerprint(job.model, job.payoff, scheme, job.sampler.choices, job.max_level)
+                job, fingerprint(case.model, self.problem.payoff, scheme, job.sampler.choices, job.max_level)
             )
             if job.sampler.choices:
                 self.record.notes.append(at + job.sampler.choices)

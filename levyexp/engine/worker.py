@@ -15,7 +15,6 @@ from levyexp.engine.job import Batch, Job
 from levyexp.errors import InputError
 from levyexp.estimators.moments import LevelSums
 from levyexp.kernels.captured import digest
-from levyexp.models.sde import UserModel
 from levyexp.own_modules import forget_modules, own_modules
 from levyexp.plugins import adopt_plugin, plugin_source
 from levyexp.version import __version__
@@ -37,15 +36,15 @@ class _Packed(NamedTuple):
 
 
 def _coefficients_digest(job: Job) -> str:
-    model = job.model
-    names = model.coefficient_names(with_derivative=True) if isinstance(model, UserModel) else []
-    return digest(getattr(type(model), name) for name in names)
+    problem = job.problem
+    equation = problem.equation if problem.offers("equation") else problem.driven_equation
+    return digest(equation.coefficients.functions if equation and equation.coefficients else [])
 
 
 def pack(run: str, job: Job) -> bytes:
     import cloudpickle
 
-    own = [part for part in (job.model, job.payoff, job.scheme) if not is_built_in(part)]
+    own = [part for part in (job.problem.model, job.problem.payoff, job.scheme) if not is_built_in(part)]
     plugins = {source for part in own if (source := plugin_source(type(part)))}
     bare = cloudpickle.dumps(replace(job))  # the copy has no sampler built
     return pickle.dumps(_Packed(run, bare, plugins, own_modules() if own else {}, _coefficients_digest(job)))
@@ -82,8 +81,8 @@ def _unpack(data: bytes) -> Job:
             raise InputError(f"a worker's copy of the module {differing[0]} differs from this machine's; copy it there")
     if _coefficients_digest(job) != packed.coefficients:
         raise InputError(
-            f"model {job.model.name}: its coefficients read other values on a worker than here, such as a global that "
-            "was set after import; make that value a parameter of the model"
+            f"model {job.problem.model.name}: its coefficients read other values on a worker than here, such as a "
+            "global that was set after import; make that value a parameter of the model"
         )
     return job
 

@@ -10,7 +10,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.base import LevyModel
 from levyexp.models.jump_rates import JumpRate, StateRate
 from levyexp.models.jumps import Complex, DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
-from levyexp.models.measures import CompoundPoisson
+from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import Side, Tail
 from levyexp.models.views import Equation, Levy, Linear
 from levyexp.spelling import NonNegative, Number, Positive
@@ -29,15 +29,17 @@ class JumpDiffusion(LevyModel):
     def state_rate(self) -> StateRate | None:
         return None
 
-    def jump_measure(self) -> CompoundPoisson:
+    def jump_measure(self) -> JumpMeasure:
         return CompoundPoisson(self.sources)
 
     def levy(self) -> Levy | None:
         return None if self.state_rate else self.process
 
-    def equation(self) -> Equation:
+    def equation(self) -> Equation | None:
+        if not (jumps := self.jump_measure()).is_compound_poisson:
+            return None
         linear, rate = Linear(np.array(self.growth_rates), self.volatility_matrix), self.state_rate
-        return Equation(self.spots, len(self.spots), self.sources, linear, state_rate=rate.shape if rate else None)
+        return Equation(self.spots, len(self.spots), jumps.sources, linear, state_rate=rate.shape if rate else None)
 
     @property
     def has_jumps(self) -> bool:

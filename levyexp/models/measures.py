@@ -25,7 +25,12 @@ class JumpMeasure(ABC):
 
     is_compound_poisson: ClassVar[bool] = False
     """Whether it is just its `sources`."""
-    sources: tuple[Jumps, ...]
+    sources: tuple[Jumps, ...] = ()
+
+    @property
+    def source_rate(self) -> float:
+        """Jumps per year from the `sources`."""
+        return sum(source.rate for source in self.sources)
 
     @abstractmethod
     def cumulant(self, z: Complex) -> Complex:
@@ -90,8 +95,6 @@ class DensityMeasure(JumpMeasure):
 
     A subclass gives `density`, `side_index`, `tail` and `cumulant`. A side without jumps has the default `Tail`.
     """
-
-    sources = ()
 
     @abstractmethod
     def density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.models.jumps import Complex
-from levyexp.models.measures import DensityMeasure
+from levyexp.models.measures import DensityMeasure, JumpMeasure
 from levyexp.models.tails import Side, Tail
 
 
@@ -129,3 +129,8 @@ class TemperedMeasure(DensityMeasure):
     def log_weight_moment(self, maturity: float) -> float:
         """(μ_2λ − 2μ_λ)T: the log of the second moment of the weight that tempers a stable process."""
         return maturity * (self.up.log_weight_moment() + self.down.log_weight_moment())
+
+
+def as_tempered(measure: JumpMeasure) -> TemperedMeasure:
+    """The tempered stable part of a measure that is either tempered stable or compound Poisson."""
+    return measure if isinstance(measure, TemperedMeasure) else TemperedMeasure(NO_JUMPS, NO_JUMPS)

@@ -2,7 +2,7 @@
 
 import math
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
 
@@ -51,6 +51,15 @@ class Needs:
     @property
     def is_terminal(self) -> bool:
         return self.extremum is None and self.average is None
+
+
+# A summary derives these from the rest, so they ask nothing more of a scheme.
+_DERIVED = ("barrier", "threshold", "all_components")
+
+
+def asked_of_scheme(needs: Needs) -> list[str]:
+    """The fields that are set, by name. So a scheme refuses a new field of `Needs` until it lists it as provided."""
+    return [field.name for field in fields(Needs) if getattr(needs, field.name) and field.name not in _DERIVED]
 
 
 class PathSummary:

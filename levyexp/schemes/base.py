@@ -4,27 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from pydantic import BeforeValidator, Field
-
-from levyexp.component import Component, Feature
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
-from levyexp.spelling import parse_integer
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
-
-Refinement = Annotated[
-    int,
-    Field(ge=2, le=64, description="The factor by which each level multiplies the steps."),
-    BeforeValidator(parse_integer),
-]
-BaseSteps = Annotated[int, Field(ge=1, le=2**16, description="The steps of level 0."), BeforeValidator(parse_integer)]
 
 _SETTLED = 16  # times the steps at which the bias begins to fall
 
@@ -170,28 +159,3 @@ def heavy_tail(model: Model, payoff: Payoff, moment: int) -> str | None:
 def last_level_for(refinement: int, base_steps: int) -> int:
     """About a million steps, where one block of paths takes a second."""
     return max(int(math.log(2**20 / base_steps, refinement) + 1e-9), 2)
-
-
-def default_epsilon(model: Model, payoff: Payoff) -> float:
-    """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
-    return Problem(model, payoff).default_epsilon
-
-
-class Scheme(Component):
-    level_meaning: ClassVar[str] = ""
-
-    @abstractmethod
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        """Why this scheme cannot serve the problem, as the end of a sentence that starts with its name; or None."""
-
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
-        return {Feature.ANTITHETIC}
-
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        """The rule of thumb for `scheme: auto`: the schemes that, where they apply, make this one not worth a pilot."""
-        return set()
-
-    @abstractmethod
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
-        """`epsilon` is the accuracy wanted, for schemes that choose an approximation by it."""

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, ClassVar
+from dataclasses import fields
+from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from levyexp.component import Feature
 from levyexp.errors import SamplingError
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.summary import Array, PathSummary
-from levyexp.schemes.base import Sampler, Samples, Scheme
+from levyexp.payoffs.summary import Array, Needs, PathSummary
+from levyexp.schemes.base import Sampler, Samples
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method, Scheme
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
@@ -49,17 +52,30 @@ class LevelSampler(Scheme):
         """The work of one sample, in steps or draws."""
         return 2.0**level
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if isinstance(model, NoModel) and isinstance(payoff, NoPayoff):
+
+class _UserMethod(Method):
+    """Declares for a level sampler, which must gain no member: one could collide with a parameter of the user's."""
+
+    reads = None
+    provides = frozenset(field.name for field in fields(Needs))
+    user: LevelSampler
+
+    def refusal(self, problem: Problem) -> str | None:
+        if (problem.model, problem.payoff) == (NoModel(), NoPayoff()):
             return None
         return "is a level sampler, and takes no model or payoff: remove them"
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        cost_rate = math.log2(self.cost(9) / self.cost(8))
-        return {Feature.FAST_DECAY} if (self.variance_rate or 0) > cost_rate else set()
+    def features(self, problem: Problem) -> set[Feature]:
+        cost_rate = math.log2(self.user.cost(9) / self.user.cost(8))
+        return {Feature.FAST_DECAY} if (self.user.variance_rate or 0) > cost_rate else set()
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
-        return _Adapter(self)
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
+        return _Adapter(self.user)
+
+
+def method_of(scheme: Scheme) -> Method:
+    """For any scheme but `auto`."""
+    return _UserMethod.model_construct(user=scheme) if isinstance(scheme, LevelSampler) else cast(Method, scheme)
 
 
 class _Adapter(Sampler):

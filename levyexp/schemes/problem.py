@@ -2,9 +2,10 @@
 
 import math
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Any, Literal, cast, get_args
 
 from levyexp.models.base import Model
+from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.user_views import views_of
 from levyexp.models.views import Asset, DrivenEquation, Equation, Levy
@@ -47,6 +48,12 @@ class Problem:
     def driven_equation(self) -> DrivenEquation:
         return cast(DrivenEquation, self._views.driven_equation())
 
+    def jump_measure(self, view: View) -> JumpMeasure:
+        """The jumps that a scheme which reads this view has to draw."""
+        if view == "equation":
+            return CompoundPoisson(self.equation.sources)
+        return (self.levy if view == "levy" else self.driven_equation.driver).jumps
+
     @cached_property
     def widest_price(self) -> Asset | None:
         return self._views.widest_price(self.maturity)
@@ -85,9 +92,7 @@ class Problem:
     @property
     def rarest_jumps(self) -> float:
         """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
-        sources = self.equation.sources if self.offers("equation") else ()
-        if self.offers("driven_equation"):
-            sources = self.driven_equation.driver.jumps.sources
+        sources = [source for view in get_args(View) if self.offers(view) for source in self.jump_measure(view).sources]
         return min((source.rarest_rate for source in sources), default=math.inf) * self.maturity
 
     def heavy_tail(self, moment: int) -> Tail | None:

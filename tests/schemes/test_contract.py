@@ -10,6 +10,8 @@ from levyexp.config.catalogue import examples
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES, Auto
+from levyexp.schemes.choice import refusal_of
+from levyexp.schemes.problem import Problem
 from tests.support import quasi_source, source
 
 BUILT_IN = {
@@ -21,16 +23,16 @@ COMBINATIONS = [
     for scheme in BUILT_IN["scheme"]
     for model in BUILT_IN["model"]
     for payoff in BUILT_IN["payoff"]
-    if not isinstance(scheme, Auto) and scheme.refusal(model, payoff) is None
+    if not isinstance(scheme, Auto) and refusal_of(scheme, Problem(model, payoff), {}) is None
 ]
 pytestmark = pytest.mark.parametrize(("scheme", "model", "payoff"), COMBINATIONS)
 
 
 def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme, model, payoff):
-    sampler = scheme.sampler(model, payoff, 1e-2)
+    sampler = scheme.sampler(Problem(model, payoff), 1e-2)
     # A probability conditioned on the path is conditioned on more at the coarse path's midpoint: only its mean agrees.
     is_conditional = scheme.name == "milstein" and (payoff.needs().barrier or payoff.needs().threshold)
-    depths = [(1, False), (2, False), *[(2, True)] * (Feature.SOBOL in scheme.features(model, payoff))]
+    depths = [(1, False), (2, False), *[(2, True)] * (Feature.SOBOL in scheme.features(Problem(model, payoff)))]
     for depth, is_quasi in depths:
         level = sampler.first_level + depth
         coarse = sampler.sample(level, 102_400, quasi_source(0, 102_400) if is_quasi else source(1), True).coarse
@@ -41,7 +43,7 @@ def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme,
 
 
 def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, payoff):
-    sampler = scheme.sampler(model, payoff, 1e-3)
+    sampler = scheme.sampler(Problem(model, payoff), 1e-3)
     levels = [sampler.first_level + depth for depth in ((4, 10) if sampler.last_level > 50 else (4, 7))]
     first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]) for level in levels)
     if sampler.exact_level is not None and sampler.exact_level < levels[0]:
@@ -52,7 +54,7 @@ def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, pay
 
 
 def test_one_seed_gives_one_result(scheme, model, payoff):
-    sampler = scheme.sampler(model, payoff, 1e-2)
+    sampler = scheme.sampler(Problem(model, payoff), 1e-2)
     first, again, other = (sampler.sample(sampler.first_level + 3, 700, source(seed), True) for seed in (0, 0, 1))
     assert first.fine.shape == first.coarse.shape == (700,)
     assert (first.fine == again.fine).all()

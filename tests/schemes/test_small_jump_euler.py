@@ -6,7 +6,6 @@ import pytest
 import levyexp
 from levyexp.models import MODELS
 from levyexp.schemes.law_error import exposure
-from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from tests.support import (
     CALL,
@@ -129,6 +128,6 @@ def test_the_bound_on_the_cutoffs_bias_covers_a_far_strike(payoff, value):
 @pytest.mark.parametrize("strike", [0.5, 1.5, 90, 900, 1e5])
 def test_a_kink_counts_in_proportion_to_its_strike(strike):
     case = problem(CGMY | {"Y": 0.5, "rate": 0}, CALL | {"strike": strike})
-    assert exposure(Problem(case.model, case.payoff))[:3] == pytest.approx((strike, 0, 100), rel=1e-4, abs=1e-6)
+    assert exposure(case.problem())[:3] == pytest.approx((strike, 0, 100), rel=1e-4, abs=1e-6)
     case = problem(CGMY | {"Y": 0.5, "rate": 0}, {"name": "digital", "strike": strike, "cash": 3})
-    assert exposure(Problem(case.model, case.payoff))[:3] == pytest.approx((0, 3, 0))
+    assert exposure(case.problem())[:3] == pytest.approx((0, 3, 0))

@@ -1,11 +1,9 @@
 """The two Euler schemes, and what they can serve."""
 
 from levyexp.component import Feature
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import SDE
-from levyexp.payoffs.base import Payoff
-from levyexp.schemes.base import BaseSteps, Refinement, Sampler
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import BaseSteps, Refinement
 from levyexp.schemes.stepping.scheme import EulerFamily
 
 
@@ -20,13 +18,13 @@ class Euler(EulerFamily):
     refinement: Refinement = 2
     base_steps: BaseSteps = 1
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) | {Feature.SOBOL}
+    def features(self, problem: Problem) -> set[Feature]:
+        return super().features(problem) | {Feature.SOBOL}
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.euler.sampler import EulerSampler
 
-        return EulerSampler(model, payoff, self.refinement, self.base_steps)
+        return EulerSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
 
 
 class JumpAdaptedEuler(Euler):
@@ -38,11 +36,10 @@ class JumpAdaptedEuler(Euler):
     name = "jump_adapted_euler"
     level_meaning = "base_steps·refinement^l steps, and the jump times"
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        assert isinstance(model, JumpDiffusion | SDE)
-        return super().slower_than(model, payoff) | (set() if model.sources else {"euler"})
+    def slower_than(self, problem: Problem) -> set[str]:
+        return super().slower_than(problem) | (set() if problem.equation.sources else {"euler"})
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.euler.sampler import AdaptedEulerSampler
 
-        return AdaptedEulerSampler(model, payoff, self.refinement, self.base_steps)
+        return AdaptedEulerSampler(problem.model, problem.payoff, self.refinement, self.base_steps)

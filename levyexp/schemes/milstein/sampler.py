@@ -58,9 +58,9 @@ class MilsteinSampler(SteppingSampler):
     def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
         super().__init__(model, payoff, 2, options.base_steps)
         self.functional = _functional(self.problem)
-        self.variance_rate = options.variance_rate(model, payoff)
+        self.variance_rate = options.variance_rate(self.problem)
         self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
-        method, self.weight_moment = options.state_method(model, self.maturity)
+        method, self.weight_moment = options.state_method(self.problem)
         if method:
             self._follow_state(method)
         self.step_nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != functionals.NOTHING)

@@ -4,13 +4,9 @@ import math
 from typing import Annotated, Literal
 
 from levyexp.component import Feature
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import SDE
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of
-from levyexp.schemes.base import BaseSteps, Sampler
+from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import BaseSteps
 from levyexp.schemes.stepping.scheme import MOST_JUMPS, Stepping
 from levyexp.spelling import AnyCase
 
@@ -25,6 +21,8 @@ class Milstein(Stepping):
 
     name = "milstein"
     level_meaning = "base_steps·2^l steps, and the jump times"
+    provides = frozenset({"extremum", "average"})
+
     base_steps: BaseSteps = 1
     jumps: Annotated[Literal["thinning", "cumulative"] | None, AnyCase] = None
     """For a rate that depends on the price: thinning, or cumulative intensity. By default thinning, unless the rate is
@@ -32,58 +30,56 @@ class Milstein(Stepping):
     change_of_measure: bool = True
     """Under thinning, make both paths take the same jumps and weight them: variance rate 2 in place of 1."""
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        needs = needs_of(payoff)
-        if refusal := super().refusal(model, payoff):
+    def refusal(self, problem: Problem) -> str | None:
+        needs, equation = problem.needs, problem.equation
+        if refusal := super().refusal(problem):
             return refusal
-        if len(model.spots) > 1:
+        if len(equation.start) > 1:
             return "needs a single component"
-        if isinstance(model, SDE) and not model.defines("diffusion_derivative"):
+        if equation.coefficients and "diffusion_derivative" not in equation.coefficients.names:
             return "needs the equation's diffusion_derivative(t, x)"
         if sum(need is not None for need in (needs.average, needs.extremum, needs.threshold)) > 1:
             return "follows only one of an average, an extremum and a threshold"
-        if self.jumps == "thinning" and isinstance(model, JumpDiffusion) and model.state_rate:
-            candidates = model.state_rate.shape.supremum * payoff.maturity
-            if candidates > MOST_JUMPS:
-                return "cannot thin an unbounded or huge jump rate: set its option jumps: cumulative"
+        candidates = equation.state_rate.supremum * problem.maturity if equation.state_rate else 0
+        if self.jumps == "thinning" and candidates > MOST_JUMPS:
+            return "cannot thin an unbounded or huge jump rate: set its option jumps: cumulative"
         return None
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        features = super().features(model, payoff) | {Feature.SOBOL}
-        return features | {Feature.FAST_DECAY} if self.variance_rate(model, payoff) > 1 else features
+    def features(self, problem: Problem) -> set[Feature]:
+        features = super().features(problem) | {Feature.SOBOL}
+        return features | {Feature.FAST_DECAY} if self.variance_rate(problem) > 1 else features
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, problem: Problem) -> set[str]:
         """Exact increments win, unless smoothing a discontinuity pays."""
-        needs = needs_of(payoff)
+        needs = problem.needs
         return {"sb"} if needs.is_terminal and needs.threshold is None else set()
 
-    def variance_rate(self, model: Model, payoff: Payoff) -> float:
-        needs = needs_of(payoff)
-        if self.state_method(model, payoff.maturity)[0] == "thinning":
+    def variance_rate(self, problem: Problem) -> float:
+        needs = problem.needs
+        if self.state_method(problem)[0] == "thinning":
             return 1.0
         if needs.barrier is None and needs.threshold is None:
             return 2.0
-        is_smoothed = Problem(model, payoff).shape.takes_probability(
-            "survival" if needs.threshold is None else "above_threshold"
-        )
-        return 1.5 if is_smoothed and not (isinstance(model, JumpDiffusion) and model.sigma == 0) else 1.0
+        is_smoothed = problem.shape.takes_probability("survival" if needs.threshold is None else "above_threshold")
+        linear = problem.equation.linear
+        return 1.5 if is_smoothed and (linear is None or linear.volatility.any()) else 1.0
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.milstein.sampler import MilsteinSampler
 
-        return MilsteinSampler(model, payoff, self)
+        return MilsteinSampler(problem.model, problem.payoff, self)
 
-    def state_method(self, model: Model, maturity: float) -> tuple[str | None, float]:
+    def state_method(self, problem: Problem) -> tuple[str | None, float]:
         """The method, and the second moment of its weight."""
-        if not (isinstance(model, JumpDiffusion) and model.state_rate and model.has_jumps):
+        shape, maturity = problem.equation.state_rate, problem.maturity
+        if not (shape and problem.equation.sources):
             return None, 1.0
-        shape = model.state_rate.shape
         if self.jumps == "cumulative" or shape.supremum * maturity > MOST_JUMPS:
             return "cumulative", 1.0
         if not self.change_of_measure:
             return "thinning", 1.0
         # Each candidate multiplies the second moment by 1 + (2p − 1)². Take the worst p within a factor 2 of the spot.
-        worst = max((2 * shape.at(model.spot * factor) / shape.supremum - 1) ** 2 for factor in (0.5, 2))
+        worst = max((2 * shape.at(problem.spot * factor) / shape.supremum - 1) ** 2 for factor in (0.5, 2))
         moment = math.exp(min(shape.supremum * maturity * worst, 700))
         if self.jumps is None and moment > _HEAVIEST_DEFAULT_WEIGHT:
             return "cumulative", 1.0

@@ -1,20 +1,18 @@
 """The small-jump Euler scheme, and what it can serve."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import LevySDE
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of
-from levyexp.schemes.base import Sampler, Scheme, default_epsilon
-from levyexp.schemes.stepping.scheme import NO_EXTREMUM
+from levyexp.models.measures import CompoundPoisson, DensityMeasure
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method
+from levyexp.schemes.stepping.scheme import WHY_STEPS_DO_NOT
 from levyexp.spelling import AnyCase, parse_number
 
 
-class SmallJumpEuler(Scheme):
+class SmallJumpEuler(Method):
     """Euler for an equation driven by any Lévy model, with the jumps below a cutoff made Gaussian.
 
     For a built-in model it steps the log price, whose coefficient is constant, and has no trouble with heavy tempering.
@@ -22,22 +20,26 @@ class SmallJumpEuler(Scheme):
 
     name = "small_jump_euler"
     level_meaning = "2^l steps"
+    reads = "driven_equation"
+    draws = (CompoundPoisson, DensityMeasure)
+    serves = "a single Lévy process as the driver"
+    provides = frozenset({"average", "logarithms"})
+    why_not: ClassVar = WHY_STEPS_DO_NOT
+
     cutoff: Annotated[Literal["per_level", "constant"], AnyCase] = "per_level"
     """A cutoff that shrinks with the step until it reaches `smallest_jump`, or that is `smallest_jump` throughout."""
     smallest_jump: Annotated[float, Field(ge=1e-12, le=1), BeforeValidator(parse_number)] | None = None
     """Smaller jumps are Gaussian at every level. By default it is chosen from ε."""
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if not (model.is_levy or isinstance(model, LevySDE)):
-            return "needs a single Lévy process as the driver"
-        if needs_of(payoff).logarithms and isinstance(model, LevySDE):
-            return "may step to a value that is not positive, and so gives no logarithm"
-        return NO_EXTREMUM if needs_of(payoff).extremum else None
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.needs.logarithms and problem.driven_equation.coefficients:
+            return "gives no logarithm, as it may step to a value that is not positive"
+        return None
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"sb"} if isinstance(model, JumpDiffusion) else set()
+    def slower_than(self, problem: Problem) -> set[str]:
+        return {"sb"} if problem.driven_equation.driver.jumps.is_compound_poisson else set()
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 
-        return SmallJumpSampler(model, payoff, self, epsilon or default_epsilon(model, payoff))
+        return SmallJumpSampler(problem.model, problem.payoff, self, epsilon)

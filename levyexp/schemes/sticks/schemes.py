@@ -1,14 +1,14 @@
 """The stick-breaking schemes, and what each can serve."""
 
 import math
+from typing import ClassVar
 
 from levyexp.component import Feature
-from levyexp.models.base import DensityModel, LevyModel, Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.tempered_stable import TemperedModel
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of
-from levyexp.schemes.base import Sampler, Scheme, heavy_tail
+from levyexp.models.measures import CompoundPoisson, DensityMeasure
+from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method
 
 # Section 3.4: the weight multiplies the variance by up to its second moment. No speed of tsb makes up for more.
 _HEAVIEST_WEIGHT = 100
@@ -16,14 +16,25 @@ _MOST_REJECTIONS = 1e5
 _MOST_JUMPS = 1e6
 
 
-class StickBreaking(Scheme):
+class StickBreaking(Method):
+    reads = "levy"
+    provides = frozenset({"extremum", "extremum_time", "logarithms"})
+    why_not: ClassVar = {"average": "the sticks do not keep their order in time"}
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.levy.jumps.source_rate * problem.maturity > _MOST_JUMPS:
+            return f"follows at most {_MOST_JUMPS:,.0f} jumps on a path"
+        return None
+
+
+class CountedSticks(StickBreaking):
     level_meaning = "l sticks and the remainder"
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) | {Feature.FAST_DECAY, Feature.ALL_LEVELS, Feature.SOBOL}
+    def features(self, problem: Problem) -> set[Feature]:
+        return super().features(problem) | {Feature.FAST_DECAY, Feature.ALL_LEVELS, Feature.SOBOL}
 
 
-class TemperedStickBreaking(StickBreaking):
+class TemperedStickBreaking(CountedSticks):
     """Stick-breaking on stable increments, with a likelihood weight that tempers them.
 
     The bias falls geometrically while the cost grows linearly. The weight multiplies the variance by up to
@@ -31,62 +42,57 @@ class TemperedStickBreaking(StickBreaking):
     """
 
     name = "tsb"
+    draws = (TemperedMeasure,)
+    serves = "a tempered stable model"
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) | {Feature.CONTROLS}
+    def refusal(self, problem: Problem) -> str | None:
+        jumps = as_tempered(problem.levy.jumps)
+        return "needs a stable index above 0" if 0 in map(jumps.side_index, jumps.active_sides) else None
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        assert isinstance(model, TemperedModel)
-        is_heavy = model.log_weight_moment(payoff.maturity) > math.log(_HEAVIEST_WEIGHT)
+    def features(self, problem: Problem) -> set[Feature]:
+        return super().features(problem) | {Feature.CONTROLS}
+
+    def slower_than(self, problem: Problem) -> set[str]:
+        is_heavy = as_tempered(problem.levy.jumps).log_weight_moment(problem.maturity) > math.log(_HEAVIEST_WEIGHT)
         # Where the others' variance is infinite, only the weight keeps it finite.
-        return {"sb", "sbg"} if is_heavy and heavy_tail(model, payoff, moment=2) is None else set()
+        return {"sb", "sbg"} if is_heavy and problem.heavy_tail(moment=2) is None else set()
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if not isinstance(model, TemperedModel):
-            return "needs a tempered stable model"
-        if any(side.alpha == 0 for side in model.active_sides):
-            return "needs a stable index above 0"
-        return _path_refusal(model, payoff)
-
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.tsb import TemperedSampler
 
-        assert isinstance(model, TemperedModel)
-        return TemperedSampler(model, payoff)
+        return TemperedSampler(problem.model, problem.payoff)
 
 
-class ExactStickBreaking(StickBreaking):
+class ExactStickBreaking(CountedSticks):
     """Stick-breaking on exact increments: jump diffusions, variance gamma, and tempered stable with indices below 1.
 
     It needs no weight. For a payoff of the terminal value alone, level 0 is exact.
     """
 
     name = "sb"
+    draws = (CompoundPoisson, TemperedMeasure)
+    serves = "a tempered stable model, or a jump diffusion of one asset with a constant jump rate"
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if not (isinstance(model, JumpDiffusion | TemperedModel) and model.is_levy):
-            return "needs a tempered stable model, or a jump diffusion of one asset with a constant jump rate"
-        if isinstance(model, TemperedModel):
-            if model.activity_index >= 1:
-                return "needs stable indices below 1"
-            rates = (
-                c * abs(math.gamma(-alpha)) * tempering**alpha for c, alpha, tempering in model.active_sides if alpha
-            )
-            if sum(rates) * payoff.maturity > _MOST_REJECTIONS:
-                return "would reject too many draws, as an index is this near to 0 or 1"
-        return _path_refusal(model, payoff)
+    def refusal(self, problem: Problem) -> str | None:
+        jumps = as_tempered(problem.levy.jumps)
+        if jumps.index >= 1:
+            return "needs stable indices below 1"
+        sides = map(jumps.side, jumps.active_sides)
+        rejection_rate = sum(c * abs(math.gamma(-alpha)) * tempering**alpha for c, alpha, tempering in sides if alpha)
+        if rejection_rate * problem.maturity > _MOST_REJECTIONS:
+            return "would reject too many draws, as an index is this near to 0 or 1"
+        return super().refusal(problem)
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"sbg"} if isinstance(model, JumpDiffusion) and needs_of(payoff).extremum else set()
+    def slower_than(self, problem: Problem) -> set[str]:
+        return {"sbg"} if problem.levy.jumps.is_compound_poisson and problem.needs.extremum else set()
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sb import ExactSampler
 
-        assert isinstance(model, LevyModel)
-        return ExactSampler(model, payoff)
+        return ExactSampler(problem.model, problem.payoff)
 
 
-class GaussianStickBreaking(Scheme):
+class GaussianStickBreaking(StickBreaking):
     """Stick-breaking with the small jumps made Gaussian, for any Lévy model. With finitely many jumps it is exact.
 
     It needs no weight, so it serves heavy tempering. Its cost grows faster than ε^−2 for indices above 1.
@@ -94,26 +100,21 @@ class GaussianStickBreaking(Scheme):
 
     name = "sbg"
     level_meaning = "a cutoff that shrinks geometrically"
+    draws = (CompoundPoisson, DensityMeasure)
+    serves = "a Lévy model of one asset"
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        return _path_refusal(model, payoff) if model.is_levy else "needs a Lévy model of one asset"
+    def features(self, problem: Problem) -> set[Feature]:
+        falls_fast = self._variance_order(problem) > problem.levy.jumps.index
+        return super().features(problem) | ({Feature.FAST_DECAY} if falls_fast else set())
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        index, needs = model.activity_index if isinstance(model, DensityModel) else 0.0, needs_of(payoff)
-        variance_order = (2 - index) / (2 if needs.barrier or needs.threshold or needs.extremum_time else 1)
-        return super().features(model, payoff) | ({Feature.FAST_DECAY} if variance_order > index else set())
+    def _variance_order(self, problem: Problem) -> float:
+        """The level variance is of this order in the cutoff, and the cost of the order −index."""
+        return (2 - problem.levy.jumps.index) / (2 if problem.shape.is_discontinuous else 1)
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
-        return {"sb"} if isinstance(model, JumpDiffusion) and needs_of(payoff).is_terminal else set()
+    def slower_than(self, problem: Problem) -> set[str]:
+        return {"sb"} if problem.levy.jumps.is_compound_poisson and problem.needs.is_terminal else set()
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sbg import GaussianSampler
 
-        assert isinstance(model, LevyModel)
-        return GaussianSampler(model, payoff)
-
-
-def _path_refusal(model: Model, payoff: Payoff) -> str | None:
-    if isinstance(model, JumpDiffusion) and sum(jumps.rate for jumps in model.sources) * payoff.maturity > _MOST_JUMPS:
-        return f"follows at most {_MOST_JUMPS:,.0f} jumps on a path"
-    return "gives no average, as the sticks do not keep their order in time" if needs_of(payoff).average else None
+        return GaussianSampler(problem.model, problem.payoff)

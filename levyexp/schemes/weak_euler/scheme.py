@@ -5,12 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.jumps import LogNormalJumps
-from levyexp.models.sde import SDE
-from levyexp.payoffs.base import Payoff
-from levyexp.schemes.base import Sampler, default_epsilon
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.scheme import EulerFamily
 from levyexp.spelling import AnyCase, parse_integer
 
@@ -42,24 +38,23 @@ class WeakEuler(EulerFamily):
     match: Annotated[Literal["log", "size"], AnyCase] = "log"
     """Match the moments of the log jump; or, for lognormal jumps, of the size: by default on the paper's 4 points."""
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        if refusal := super().refusal(model, payoff):
+    def refusal(self, problem: Problem) -> str | None:
+        if refusal := super().refusal(problem):
             return refusal
-        assert isinstance(model, JumpDiffusion | SDE)
-        lowest = lowest_top(sum(source.rate for source in model.sources) * payoff.maturity)
+        lowest = lowest_top(problem.equation.jump_rate * problem.maturity)
         if self.top_level is not None and self.top_level < lowest:
             return f"has a top level too coarse for the jump rate: set top_level to {lowest} or more, or leave it out"
-        if self.match == "size" and not all(isinstance(source, LogNormalJumps) for source in model.sources):
+        if self.match == "size" and any(source.family != "normal" for source in problem.equation.sources):
             return "matches the moments of the size for lognormal jumps only: set match: log"
         if self.match == "size" and (self.jump_points or 0) > _MOST_SIZE_POINTS:
             return f"gains nothing from over {_MOST_SIZE_POINTS} points in the size: set match: log"
         return None
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, problem: Problem) -> set[str]:
         """Most samples lie far below the top level, where a binomial costs more than a normal."""
         return {"euler"}
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.weak_euler.sampler import WeakSampler
 
-        return WeakSampler(model, payoff, self, epsilon or default_epsilon(model, payoff))
+        return WeakSampler(problem.model, problem.payoff, self, epsilon)

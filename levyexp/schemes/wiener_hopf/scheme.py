@@ -1,18 +1,17 @@
 """The Wiener–Hopf scheme, and what it can serve."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from levyexp.component import Feature
-from levyexp.models.base import LevyModel, Model
-from levyexp.models.beta_class import BetaClass
-from levyexp.models.jump_diffusion import JumpDiffusion, Merton
-from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.inferred import needs_of
-from levyexp.schemes.base import BaseSteps, Refinement, Sampler, Scheme
+from levyexp.models.beta_measure import BetaMeasure
+from levyexp.models.measures import CompoundPoisson
+from levyexp.schemes.base import Sampler
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import BaseSteps, Method, Refinement
 from levyexp.spelling import AnyCase
 
 
-class WienerHopf(Scheme):
+class WienerHopf(Method):
     """The Wiener–Hopf walk, exact at a random horizon near the maturity, and thinned between levels.
 
     Its rates do not depend on the activity of the jumps. The level variance is of order n^(−1/2) at the Gamma horizon
@@ -21,40 +20,40 @@ class WienerHopf(Scheme):
 
     name = "wiener_hopf"
     level_meaning = "base_steps·refinement^l steps"
+    reads = "levy"
+    draws = (CompoundPoisson, BetaMeasure)
+    serves = "a β-class model, or a jump diffusion of one asset with a constant jump rate"
+    provides = frozenset({"extremum", "logarithms"})
+    why_not: ClassVar = dict.fromkeys(("average", "extremum_time"), "it keeps only the position and one extremum")
+
     refinement: Refinement = 2
     base_steps: BaseSteps = 1
     horizon: Annotated[Literal["gamma", "first_arrival"], AnyCase] = "gamma"
     """Stop after n periods (β-class, Kou, GBM), or at the first arrival after the maturity (GBM, Kou, Merton)."""
 
-    def refusal(self, model: Model, payoff: Payoff) -> str | None:
-        needs = needs_of(payoff)
-        if not (isinstance(model, BetaClass | JumpDiffusion) and model.is_levy):
-            return "needs a β-class model, or a jump diffusion of one asset with a constant jump rate"
-        if needs.average or needs.extremum_time:
-            return "gives only the terminal value and one extremum"
-        if self.horizon == "gamma" and isinstance(model, Merton) and model.has_jumps:
+    def refusal(self, problem: Problem) -> str | None:
+        jumps = problem.levy.jumps
+        if self.horizon == "gamma" and any(source.family == "normal" for source in jumps.sources):
             return "has no Wiener–Hopf factors for normal jumps: set its option horizon: first_arrival"
-        if self.horizon == "first_arrival" and isinstance(model, BetaClass):
+        if self.horizon == "first_arrival" and not jumps.is_compound_poisson:
             return (
                 "cannot stop the β-class at the first arrival, since its factors give the extrema over a period but "
                 "not that period's length: set its option horizon: gamma"
             )
         return None
 
-    def features(self, model: Model, payoff: Payoff) -> set[Feature]:
-        return super().features(model, payoff) if self.horizon == "first_arrival" else set()
+    def features(self, problem: Problem) -> set[Feature]:
+        return super().features(problem) if self.horizon == "first_arrival" else set()
 
-    def slower_than(self, model: Model, payoff: Payoff) -> set[str]:
+    def slower_than(self, problem: Problem) -> set[str]:
         """Its cost grows like ε^−2.5. That pays only against very many small jumps."""
-        return set() if isinstance(model, BetaClass) and model.activity_index > 1 else {"sbg"}
+        return set() if problem.levy.jumps.index > 1 else {"sbg"}
 
-    def sampler(self, model: Model, payoff: Payoff, epsilon: float | None) -> Sampler:
+    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         if self.horizon == "first_arrival":
             from levyexp.schemes.wiener_hopf.first_arrival import FirstArrivalSampler
 
-            assert isinstance(model, JumpDiffusion)
-            return FirstArrivalSampler(model, payoff, self.refinement, self.base_steps)
+            return FirstArrivalSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
         from levyexp.schemes.wiener_hopf.gamma import GammaSampler
 
-        assert isinstance(model, LevyModel)
-        return GammaSampler(model, payoff, self.refinement, self.base_steps)
+        return GammaSampler(problem.model, problem.payoff, self.refinement, self.base_steps)

@@ -1,0 +1,67 @@
+"""A scheme refuses whatever it has not declared."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pytest
+
+import levyexp
+from levyexp.config.catalogue import examples
+from levyexp.models import MODELS
+from levyexp.models.base import LevyModel
+from levyexp.models.measures import JumpMeasure
+from levyexp.models.tails import Tail
+from levyexp.payoffs import summary
+from levyexp.schemes import SCHEMES
+from levyexp.schemes.choice import refusal_of
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method
+from tests.support import CALL, estimate, own_payoff
+
+METHODS = [scheme() for scheme in SCHEMES if issubclass(scheme, Method)]
+
+
+class UnitJumps(JumpMeasure):
+    """Jumps of −1 once a year, known only through the cumulant."""
+
+    is_empty, index, large_jump_mean, small_jump_mean = False, 0.0, -1.0, 0.0
+
+    def cumulant(self, z):
+        return np.expm1(-z)
+
+    def tail(self, side):
+        return Tail()
+
+
+@pytest.mark.parametrize("base", [LevyModel, MODELS.find("gbm")])
+@pytest.mark.parametrize("scheme", ["auto", *(method.name for method in METHODS)])
+def test_jumps_that_no_scheme_knows_are_refused_and_not_dropped(base, scheme):
+    class Unknown(base):
+        name = "unknown"
+        has_jumps: ClassVar = True
+
+        def jump_measure(self):
+            return UnitJumps()
+
+        def jump_cumulant(self, z):
+            return z
+
+        def large_jump_mean(self):
+            return 0
+
+    with pytest.raises(levyexp.InputError, match=r"cannot draw the jumps of unknown|needs a jump diffusion"):
+        estimate(Unknown(sigma=0.2), CALL, scheme, 1)
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_a_new_need_is_refused_by_every_scheme_without_an_edit(method, monkeypatch):
+    @dataclass(frozen=True)
+    class WiderNeeds(levyexp.Needs):
+        dates: int | None = None
+
+    monkeypatch.setattr(summary, "Needs", WiderNeeds)
+    monkeypatch.setattr(levyexp, "Needs", WiderNeeds, raising=False)
+    plain, dated = own_payoff(lambda path: path.terminal), own_payoff(lambda path: path.terminal, dates=12)
+    model = next(model for model in examples(MODELS) if not refusal_of(method, Problem(model, plain), {}))
+    assert refusal_of(method, Problem(model, dated), {}) == "gives no dates"
