@@ -10,6 +10,7 @@ import yaml
 import levyexp
 from levyexp.config.case import Case
 from levyexp.engine.job import Job
+from levyexp.engine.pricing import Pricer
 from levyexp.kernels.streams import QuasiSource, Source
 
 ROOT = Path(__file__).parent.parent
@@ -112,6 +113,10 @@ def problem(model, payoff, scheme="auto"):
 def sampler(model, payoff, scheme, epsilon=None):
     case = problem(model, payoff, scheme)
     return Job("", case.problem(), case.scheme, epsilon).sampler
+
+
+def priced(sampler, level, count, source, coupled):
+    return Pricer(sampler).sample(level, count, source, coupled)[0]
 
 
 GBM = {"name": "gbm", **MARKET, "sigma": 0.2}

@@ -22,7 +22,7 @@ from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
 from levyexp.schemes.increments.jump_bins import CutoffErrors
 from tests.random_problems import HOUR, random_problem
-from tests.support import CALL, CGMY, GBM, KOU, MERTON, problem, source
+from tests.support import CALL, CGMY, GBM, KOU, MERTON, priced, problem, source
 
 BLOCK = 50
 BLOCKS = -(-int(os.environ.get("LEVYEXP_EXAMPLES", BLOCK)) // BLOCK)
@@ -39,7 +39,7 @@ def accuracy_for(case, value):
     scheme = schemes.get("sbg") or schemes["small_jump_euler"]
     sampler = Job("", case.problem(), scheme, case.model.spot).sampler
     with np.errstate(all="ignore"):
-        spread = sampler.sample(min(2, sampler.last_level), 20_000, source(), False).fine.std()
+        spread = priced(sampler, min(2, sampler.info.last_level), 20_000, source(), False).fine.std()
     return float(np.clip(np.clip(0.05 * (value or math.inf), 0.002 * spread, 0.015 * spread), 1e-12, 1e30))
 
 

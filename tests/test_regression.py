@@ -3,9 +3,9 @@
 import pytest
 
 import levyexp
+from levyexp.engine.pricing import Pricer
 from levyexp.figures.papers import EXHIBITS
 from levyexp.reproduce import needed_experiments, paper_experiment
-from levyexp.schemes.base import PathSampler
 from levyexp.schemes.euler.sampler import AdaptedEulerSampler, EulerSampler
 from levyexp.schemes.milstein.sampler import MilsteinSampler
 from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
@@ -53,7 +53,12 @@ def test_agrees_with_the_stored_results(paper, name):
 
 def scale_fine_and_coarse(sampler, monkeypatch):
     """The planted fault: every payoff is 2% too large, which no consistency check can see."""
-    monkeypatch.setattr(sampler, "present_value", lambda self, path: 1.02 * PathSampler.present_value(self, path))
+    right = Pricer.present_value
+
+    def scaled(pricer, payoff, path):
+        return right(pricer, payoff, path) * (1.02 if isinstance(pricer.sampler, sampler) else 1)
+
+    monkeypatch.setattr(Pricer, "present_value", scaled)
 
 
 @pytest.mark.parametrize(

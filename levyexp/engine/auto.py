@@ -54,7 +54,7 @@ def choose_scheme(
 def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
     estimator = next((each for each in case.estimators if each.needs_epsilon), Multilevel())
     try:
-        if weight_is_too_heavy(job.sampler) or not job.sampler.has_variance or job.sampler.hidden_bias > 0.9 * epsilon:
+        if weight_is_too_heavy(job.info) or not job.info.has_variance or job.info.hidden_bias > 0.9 * epsilon:
             return math.inf
         pilot = run_pilot(estimate_task(TaskKey(case.seed, name, "auto", estimator.label, epsilon), job, estimator))
     except SamplingError:  # such as a table that fails its check: another scheme may do

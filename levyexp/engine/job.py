@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.engine.pricing import Pricer
 from levyexp.engine.reduce import reduce_chunk
 from levyexp.errors import LevyexpError, SamplingError
 from levyexp.estimators.base import Request
 from levyexp.estimators.moments import LevelSums
 from levyexp.kernels.blocks import BLOCK
 from levyexp.kernels.streams import QuasiSource, Source
+from levyexp.level_info import LevelInfo
 from levyexp.payoffs.base import Constant
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.custom import method_of
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Scheme
 from levyexp.schemes.sure import SureSampler
 
@@ -54,19 +56,19 @@ class Job:
     @cached_property
     def sampler(self) -> Sampler:
         if isinstance(self.problem.payoff, Constant):
-            return SureSampler(self.problem.model, self.problem.payoff)
-        sampler = method_of(self.scheme).sampler(self.problem, self.epsilon or self.problem.default_epsilon)
-        if self.max_level is not None and self.max_level <= sampler.last_level:
-            sampler.last_level = max(self.max_level, sampler.first_level)
-            sampler.last_level_remedy = Sampler.last_level_remedy
-        return sampler
+            return SureSampler(self.problem)
+        return method_of(self.scheme).sampler(self.problem, self.epsilon or self.problem.default_epsilon)
+
+    @cached_property
+    def info(self) -> LevelInfo:
+        return self.sampler.info.up_to(self.max_level)
 
     def _warm_up(self, request: Request) -> None:
         """A block is drawn first, so that compilation and tables stay out of the timings."""
         is_sobol = request.sobol_start is not None
         if is_sobol not in self._compiled:
             start = 0 if is_sobol else None
-            self._sums(Batch(Request(self.sampler.first_level, BLOCK, False, sobol_start=start), 0, ()))
+            self._sums(Batch(Request(self.info.first_level, BLOCK, False, sobol_start=start), 0, ()))
             self._compiled.add(is_sobol)
         self.sampler.prepare(request.level)
 
@@ -92,5 +94,6 @@ class Job:
     def _sums(self, batch: Batch) -> LevelSums:
         request, sources, sums = batch.request, batch.sources(), LevelSums()
         for start in range(0, request.size, CHUNK):
-            sums = sums.merge(reduce_chunk(self.sampler, request, min(CHUNK, request.size - start), sources))
+            (chunk,) = reduce_chunk(Pricer(self.sampler), request, min(CHUNK, request.size - start), sources)
+            sums = sums.merge(chunk)
         return sums

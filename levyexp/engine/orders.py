@@ -6,7 +6,7 @@ from typing import Any
 from levyexp.estimators.base import Request
 from levyexp.estimators.moments import Joint, LevelSums, Moments
 from levyexp.kernels.blocks import BLOCK
-from levyexp.schemes.base import Sampler
+from levyexp.level_info import LevelInfo
 
 # In nominal seconds. A request is cut into about this many batches, each long enough to be worth sending and short
 # enough that an interruption loses little.
@@ -14,17 +14,17 @@ _BATCHES = 32
 _SHORTEST_BATCH, LONGEST_BATCH = 0.004, 0.25
 
 
-def nominal_seconds(sampler: Sampler, cost: float) -> float:
-    return cost * sampler.step_nanoseconds * 1e-9
+def nominal_seconds(info: LevelInfo, cost: float) -> float:
+    return cost * info.step_nanoseconds * 1e-9
 
 
 class Order:
     """Batches finish in any order, and merge in the order of their numbers, so the digits never depend on timing."""
 
-    def __init__(self, request: Request, sampler: Sampler, first_batch: int) -> None:
+    def __init__(self, request: Request, info: LevelInfo, first_batch: int) -> None:
         self.request = request
         self.first_batch = first_batch
-        self.sample_seconds = nominal_seconds(sampler, request.sample_cost(sampler))
+        self.sample_seconds = nominal_seconds(info, request.sample_cost(info))
         seconds = min(max(request.size * self.sample_seconds / _BATCHES, _SHORTEST_BATCH), LONGEST_BATCH)
         self.batch_size = BLOCK * math.ceil(seconds / self.sample_seconds / BLOCK)
         self.batches = -(-request.size // self.batch_size)

@@ -32,10 +32,10 @@ def estimate_task(key: TaskKey, job: Job, estimator: Estimator, max_seconds: flo
 
 def _estimate(key: TaskKey, job: Job, estimator: Estimator) -> Sampling[Estimate]:
     epsilon = key.epsilon or math.inf
-    if estimator.needs_epsilon and (reason := out_of_reach(job.sampler, epsilon)):
+    if estimator.needs_epsilon and (reason := out_of_reach(job.info, epsilon)):
         return Estimate.none(reason)
     random = np.random.default_rng(np.random.SeedSequence(key.seed, spawn_key=key.words()))
-    return (yield from estimator.estimate(job.sampler, epsilon, random))
+    return (yield from estimator.estimate(job.info, epsilon, random))
 
 
 def run_pilot(task: Task) -> Pilot:

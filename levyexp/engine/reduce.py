@@ -2,21 +2,25 @@
 
 import numpy as np
 
+from levyexp.engine.pricing import Pricer, Samples
 from levyexp.estimators.base import Request
 from levyexp.estimators.moments import Joint, LevelSums, Moments
 from levyexp.kernels.sobol import SHIFTS
 from levyexp.kernels.streams import Source
 from levyexp.kernels.sums import central_sums
 from levyexp.payoffs.summary import Array
-from levyexp.schemes.base import Sampler, Samples
 
 
-def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[Source]) -> LevelSums:
-    """Two sources are a path's and its antithetic partner's."""
+def reduce_chunk(pricer: Pricer, request: Request, count: int, sources: list[Source]) -> list[LevelSums]:
+    """The moments of each output. Two sources are a path's and its antithetic partner's."""
     if request.level_weights:
-        return LevelSums(_moments(_weighted_sum(sampler, request, count, sources[0])))
-    draw = sampler.sample_with_controls if request.fit or request.fine_controls else sampler.sample
-    samples, *partners = (draw(request.level, count, source, request.coupled) for source in sources)
+        return [LevelSums(_moments(total)) for total in _weighted_sums(pricer, request, count, sources[0])]
+    with_controls = request.fit or bool(request.fine_controls)
+    draws = [pricer.sample(request.level, count, source, request.coupled, with_controls) for source in sources]
+    return [_reduce(request, count, *output) for output in zip(*draws, strict=True)]
+
+
+def _reduce(request: Request, count: int, samples: Samples, *partners: Samples) -> LevelSums:
     for partner in partners:
         pairs = zip(samples, partner, strict=True)
         samples = Samples._make(None if mine is None or other is None else (mine + other) / 2 for mine, other in pairs)
@@ -31,17 +35,19 @@ def reduce_chunk(sampler: Sampler, request: Request, count: int, sources: list[S
         fine = _less(fine, request.fine_controls, controls)
         if diff is not None:
             diff = _less(diff, request.diff_controls, controls - (0 if coarse_controls is None else coarse_controls))
-    shift_means = [_shift_means(each) for each in (fine, diff) if each is not None] if sources[0].is_quasi else []
+    is_quasi = request.sobol_start is not None
+    shift_means = [_shift_means(each) for each in (fine, diff) if each is not None] if is_quasi else []
     return LevelSums(_moments(fine), Moments() if diff is None else _moments(diff), joint, 0.0, shift_means)
 
 
-def _weighted_sum(sampler: Sampler, request: Request, count: int, source: Source) -> Array:
-    weights, total, coarser = request.level_weights, np.zeros(count), np.zeros(count)
-    levels = range(request.level + 1 - len(weights), request.level + 1)
-    for weight, values in zip(weights, sampler.sample_levels(levels, count, source), strict=True):
-        total += weight * (values - coarser)
-        coarser = values
-    return total
+def _weighted_sums(pricer: Pricer, request: Request, count: int, source: Source) -> Array:
+    weights, totals = request.level_weights, np.zeros((len(pricer.payoffs), count))
+    levels, coarser = range(request.level + 1 - len(weights), request.level + 1), np.zeros_like(totals)
+    for weight, values in zip(weights, pricer.sample_levels(levels, count, source), strict=True):
+        finer = np.array(values)
+        totals += weight * (finer - coarser)
+        coarser = finer
+    return totals
 
 
 def _less(values: Array, multiples: tuple[float, ...], controls: Array) -> Array:

@@ -18,10 +18,10 @@ from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
 from levyexp.estimators.reach import out_of_reach
 from levyexp.estimators.study import Study, study_levels
+from levyexp.level_info import LevelInfo
 from levyexp.payoffs.settling import settle
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.scheme import Scheme
 from levyexp.tables.records import CaseRecord
 
@@ -88,10 +88,10 @@ class CaseStudies:
                 scheme, reasons[chosen] = SCHEMES.build(chosen), (at, f"scheme auto chose {chosen}: {reason}")
             job = self._job(epsilon, scheme)
             setups[epsilon] = _Setup(
-                job, fingerprint(case.model, self.problem.payoff, scheme, job.sampler.choices, job.max_level)
+                job, fingerprint(case.model, self.problem.payoff, scheme, job.info.choices, job.max_level)
             )
-            if job.sampler.choices:
-                self.record.notes.append(at + job.sampler.choices)
+            if job.info.choices:
+                self.record.notes.append(at + job.info.choices)
         self.record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
         return setups
 
@@ -100,13 +100,13 @@ class CaseStudies:
         case, setups = self.case, self._setups()
         job, setup_name = setups[min(case.epsilon, default=None)]
         self.record.scheme = job.scheme.describe()
-        if case.convergence is not None and self._study_is_futile(job.sampler):
+        if case.convergence is not None and self._study_is_futile(job.info):
             yield None
         elif case.convergence is not None:
             key, wanted = TaskKey(case.seed, self.name, "convergence"), case.convergence
-            arguments = (self._study_levels(job.sampler), wanted.samples, wanted.controls)
-            task = Task(key, job, study_levels(job.sampler, *arguments), case.max_seconds)
-            record = partial(record_study, self.record, job.sampler.refinement)
+            arguments = (self._study_levels(job.info), wanted.samples, wanted.controls)
+            task = Task(key, job, study_levels(job.info, *arguments), case.max_seconds)
+            record = partial(record_study, self.record, job.info.refinement)
             yield self._resumed(task, fingerprint(setup_name, key, arguments), Study.from_plain, record)
         for repeat in range(case.repeats):
             for position, estimator in enumerate(case.estimators):
@@ -117,10 +117,10 @@ class CaseStudies:
                     keep = partial(record_estimate, self.record, case, position, key, job.scheme.name)
                     yield self._resumed(task, fingerprint(setup_name, key), Estimate.from_plain, keep)
 
-    def _study_is_futile(self, sampler: Sampler) -> bool:
+    def _study_is_futile(self, info: LevelInfo) -> bool:
         """The default study only explains the estimates, so it is dropped where none will be made."""
         loosest = max(self.case.epsilon, default=math.inf)
-        return "convergence" not in self.case.model_fields_set and out_of_reach(sampler, loosest) is not None
+        return "convergence" not in self.case.model_fields_set and out_of_reach(info, loosest) is not None
 
     def _resumed(self, task: Task, name: str, decode: Callable[[Any], Any], keep: Callable[[Any], None]) -> Task | None:
         saved = self.journal.recall(name) or {}
@@ -138,15 +138,15 @@ class CaseStudies:
         task.on_result = finish
         return task
 
-    def _study_levels(self, sampler: Sampler) -> list[int]:
+    def _study_levels(self, info: LevelInfo) -> list[int]:
         assert self.case.convergence is not None
-        first, wanted = sampler.first_level, self.case.convergence.levels
+        first, wanted = info.first_level, self.case.convergence.levels
         if wanted is None:
-            return list(range(first, min(first + sampler.study_depth, sampler.last_level) + 1))
+            return list(range(first, min(first + info.study_depth, info.last_level) + 1))
         levels = list(wanted) if isinstance(wanted, tuple) else list(range(min(first, wanted), wanted + 1))
-        if levels[0] < first or levels[-1] > sampler.last_level:
+        if levels[0] < first or levels[-1] > info.last_level:
             raise InputError(
                 f"case '{self.name}': convergence.levels: {self.record.scheme['name']} has levels {first} to "
-                f"{sampler.last_level} here; choose among those"
+                f"{info.last_level} here; choose among those"
             )
         return levels

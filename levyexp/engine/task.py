@@ -63,7 +63,7 @@ class Task:
             return
         self.orders = []
         for request in requests:
-            self.orders.append(Order(request, self.job.sampler, self._batches_at[request.level]))
+            self.orders.append(Order(request, self.job.info, self._batches_at[request.level]))
             self._batches_at[request.level] += self.orders[-1].batches
         if len(self._rounds) < len(self._recalled):
             for order, state in zip(self.orders, self._recalled[len(self._rounds)], strict=False):
@@ -105,4 +105,4 @@ class Task:
 
     @property
     def planned_seconds(self) -> float:
-        return self.done_seconds if self.finished else nominal_seconds(self.job.sampler, self.planned_cost)
+        return self.done_seconds if self.finished else nominal_seconds(self.job.info, self.planned_cost)

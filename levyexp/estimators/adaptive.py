@@ -7,11 +7,12 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 import math
 
 from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
-from levyexp.estimators.base import Estimate, LevelInfo, Request, Sampling, deepest_useful, is_exact_at
+from levyexp.estimators.base import Estimate, Request, Sampling
 from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import conclude, std_error_of_variance
+from levyexp.level_info import LevelInfo
 
 _PILOT = 512
 # Where cost grows geometrically the first few levels are nearly free, and a larger pilot finds their heavy tails.
@@ -63,7 +64,7 @@ class Driver:
 
     def _opening(self) -> list[Request]:
         first = self.info.first_level
-        top = min(first + self.info.shallowest_stop, deepest_useful(self.info))
+        top = min(first + self.info.shallowest_stop, self.info.deepest_useful)
         return [self._pilot_of(level) for level in range(first, top + 1)]
 
     def _stages(self) -> list[float]:
@@ -76,7 +77,7 @@ class Driver:
         stats, info = self.stats, self.info
         if stats.is_blank:
             return self._search_for_variation()
-        has_tail = bool(stats.corrections) and not is_exact_at(info, stats.top)
+        has_tail = bool(stats.corrections) and not info.is_exact_at(stats.top)
         bias = remaining_bias(stats.corrections, info) if has_tail else Bias()
         goal = max(self.epsilon, info.hidden_bias / 0.9)
         forecast = cheapest_depth(stats, bias.at_rate(info.weak_rate), goal, self.multilevel, self.pilot)
@@ -106,7 +107,7 @@ class Driver:
 
     def _search_for_variation(self) -> list[Request]:
         stats, info = self.stats, self.info
-        if stats.top < min(info.first_level + _BLANK_DEPTH, deepest_useful(info)):
+        if stats.top < min(info.first_level + _BLANK_DEPTH, info.deepest_useful):
             return self._deepen(1)
         finest = stats.payoffs[-1]
         if 4 * stats.cost > FRUITLESS_COST:

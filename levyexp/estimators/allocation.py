@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from levyexp.estimators.base import deepest_useful, is_exact_at
 from levyexp.estimators.bias import WINDOW, Bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.rates import Point, fit_decay
@@ -65,7 +64,7 @@ def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multile
     fitted = fit_decay([Point(c.level, c.variance, 0.0) for c in stats.corrections], WINDOW)
     variance_ratio = 2 ** -(info.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
     correction_variance = stats.likely_corrections[-1].variance if stats.corrections else 0.0
-    last = max(deepest_useful(info), finest.level)
+    last = max(info.deepest_useful, finest.level)
     noise = min(bias.noise, NOISE_SHARE * (tolerance - info.hidden_bias))
     best, signal, pilots = None, bias.signal, 0.0
     for level in range(finest.level, last + 1):
@@ -77,7 +76,7 @@ def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multile
             pilots += max(pilot, stats.corrections[-1].size / 2) * stats.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
         left = signal + noise  # a new level shrinks the bias, but not its standard error
-        left *= not is_exact_at(info, level)
+        left *= not info.is_exact_at(level)
         if left > LARGEST_BIAS_SHARE * (tolerance - info.hidden_bias) and level < last:
             continue
         variance = variance_target(tolerance, left + info.hidden_bias)

@@ -8,65 +8,13 @@ import math
 from abc import abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from levyexp.component import Component, Feature
 from levyexp.estimators.moments import LevelSums
-
-
-class LevelInfo(Protocol):
-    """What an estimator knows of the levels that it samples."""
-
-    first_level: int
-    last_level: int
-    last_level_remedy: str
-    shallowest_stop: int
-    """How many corrections to look at before believing that they are small."""
-    weak_rate: float | None
-    """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
-    settling_level: float
-    """The bias may stay nearly flat up to about this level, and fall at its rate only beyond; −∞ if it does at once."""
-    variance_rate: float | None
-    exact_level: int | None
-    """From this level on, every level has the same mean."""
-    is_deterministic: bool
-    """A variance of zero is real, and not a rare event unseen."""
-    is_rough: bool
-    """The payoff may be discontinuous, so that a correction is now and then as large as the payoff itself."""
-    has_variance: bool
-    bounds_tail: bool
-    """`unseen_variance` is a bound, and not only an estimate or unknown."""
-    hidden_bias: float
-    """A bound on the bias that all levels share, and that their differences therefore cannot show."""
-    hidden_bias_remedy: str
-    weight_moment: float
-    """The second moment of the likelihood weight; 1 where there is none."""
-    weight_remedy: str
-    rarest_jumps: float
-    """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
-    caveat: str
-    """A warning that holds for every estimate."""
-    controls_are_exact: bool
-    """The control variates have mean zero at every level, and not only in the limit."""
-
-    def cost(self, level: int, coupled: bool) -> float: ...
-
-    def unseen_variance(self, samples: float) -> float:
-        """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
-
-    def unseen_control_variance(self, samples: float) -> float:
-        """The same for each control variate."""
-
-
-def is_exact_at(info: LevelInfo, level: int) -> bool:
-    return info.exact_level is not None and level >= info.exact_level
-
-
-def deepest_useful(info: LevelInfo) -> int:
-    exact = info.last_level if info.exact_level is None else info.exact_level
-    return max(min(info.last_level, exact), info.first_level)
+from levyexp.level_info import LevelInfo
 
 
 class Request(NamedTuple):

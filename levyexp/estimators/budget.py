@@ -3,11 +3,12 @@
 import math
 
 from levyexp.errors import InputError
-from levyexp.estimators.base import Estimate, LevelInfo, Request, Round, Sampling, Term, is_exact_at
+from levyexp.estimators.base import Estimate, Request, Round, Sampling, Term
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import cross_fitted
 from levyexp.estimators.level_statistics import Halt, LevelStatistics
 from levyexp.estimators.verdict import observed_terms, report
+from levyexp.level_info import LevelInfo
 
 _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4
@@ -75,7 +76,7 @@ def _check(info: LevelInfo, level: int, budget: float, cost: float) -> None:
 
 def _bias(stats: LevelStatistics, level: int) -> float:
     info = stats.info
-    if is_exact_at(info, level):
+    if info.is_exact_at(level):
         return info.hidden_bias
     if len(stats.corrections) < 2:
         return math.nan

@@ -11,9 +11,10 @@ import numpy as np
 
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Estimator, LevelInfo, Request, Sampling
+from levyexp.estimators.base import Estimate, Estimator, Request, Sampling
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm
 from levyexp.estimators.moments import LevelSums
+from levyexp.level_info import LevelInfo
 
 _MOST_SAMPLES = 2**36
 # The best that doubling a level is believed to do to the variance of its mean. Without this floor the driver would

@@ -2,7 +2,7 @@
 
 import math
 
-from levyexp.estimators.base import LevelInfo
+from levyexp.level_info import LevelInfo
 
 _SAMPLES_PER_WEIGHT_MOMENT = 1000
 _MOST_SAMPLES = 1e9

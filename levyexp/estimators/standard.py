@@ -8,11 +8,12 @@ from pydantic import model_validator
 from levyexp.component import Feature
 from levyexp.errors import BadKeyError
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Estimator, LevelInfo, Sampling
+from levyexp.estimators.base import Estimate, Estimator, Sampling
 from levyexp.estimators.budget import spend_on_levels, spend_on_one_level
 from levyexp.estimators.classic import classic_rule
 from levyexp.estimators.controls import ControlledStatistics
 from levyexp.estimators.level_statistics import LevelStatistics
+from levyexp.level_info import LevelInfo
 from levyexp.spelling import AnyCase, Count, Positive
 
 

@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from levyexp.estimators.base import LevelInfo, Request, Round, Sampling, is_exact_at
+from levyexp.estimators.base import Request, Round, Sampling
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import with_controls
 from levyexp.estimators.level_statistics import SampledTerm
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.rates import Point, Rate, fit_decay
 from levyexp.estimators.verdict import inconsistency, inconsistency_message, prior_warnings
+from levyexp.level_info import LevelInfo
 
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
 _CONSISTENCY_ERRORS = 4.5
@@ -88,7 +89,7 @@ def _row(info: LevelInfo, level: int, sums: LevelSums, bias: float, consistency:
 
 def _biases(info: LevelInfo, corrections: dict[int, SampledTerm]) -> dict[int, float]:
     """At each level, the finer corrections and their extrapolated tail. A gap in the levels ends the sum."""
-    exact = {level: info.hidden_bias for level in (info.first_level, *corrections) if is_exact_at(info, level)}
+    exact = {level: info.hidden_bias for level in (info.first_level, *corrections) if info.is_exact_at(level)}
     unbroken: list[SampledTerm] = []
     for level in sorted(corrections, reverse=True):
         if unbroken and level != unbroken[0].level - 1:

@@ -14,22 +14,13 @@ import numpy as np
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import FRUITLESS_COST, pilot_size
 from levyexp.estimators.allocation import effort
-from levyexp.estimators.base import (
-    Estimate,
-    Estimator,
-    LevelInfo,
-    Request,
-    Round,
-    Sampling,
-    Term,
-    deepest_useful,
-    is_exact_at,
-)
+from levyexp.estimators.base import Estimate, Estimator, Request, Round, Sampling, Term
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, Halt, LevelStatistics
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.reach import least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import conclude, prior_warnings
+from levyexp.level_info import LevelInfo
 from levyexp.spelling import AnyCase
 
 _PILOT_SAMPLES = 4096
@@ -61,7 +52,7 @@ class Unbiased(Estimator):
 def _pilot(info: LevelInfo) -> list[Request]:
     """As deep as levels stay cheap, since the law's tail is extrapolated from them."""
     first, size = info.first_level, max(_PILOT_SAMPLES, pilot_size(info))
-    levels = range(first, min(first + 12, deepest_useful(info)) + 1)
+    levels = range(first, min(first + 12, info.deepest_useful) + 1)
     cheap = [level for level in levels if level <= first + 4 or _PILOT_SAMPLES * info.cost(level, True) < _PILOT_COST]
     return [Request(level, size, level > first) for level in cheap]
 
@@ -71,7 +62,7 @@ class _Sampling:
         self.stats, self.info, self.coupled_sum = stats, stats.info, coupled_sum
         start = min(range(len(stats.payoffs)), key=lambda start: effort(stats.telescope(start, likely=True)))
         base, *corrections = stats.telescope(start, likely=True)
-        self.levels = range(base.level, deepest_useful(self.info) + 1)
+        self.levels = range(base.level, self.info.deepest_useful + 1)
         self.centre = base.mean
         """Subtracted from the coarsest term, so that its mean adds nothing to a single-term sample's variance."""
         squares = [base.variance, *(term.variance + term.mean**2 for term in corrections)]
@@ -150,7 +141,7 @@ class _Sampling:
     def _truncation_bias(self) -> float:
         """The law must end at the last level allowed."""
         info, stats = self.info, self.stats
-        if is_exact_at(info, self.levels[-1]):
+        if info.is_exact_at(self.levels[-1]):
             return info.hidden_bias
         if not stats.corrections:
             return math.inf

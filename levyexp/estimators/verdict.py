@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from levyexp.estimators.base import Estimate, LevelInfo, Term, is_exact_at
+from levyexp.estimators.base import Estimate, Term
 from levyexp.estimators.bias import growing_tail, has_peaked, remaining_bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import least_samples, out_of_reach, samples_to_meet_jumps, weight_is_too_heavy
+from levyexp.level_info import LevelInfo
 
 _HEAVY_WEIGHT_MOMENT = 100
 _WORRYING_VARIANCE_ERROR = 0.35
@@ -62,7 +63,7 @@ def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: st
     std_error = math.sqrt(variance_of(terms))
     bias = info.hidden_bias + _level_bias(stats, epsilon)
     failures = list(_failures(stats, terms, epsilon, std_error, bias, halt))
-    if stats.corrections and not is_exact_at(info, stats.top):  # small beside ε need not be small beside the noise
+    if stats.corrections and not info.is_exact_at(stats.top):  # small beside ε need not be small beside the noise
         bias = max(bias, min(growing_tail(stats.corrections), math.sqrt(max(epsilon**2 - std_error**2, 0))))
     warnings = prior_warnings(info, sum(term.size for term in terms))
     relative_error, culprit = std_error_of_variance(terms)
@@ -86,7 +87,7 @@ def _best_start(stats: LevelStatistics) -> int:
 
 
 def _level_bias(stats: LevelStatistics, epsilon: float) -> float:
-    if is_exact_at(stats.info, stats.top):
+    if stats.info.is_exact_at(stats.top):
         return 0.0
     if not stats.corrections or not has_peaked(stats.corrections, epsilon):
         return math.inf

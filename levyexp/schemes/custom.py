@@ -9,11 +9,12 @@ import numpy as np
 
 from levyexp.component import Feature
 from levyexp.errors import SamplingError
+from levyexp.level_info import LevelInfo
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.schemes.base import Sampler, Samples
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method, Scheme
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class NoPayoff(Payoff):
     name = "no payoff"
 
     def value(self, path: PathSummary) -> Array:
-        raise TypeError("a level sampler computes its own payoffs")
+        return path.terminal
 
 
 class LevelSampler(Scheme):
@@ -70,7 +71,7 @@ class _UserMethod(Method):
         return {Feature.FAST_DECAY} if (self.user.variance_rate or 0) > cost_rate else set()
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        return _Adapter(self.user)
+        return _UserSampler(problem, self.user)
 
 
 def method_of(scheme: Scheme) -> Method:
@@ -78,23 +79,33 @@ def method_of(scheme: Scheme) -> Method:
     return _UserMethod.model_construct(user=scheme) if isinstance(scheme, LevelSampler) else cast(Method, scheme)
 
 
-class _Adapter(Sampler):
-    is_rough = True
+class _UserSampler(Sampler):
+    """The user's values stand as the terminal values of paths, which `NoPayoff` pays."""
 
-    def __init__(self, user: LevelSampler) -> None:
+    def __init__(self, problem: Problem, user: LevelSampler) -> None:
+        super().__init__(problem)
         self.user = user
-        self.weak_rate, self.variance_rate, self.last_level = user.weak_rate, user.variance_rate, user.last_level
+
+    def describe_levels(self) -> LevelInfo:
+        user = self.user
+        return LevelInfo(
+            cost=self.cost,
+            last_level=user.last_level,
+            weak_rate=user.weak_rate,
+            variance_rate=user.variance_rate,
+            is_rough=True,
+        )
 
     def cost(self, level: int, coupled: bool) -> float:
         if not (cost := float(self.user.cost(level))) > 0:
             raise SamplingError(f"{self.user.name}.cost({level}) is {cost}: return a positive number")
         return cost
 
-    def sample(self, level: int, count: int, source: "Source", coupled: bool) -> Samples:
+    def paths(self, level: int, count: int, source: "Source", coupled: bool) -> list[PathSummary]:
         fine, coarse = self.user.sample(level, count, source.generator)
-        arrays = [np.asarray(values, float) for values in (fine, coarse)[: 1 + coupled]]
+        arrays = [np.asarray(values, float) for values in ((fine, coarse) if coupled else (fine,))]
         if any(values.shape != (count,) for values in arrays):
             raise SamplingError(
                 f"{self.user.name}.sample({level}, {count}, ...) must return two arrays of {count} numbers"
             )
-        return Samples(*arrays)
+        return [self.summary(terminal=values) for values in arrays]

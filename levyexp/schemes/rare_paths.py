@@ -43,8 +43,8 @@ def tail_probability(problem: Problem, prices: Array) -> Array:
     return np.exp(logs)
 
 
-def rare_variance(problem: Problem, asset: Asset | None) -> Callable[[float], float]:
-    """Of a finite variance, the part that so many samples miss if the price is this asset's. It is not discounted."""
+def rare_variance(problem: Problem, asset: Asset | None, discount: float) -> Callable[[float], float]:
+    """Of a finite variance, the part that so many samples miss if the price is this asset's."""
 
     @cache
     def tails() -> list[_Tail]:
@@ -53,7 +53,7 @@ def rare_variance(problem: Problem, asset: Asset | None) -> Callable[[float], fl
                 [_Tail(asset, problem, side) for side in SIDES] if asset and not problem.model.is_deterministic else []
             )
 
-    at_power_of_two = cache(lambda bits: sum(tail.missed_by(2.0**bits) for tail in tails()))
+    at_power_of_two = cache(lambda bits: discount**2 * sum(tail.missed_by(2.0**bits) for tail in tails()))
     return lambda samples: at_power_of_two(math.floor(math.log2(max(samples, 1))))
 
 

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from levyexp.component import Component, Feature
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem, View
+from levyexp.schemes.sampler import Sampler
 from levyexp.spelling import parse_integer
 
 Refinement = Annotated[

@@ -1,26 +1,25 @@
-"""The adaptive driver on made-up ladders whose truth is known, each a case where the standard driver fails."""
+"""The adaptive driver on made-up samplers whose truth is known, each a case where the standard driver fails."""
 
 import math
 
 import numpy as np
 import pytest
 
+from levyexp.engine.pricing import Samples
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Reply
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.study import study_levels
 from levyexp.kernels.sums import central_sums
-from levyexp.schemes.base import Sampler, Samples
+from levyexp.level_info import LevelInfo
 
 
-class MadeUp(Sampler):
+class MadeUp:
     """The payoff at level l has mean 1 + bias(l), and its correction has standard deviation spread(l)."""
-
-    last_level = 40
 
     def __init__(self, bias, spread=lambda level: 0.3 * 2 ** (-level / 2), **declared):
         self.bias, self.spread = bias, spread
-        vars(self).update(declared)
+        self.info = LevelInfo(cost=self.cost, **{"last_level": 40} | declared)
 
     def cost(self, level, coupled):
         return 1.5**level
@@ -43,7 +42,7 @@ class RareCorrections(MadeUp):
         return -5.0 * (random.random(count) < (self.bias(level - 1) - self.bias(level)) / 5)
 
 
-def drive(sampling, ladder, seed=0):
+def drive(sampling, sampler, seed=0):
     random, reply = np.random.default_rng(seed), None
     while True:
         try:
@@ -52,19 +51,19 @@ def drive(sampling, ladder, seed=0):
             return stop.value
         reply = Reply([])
         for request in requests:
-            fine, coarse = ladder.sample(request.level, request.size, random, request.coupled)[:2]
+            fine, coarse = sampler.sample(request.level, request.size, random, request.coupled)[:2]
             parts = [fine] if coarse is None else [fine, fine - coarse]
             reply.sums.append(LevelSums(*(Moments(len(part), *central_sums(part)) for part in parts)))
 
 
-def estimates(ladder, epsilon, repeats=1, name="mlmc"):
+def estimates(sampler, epsilon, repeats=1, name="mlmc"):
     return [
-        drive(ESTIMATORS.build(name).estimate(ladder, epsilon, np.random.default_rng([seed, 1])), ladder, seed)
+        drive(ESTIMATORS.build(name).estimate(sampler.info, epsilon, np.random.default_rng([seed, 1])), sampler, seed)
         for seed in range(repeats)
     ]
 
 
-LADDERS = {
+SAMPLERS = {
     "weak rate 1/4": MadeUp(lambda level: 0.3 * 2 ** (-level / 4)),
     "weak rate 1/4, declared as 1": MadeUp(lambda level: 0.3 * 2 ** (-level / 4), weak_rate=1),
     "means that change sign": MadeUp(lambda level: 0.5 * 2.0**-level - 3 * 4.0**-level, weak_rate=1),
@@ -76,9 +75,9 @@ LADDERS = {
 
 
 @pytest.mark.parametrize("name", ["mlmc", "mc"])
-@pytest.mark.parametrize("ladder", LADDERS)
-def test_the_true_error_is_within_epsilon_and_the_intervals_cover(ladder, name):
-    epsilon, runs = 0.02, estimates(LADDERS[ladder], 0.02, repeats=150, name=name)
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_the_true_error_is_within_epsilon_and_the_intervals_cover(sampler, name):
+    epsilon, runs = 0.02, estimates(SAMPLERS[sampler], 0.02, repeats=150, name=name)
     errors = np.array([run.value - 1 for run in runs])
     assert not any(run.failures for run in runs)
     assert math.sqrt(np.mean(errors**2)) < epsilon * (1 + 3.5 / math.sqrt(2 * len(runs)))
@@ -86,15 +85,15 @@ def test_the_true_error_is_within_epsilon_and_the_intervals_cover(ladder, name):
 
 
 def test_means_lost_in_noise_add_no_needless_levels():
-    assert np.mean([run.terms[-1].level for run in estimates(LADDERS["means lost in noise"], 0.01, repeats=30)]) < 4.5
+    assert np.mean([run.terms[-1].level for run in estimates(SAMPLERS["means lost in noise"], 0.01, repeats=30)]) < 4.5
 
 
 def test_zero_corrections_leave_nearly_all_of_epsilon_to_the_variance():
-    ladder = MadeUp(lambda level: 0.0, spread=lambda level: 0.0, weak_rate=1)
-    (run,) = estimates(ladder, 2e-3)
+    sampler = MadeUp(lambda level: 0.0, spread=lambda level: 0.0, weak_rate=1)
+    (run,) = estimates(sampler, 2e-3)
     assert not run.failures
     assert run.std_error > 0.95 * 2e-3
-    assert drive(study_levels(ladder, [0, 1, 2, 3], 1000), ladder).rates["beta"] is None
+    assert drive(study_levels(sampler.info, [0, 1, 2, 3], 1000), sampler).rates["beta"] is None
 
 
 def test_corrections_that_never_shrink_do_not_converge():
@@ -110,8 +109,8 @@ def test_a_last_level_that_is_too_coarse_is_reported_with_its_bias():
 
 
 def test_costly_early_levels_are_skipped():
-    ladder = MadeUp(lambda level: 2.0**-level, spread=lambda level: 3.0 if level <= 3 else 2.0**-level, weak_rate=1)
-    assert estimates(ladder, 5e-3)[0].terms[0].level == 3
+    sampler = MadeUp(lambda level: 2.0**-level, spread=lambda level: 3.0 if level <= 3 else 2.0**-level, weak_rate=1)
+    assert estimates(sampler, 5e-3)[0].terms[0].level == 3
 
 
 def test_a_shifted_coarse_payoff_fails_the_consistency_check():
@@ -119,11 +118,11 @@ def test_a_shifted_coarse_payoff_fails_the_consistency_check():
         def correction(self, level, count, random):
             return super().correction(level, count, random) + 0.5 * (level == 2)
 
-    ladder = Shifted(lambda level: 2.0**-level, weak_rate=1)
-    result = drive(study_levels(ladder, [0, 1, 2, 3], 20_000), ladder)
+    sampler = Shifted(lambda level: 2.0**-level, weak_rate=1)
+    result = drive(study_levels(sampler.info, [0, 1, 2, 3], 20_000), sampler)
     assert [row["consistency"] > 1 for row in result.rows] == [False, False, True, False]
     assert "consistency check failed at level 2" in result.warnings[0]
-    assert "consistency check failed at level 2" in estimates(ladder, 0.01)[0].failures[0]
+    assert "consistency check failed at level 2" in estimates(sampler, 0.01)[0].failures[0]
 
 
 def test_a_payoff_that_never_varies_is_not_reported_as_certain():
@@ -140,9 +139,9 @@ def test_a_payoff_that_never_varies_is_not_reported_as_certain():
 
 
 def test_the_study_recovers_rates_and_bias_and_leaves_gaps_null():
-    ladder = MadeUp(lambda level: 2 ** (-0.7 * level))
-    result = drive(study_levels(ladder, list(range(8)), 100_000), ladder)
+    sampler = MadeUp(lambda level: 2 ** (-0.7 * level))
+    result = drive(study_levels(sampler.info, list(range(8)), 100_000), sampler)
     assert [result.rates[name].value for name in ("alpha", "beta")] == pytest.approx([0.7, 1.0], abs=0.03)
     assert result.rows[3]["bias"] == pytest.approx(2**-2.1, rel=0.06)
-    rows = drive(study_levels(ladder, [2, 5], 1000), ladder).rows
+    rows = drive(study_levels(sampler.info, [2, 5], 1000), sampler).rows
     assert all(math.isnan(row["consistency"]) and math.isnan(row["bias"]) for row in rows)

@@ -12,7 +12,7 @@ from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES, Auto
 from levyexp.schemes.choice import refusal_of
 from levyexp.schemes.problem import Problem
-from tests.support import quasi_source, source
+from tests.support import priced, quasi_source, source
 
 BUILT_IN = {
     registry.kind: [item for item in examples(registry) if type(item).__module__.startswith("levyexp")]
@@ -34,9 +34,9 @@ def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme,
     is_conditional = scheme.name == "milstein" and (payoff.needs().barrier or payoff.needs().threshold)
     depths = [(1, False), (2, False), *[(2, True)] * (Feature.SOBOL in scheme.features(Problem(model, payoff)))]
     for depth, is_quasi in depths:
-        level = sampler.first_level + depth
-        coarse = sampler.sample(level, 102_400, quasi_source(0, 102_400) if is_quasi else source(1), True).coarse
-        fine = sampler.sample(level - 1, 102_400, source(2), False).fine
+        level = sampler.info.first_level + depth
+        coarse = priced(sampler, level, 102_400, quasi_source(0, 102_400) if is_quasi else source(1), True).coarse
+        fine = priced(sampler, level - 1, 102_400, source(2), False).fine
         waves = [np.cos(values / (fine.std() or 1)) for values in (coarse, fine)]
         for first, second in [(coarse, fine), waves][: 1 if is_conditional else 2]:
             assert abs(first.mean() - second.mean()) <= 5 * math.sqrt((first.var() + second.var()) / len(fine)) + 1e-9
@@ -44,18 +44,20 @@ def test_the_coarse_payoff_has_the_law_of_the_fine_payoff_one_level_down(scheme,
 
 def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, payoff):
     sampler = scheme.sampler(Problem(model, payoff), 1e-3)
-    levels = [sampler.first_level + depth for depth in ((4, 10) if sampler.last_level > 50 else (4, 7))]
-    first, last = (np.subtract(*sampler.sample(level, 40_000, source(), True)[:2]) for level in levels)
-    if sampler.exact_level is not None and sampler.exact_level < levels[0]:
+    levels = [sampler.info.first_level + depth for depth in ((4, 10) if sampler.info.last_level > 50 else (4, 7))]
+    first, last = (np.subtract(*priced(sampler, level, 40_000, source(), True)[:2]) for level in levels)
+    if sampler.info.exact_level is not None and sampler.info.exact_level < levels[0]:
         assert first.var() == last.var() == 0
     else:
         error = np.std((last - last.mean()) ** 2) / math.sqrt(len(last))
-        assert last.var() - 2 * error <= first.var() * 2 ** (-0.7 * sampler.variance_rate * (levels[1] - levels[0]))
+        assert last.var() - 2 * error <= first.var() * 2 ** (
+            -0.7 * sampler.info.variance_rate * (levels[1] - levels[0])
+        )
 
 
 def test_one_seed_gives_one_result(scheme, model, payoff):
     sampler = scheme.sampler(Problem(model, payoff), 1e-2)
-    first, again, other = (sampler.sample(sampler.first_level + 3, 700, source(seed), True) for seed in (0, 0, 1))
+    first, again, other = (priced(sampler, sampler.info.first_level + 3, 700, source(seed), True) for seed in (0, 0, 1))
     assert first.fine.shape == first.coarse.shape == (700,)
     assert (first.fine == again.fine).all()
     assert (first.coarse == again.coarse).all()

@@ -86,7 +86,7 @@ def test_the_unseen_variance_is_near_the_exact_one_under_black_scholes(sigma, sa
     moments = [math.exp(p * (p - 1) * sigma**2 / 2) * norm.sf(z - p * sigma) for p in range(3)]
     q = math.exp(sigma * z - sigma**2 / 2)
     exact = 1e4 * (moments[2] - 2 * q * moments[1] + q**2 * moments[0])
-    assert 0.1 < sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").unseen_variance(samples) / exact < 5
+    assert 0.1 < sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.unseen_variance(samples) / exact < 5
 
 
 def test_an_equation_with_no_exponent_is_caught_by_its_samples():

@@ -106,8 +106,8 @@ def test_variance_rates_of_the_two_horizons(scheme, rate):
 
 def test_levels_start_where_a_call_has_a_variance():
     wild = GBM | {"sigma": 1.2, "rate": 0}
-    assert 2 ** sampler(wild, CALL, "wiener_hopf").first_level > 1.2**2  # κ(2)
-    assert sampler(wild, CALL | {"type": "put"}, "wiener_hopf").first_level == 0
+    assert 2 ** sampler(wild, CALL, "wiener_hopf").info.first_level > 1.2**2  # κ(2)
+    assert sampler(wild, CALL | {"type": "put"}, "wiener_hopf").info.first_level == 0
     assert_right(wild, CALL, "wiener_hopf", 100 * math.erf(0.6 / math.sqrt(2)), accuracy=5e-3)
 
 

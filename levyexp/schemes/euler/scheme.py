@@ -1,8 +1,8 @@
 """The two Euler schemes, and what they can serve."""
 
 from levyexp.component import Feature
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import BaseSteps, Refinement
 from levyexp.schemes.stepping.scheme import EulerFamily
 

@@ -4,8 +4,8 @@ import math
 from typing import Annotated, Literal
 
 from levyexp.component import Feature
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import BaseSteps
 from levyexp.schemes.stepping.scheme import MOST_JUMPS, Stepping
 from levyexp.spelling import AnyCase

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import BeforeValidator, Field
 
 from levyexp.models.measures import CompoundPoisson, DensityMeasure
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method
 from levyexp.schemes.stepping.scheme import WHY_STEPS_DO_NOT
 from levyexp.spelling import AnyCase, parse_number

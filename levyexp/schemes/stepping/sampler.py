@@ -91,7 +91,7 @@ class SteppingSampler(PathSampler):
 
     @cached_property
     def _rare_prices(self) -> Callable[[float], float]:
-        return rare_variance(Problem(self.model, European(strike=0, maturity=self.maturity)), self.tail_law)
+        return rare_variance(Problem(self.model, European(strike=0, maturity=self.maturity)), self.tail_law, 1.0)
 
     def unseen_control_variance(self, samples: float) -> float:
         return self._rare_prices(samples)

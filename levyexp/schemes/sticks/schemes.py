@@ -6,8 +6,8 @@ from typing import ClassVar
 from levyexp.component import Feature
 from levyexp.models.measures import CompoundPoisson, DensityMeasure
 from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method
 
 # Section 3.4: the weight multiplies the variance by up to its second moment. No speed of tsb makes up for more.

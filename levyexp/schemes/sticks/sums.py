@@ -144,7 +144,7 @@ class StickSampler(PathSampler):
             self.summary(**path_rows(self.needs, rows[first:]), **shared) for first in (0, PATH_ROWS)[: 1 + coupled]
         ]
 
-    def sample_levels(self, levels: range, count: int, source: Source) -> Iterator[Array]:
+    def nested_paths(self, levels: range, count: int, source: Source) -> Iterator[PathSummary]:
         trace = new_output(2 * (levels[-1] + 1), count)
         rows, shared = self.draw(levels[-1], count, source, trace)
         lengths, moves = np.split(output_rows(trace, count), 2)
@@ -155,6 +155,6 @@ class StickSampler(PathSampler):
             if level in levels:
                 extremum, time = rise + np.maximum(rest[level], 0), rise_time + left[level] * (rest[level] > 0)
                 path = path_rows(self.needs, np.stack([rows[TERMINAL], self.direction * extremum, time]))
-                yield self.present_value(self.summary(**path, **shared))
+                yield self.summary(**path, **shared)
             rise += np.maximum(moves[level], 0)
             rise_time += lengths[level] * (moves[level] > 0)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.stepping.scheme import EulerFamily
 from levyexp.spelling import AnyCase, parse_integer
 

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal
 from levyexp.component import Feature
 from levyexp.models.beta_measure import BetaMeasure
 from levyexp.models.measures import CompoundPoisson
-from levyexp.schemes.base import Sampler
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import BaseSteps, Method, Refinement
 from levyexp.spelling import AnyCase
 

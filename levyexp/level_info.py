@@ -1,0 +1,99 @@
+"""All that estimators and the engine may know of a sampler's levels, as one frozen record."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+_SETTLED = 16  # times the steps at which the bias begins to fall
+
+
+def _nothing_missed(samples: float) -> float:
+    return 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelInfo:
+    # The levels, and what they cost.
+
+    cost: Callable[[int, bool], float]
+    """The expected steps or draws in one sample at a level: alone, or coupled with the coarser level."""
+    step_nanoseconds: float = 100.0
+    """The benchmarked time of a unit of cost. It is fixed, so that what is derived from it is the same everywhere."""
+    first_level: int = 0
+    last_level: int = 20
+    last_level_remedy: str = "raise max_level or epsilon"
+    exact_level: int | None = None
+    """From this level on, every level has the same mean."""
+    refinement: int = 2
+    """Fitted rates are quoted as powers of this, per level."""
+    study_depth: int = 6
+    """How many levels the default convergence study goes beyond the first."""
+    choices: str = ""
+    """What the sampler chose for itself, for the run's notes."""
+
+    # How they converge.
+
+    weak_rate: float | None = None
+    """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
+    variance_rate: float | None = None
+    settling_level: float = -math.inf
+    """The bias may stay nearly flat up to about this level, and fall at its rate only beyond; −∞ if it does at once."""
+    shallowest_stop: int = 3
+    """How many corrections to look at before believing that they are small."""
+    is_deterministic: bool = False
+    """A variance of zero is real, and not a rare event unseen."""
+    controls_are_exact: bool = True
+    """The control variates have mean zero at every level, and not only in the limit."""
+
+    # The reasons not to take the samples at their word.
+
+    is_rough: bool = False
+    """The payoff may be discontinuous, so that a correction is now and then as large as the payoff itself."""
+    has_variance: bool = True
+    hidden_bias: float = 0.0
+    """A bound on the bias that all levels share, and that their differences therefore cannot show."""
+    hidden_bias_remedy: str = ""
+    weight_moment: float = 1.0
+    """The second moment of the likelihood weight; 1 where there is none."""
+    weight_remedy: str = ""
+    rarest_jumps: float = math.inf
+    """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
+    rare_variance: Callable[[float], float] = _nothing_missed
+    """`unseen_variance`, before allowing for the weight."""
+    unseen_control_variance: Callable[[float], float] = _nothing_missed
+    """The same for each control variate."""
+    bounds_tail: bool = False
+    """`unseen_variance` is a bound, and not only an estimate or unknown."""
+    caveat: str = ""
+    """A warning that holds for every estimate."""
+
+    def unseen_variance(self, samples: float) -> float:
+        """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
+        if not self.has_variance:
+            return 0.0
+        return min(self.weight_moment * self.rare_variance(samples / self.weight_moment), 1e200)
+
+    def is_exact_at(self, level: int) -> bool:
+        return self.exact_level is not None and level >= self.exact_level
+
+    @property
+    def deepest_useful(self) -> int:
+        exact = self.last_level if self.exact_level is None else self.exact_level
+        return max(min(self.last_level, exact), self.first_level)
+
+    def settling_at(self, steps: float) -> "LevelInfo":
+        """For a rough payoff on a grid, whose bias after n steps is of order 1 / (n + `steps`), and not 1 / n.
+
+        Both count in steps of level 0. Up to that many the level means can even turn round, so the bias is read only
+        from levels well beyond.
+        """
+        level = math.log(steps, self.refinement)
+        settled = math.ceil(level + math.log(_SETTLED, self.refinement) - 0.5)
+        return replace(
+            self, settling_level=level, shallowest_stop=max(self.shallowest_stop, settled - self.first_level)
+        )
+
+    def up_to(self, max_level: int | None) -> "LevelInfo":
+        if max_level is None or max_level > self.last_level:
+            return self
+        return replace(self, last_level=max(max_level, self.first_level), last_level_remedy=LevelInfo.last_level_remedy)

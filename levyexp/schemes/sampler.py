@@ -1,0 +1,70 @@
+"""A sampler draws summaries of coupled fine and coarse paths, level by level. It prices nothing."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from levyexp.level_info import LevelInfo
+from levyexp.payoffs.summary import Array, PathSummary
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.rare_paths import rare_variance
+
+if TYPE_CHECKING:
+    from levyexp.kernels.streams import Source
+
+
+class Sampler(ABC):
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @abstractmethod
+    def paths(self, level: int, count: int, source: "Source", coupled: bool) -> list[PathSummary]:
+        """`count` fine paths and, if `coupled`, those of the coarser level on the same randomness."""
+
+    @abstractmethod
+    def cost(self, level: int, coupled: bool) -> float:
+        """The expected number of steps or draws in one sample."""
+
+    @cached_property
+    def info(self) -> LevelInfo:
+        return self.describe_levels()
+
+    def describe_levels(self) -> LevelInfo:
+        """What follows from the problem alone. A subclass adds its rates and its limits to this, by `replace`."""
+        problem = self.problem
+        return LevelInfo(
+            cost=self.cost,
+            is_deterministic=problem.model.is_deterministic,
+            is_rough=problem.is_rough,
+            has_variance=problem.heavy_tail(moment=2) is None,
+            rarest_jumps=problem.rarest_jumps,
+            rare_variance=rare_variance(problem, problem.widest_price, problem.discount),
+            bounds_tail=problem.offers("levy") and problem.needs.is_terminal,
+        )
+
+    def prepare(self, level: int) -> None:  # noqa: B027 - most samplers have nothing to prepare
+        """Builds, once, what sampling this level needs. It is called before the clock starts."""
+
+    def controls(self, path: PathSummary) -> Array:
+        """For `Feature.CONTROLS`: a row for each control variate, less its mean."""
+        raise NotImplementedError(f"{type(self).__name__} has no control variates")
+
+    def nested_paths(self, levels: range, count: int, source: "Source") -> Iterator[PathSummary]:
+        """For `Feature.ALL_LEVELS`: the same paths at each of these levels."""
+        raise NotImplementedError(f"{type(self).__name__} draws only two levels at once")
+
+    def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
+        return PathSummary(self.problem.spot, self.problem.needs, weight, **given)
+
+
+def grid_levels(refinement: int, base_steps: int) -> dict[str, Any]:
+    """The fields of `LevelInfo` for a first-order scheme whose level l has base_steps·refinement^l steps."""
+    return {
+        "refinement": refinement,
+        "weak_rate": math.log2(refinement),
+        # About a million steps, where one block of paths takes a second.
+        "last_level": max(int(math.log(2**20 / base_steps, refinement) + 1e-9), 2),
+        "shallowest_stop": 3 if refinement == 2 else 2,
+    }
