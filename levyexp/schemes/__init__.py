@@ -4,7 +4,7 @@ from levyexp.schemes.choice import SCHEMES, Auto
 from levyexp.schemes.euler.scheme import Euler, JumpAdaptedEuler
 from levyexp.schemes.milstein.scheme import Milstein
 from levyexp.schemes.small_jump_euler.scheme import SmallJumpEuler
-from levyexp.schemes.sticks.schemes import ExactStickBreaking, GaussianStickBreaking, TemperedStickBreaking
+from levyexp.schemes.sticks.scheme import ExactStickBreaking, GaussianStickBreaking, TemperedStickBreaking
 from levyexp.schemes.weak_euler.scheme import WeakEuler
 from levyexp.schemes.wiener_hopf.scheme import WienerHopf
 
