@@ -31,12 +31,13 @@ def run() -> None:
 
     seconds, errors = [], []
     papers = [beta_class(singularity, sigma) for singularity in (0.5, 1.5, 2.5) for sigma in (0, 1)]
-    for model in map(MODELS.build, [*papers, beta_class(0.5, 0, mean=-1e-7)]):
+    for model in [*papers, beta_class(0.5, 0, mean=-1e-7)]:
+        levy = MODELS.build(model).levy()
         for steps in (1, 2**7, 2**14):
             start = time.perf_counter()
-            pair = mixtures.__wrapped__(model, float(steps), steps)
+            pair = mixtures.__wrapped__(levy, float(steps), steps)
             seconds.append(time.perf_counter() - start)
-            errors.append(table_errors(model, steps, steps, *pair))
+            errors.append(table_errors(levy, steps, steps, *pair))
     report("the tables of one level, at worst", max(seconds), "s", at_most=1)
     for what, worst in zip(("one period", "the whole walk"), map(max, zip(*errors, strict=True)), strict=True):
         report(f"table error in E exp(iθX) over {what}", worst, "")

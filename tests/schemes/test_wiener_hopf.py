@@ -19,12 +19,11 @@ MEAN_SUPREMA = {
 
 
 def assert_factorises(model, q):
-    model, z = MODELS.build(model), 1j * np.geomspace(0.013, 1.3e5, 37)
+    model, z = MODELS.build(model).levy(), 1j * np.geomspace(0.013, 1.3e5, 37)
     rise, fall = mixture.mixtures(model, q, 1)
     np.testing.assert_allclose(rise.transform(z) * fall.transform(-z), q / (q - model.cumulant(z)), atol=5e-5)
-    mean = model.triplet_drift + model.large_jump_mean()
     sizes = rise.weights @ rise.means, fall.weights @ fall.means
-    assert q * (sizes[0] - sizes[1]) == pytest.approx(mean, abs=1e-6 * q * max(sizes) + 1e-9)
+    assert q * (sizes[0] - sizes[1]) == pytest.approx(model.mean, abs=1e-6 * q * max(sizes) + 1e-9)
 
 
 @pytest.mark.parametrize(
@@ -65,13 +64,13 @@ def test_a_table_that_fails_its_check_is_an_error(monkeypatch):
     monkeypatch.setattr(roots, "_LAST_INDEX", 200)
     model = known("beta_lam0.5_sigma0_sup_mean")[0] | {"mean": -0.9}
     with pytest.raises(levyexp.SamplingError, match="tables for 4096 steps fail their check"):
-        mixture.mixtures(MODELS.build(model), 4096.0, 4096)
+        mixture.mixtures(MODELS.build(model).levy(), 4096.0, 4096)
 
 
 @pytest.mark.parametrize("name", MEAN_SUPREMA)
 def test_the_exact_mean_suprema_at_the_gamma_horizon(name):
     model, payoff, _ = known(f"{name}_sup_mean")
-    rise, _ = mixture.mixtures(MODELS.build(model), 1.0, 1)
+    rise, _ = mixture.mixtures(MODELS.build(model).levy(), 1.0, 1)
     assert rise.weights @ rise.means == pytest.approx(MEAN_SUPREMA[name][1], abs=2e-7)
     levels, _ = study(model, payoff, {"name": "wiener_hopf", "refinement": 4}, 3, 1_000_000)
     errors = (levels["mean"] - list(MEAN_SUPREMA[name].values())) / np.sqrt(levels["variance"] / levels["samples"])

@@ -1,7 +1,10 @@
-"""The walk (3)–(4), which ends after n periods: at a Gamma time with shape n and rate n/T.
+"""The Wiener–Hopf walk that ends after n periods: at a Gamma time with shape n and rate n/T.
 
-Thinning keeps each fine arrival with probability 1/refinement. The coarse steps (11)–(12) then add up to the fine walk
-itself, stopped at the last kept arrival. So only that arrival's number is drawn, and it is negative binomial.
+For the coarse path, the paper (Ferreiro-Castilla et al., 2014, section 3.2) thins the ends of the periods, keeping each
+with probability 1/refinement, and merges the fine periods between two kept ends by (11) and (12). Those merged steps
+add up to the fine walk itself. So the coarse path is the fine walk, stopped at the kept end number n/refinement, and
+all that is drawn for it is the number of that fine period, which is negative binomial. It may be more than n, and the
+walk then goes on.
 """
 
 import math
@@ -11,28 +14,42 @@ import numpy as np
 from scipy.special import gammaln
 
 from levyexp.kernels.alias import alias_table, table_draws
-from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_record, record_type
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    copy,
+    fill,
+    new_record,
+    record_type,
+)
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream, exponentials
-from levyexp.models.base import LevyModel
-from levyexp.payoffs.base import Payoff
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.wiener_hopf.mixture import mixtures
-from levyexp.schemes.wiener_hopf.sampler import EXTREMUM, PATH_ROWS, POSITION, WalkSampler
+from levyexp.schemes.wiener_hopf.sampler import PATH_ROWS, POSITION, SUPREMUM, WalkSampler
 
+# S is `rise_mean` times the unit exponential `rise`, and −I is `fall_mean` times `fall`.
 _LANES = record_type("position supremum rise_mean rise fall_mean fall")
 
 
 @kernel
-def gamma_walk(stream: Stream, rise: Array, fall: Array, steps: int, stops: Array, lanes: Record, out: Array) -> None:
-    """`stops` has each coarse path's number of fine periods, falling within a block; or 0 where there is none."""
+def gamma_walk(stream: Stream, rises: Array, falls: Array, steps: int, stops: Array, lanes: Record, out: Array) -> None:
+    """V_k = V_(k−1) + S_k + I_k and J_k = max(J_(k−1), V_(k−1) + S_k): (3) and (4) of Ferreiro-Castilla et al. (2014).
+
+    S and −I are mixtures of exponentials, and `rises` and `falls` are the alias tables of their means. The rows of
+    `out` are the position V and the supremum J after `steps` periods, and then after each lane's entry of `stops`.
+    Within a block the stops are in falling order. They are 0 where there is no coarse path.
+    """
     for index in range(out.shape[1]):
         stop = stops[index]
+        latest, earliest = stop[0], stop[-1]
         fill(lanes.position, 0.0)
         fill(lanes.supremum, 0.0)
-        for step in range(1, max(steps, stop[0]) + 1):
-            table_draws(stream, rise, lanes.rise_mean)
+        for step in range(1, max(steps, latest) + 1):
+            table_draws(stream, rises, lanes.rise_mean)
             exponentials(stream, lanes.rise)
-            table_draws(stream, fall, lanes.fall_mean)
+            table_draws(stream, falls, lanes.fall_mean)
             exponentials(stream, lanes.fall)
             for i in range(BLOCK):
                 peak = lanes.position[i] + lanes.rise_mean[i] * lanes.rise[i]
@@ -40,17 +57,20 @@ def gamma_walk(stream: Stream, rise: Array, fall: Array, steps: int, stops: Arra
                 lanes.position[i] = peak - lanes.fall_mean[i] * lanes.fall[i]
             if step == steps:
                 copy(lanes.position, out[POSITION, index])
-                copy(lanes.supremum, out[EXTREMUM, index])
-            if stop[-1] <= step <= stop[0]:
+                copy(lanes.supremum, out[SUPREMUM, index])
+            if earliest <= step <= latest:
                 for i in range(BLOCK):
-                    if step <= stop[i]:
+                    if step <= stop[i]:  # overwritten at each period, up to the lane's own stop
                         out[PATH_ROWS + POSITION, index, i] = lanes.position[i]
-                        out[PATH_ROWS + EXTREMUM, index, i] = lanes.supremum[i]
+                        out[PATH_ROWS + SUPREMUM, index, i] = lanes.supremum[i]
 
 
 @lru_cache(maxsize=64)
-def _dropped_arrivals(kept: int, refinement: int) -> tuple[int, Array]:
-    """The law of the number dropped before the last kept one: its least value of any weight, and the probabilities."""
+def _dropped_ends(kept: int, refinement: int) -> tuple[int, Array]:
+    """The negative binomial law of the number of ends that are dropped before so many have been kept.
+
+    Returns its least value of any weight, and the probabilities from there on.
+    """
     mean, spread = kept * (refinement - 1), math.sqrt(kept * refinement * (refinement - 1))
     dropped = np.arange(max(int(mean - 10 * spread), 0), mean + 10 * spread + 40 * refinement)
     logs = gammaln(kept + dropped) - gammaln(dropped + 1) + dropped * math.log1p(-1 / refinement)
@@ -60,30 +80,33 @@ def _dropped_arrivals(kept: int, refinement: int) -> tuple[int, Array]:
 
 class GammaSampler(WalkSampler):
     step_nanoseconds = 6.0
+    variance_order = 0.5
 
-    def __init__(self, model: LevyModel, payoff: Payoff, refinement: int, base_steps: int) -> None:
-        super().__init__(model, payoff, refinement, base_steps)
-        is_discontinuous = self.needs.barrier or self.needs.threshold
-        self.variance_rate = math.log2(refinement) / (4 if is_discontinuous else 2)
+    def __init__(self, problem: Problem, refinement: int, base_steps: int) -> None:
+        super().__init__(problem, refinement, base_steps)
         self.tables = cache(self._tables)
 
     def _tables(self, level: int) -> list[Array]:
+        """Of the rises and the falls of direction·X. The rises of −X are the falls of X."""
         steps = self.steps(level)
-        pair = mixtures(self.model, steps / self.maturity, steps)
-        return [alias_table(*mixture) for mixture in pair[:: int(self.direction)]]
+        rises, falls = (
+            alias_table(*each) for each in mixtures(self.problem.levy, steps / self.problem.maturity, steps)
+        )
+        return [rises, falls] if self.problem.direction > 0 else [falls, rises]
 
     def prepare(self, level: int) -> None:
         self.tables(level)
 
     def cost(self, level: int, coupled: bool) -> float:
-        """Where the coarse path stops later than the fine one, the walk goes on."""
+        """The second term is the mean number of periods by which the coarse path stops later than the fine one."""
         steps = self.steps(level)
         return steps + coupled * math.sqrt(steps * (self.refinement - 1) / (2 * math.pi))
 
     def walk(self, level: int, count: int, source: Source, coupled: bool, out: Array) -> None:
         stops = np.zeros((out.shape[1], BLOCK if coupled else 1), np.int64)
         if coupled:
-            least, probabilities = _dropped_arrivals(self.steps(level - 1), self.refinement)
-            stops += self.steps(level - 1) + least
-            stops.reshape(-1)[:count] += source.counts(probabilities, count)
+            kept = self.steps(level - 1)
+            least, probabilities = _dropped_ends(kept, self.refinement)
+            stops += kept + least
+            stops.reshape(-1)[:count] += source.counts(probabilities, count)  # which come in falling order
         gamma_walk(source.stream, *self.tables(level), self.steps(level), stops, new_record(_LANES), out)

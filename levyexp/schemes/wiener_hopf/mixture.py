@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.errors import SamplingError
-from levyexp.models.base import LevyModel
 from levyexp.models.jumps import Complex
 from levyexp.models.tails import SIDES
+from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
 from levyexp.schemes.wiener_hopf.roots import Factors, factors
 
@@ -36,20 +36,20 @@ def _partial_fractions(product: Factors) -> Mixture:
     return Mixture(np.append(weights, np.prod(1 - gaps / means)), np.append(means, 0.0))
 
 
-def table_errors(model: LevyModel, q: float, steps: int, rise: Mixture, fall: Mixture) -> tuple[float, float]:
+def table_errors(levy: Levy, q: float, steps: int, rise: Mixture, fall: Mixture) -> tuple[float, float]:
     """The largest errors in E exp(iθX): after one period, whose true value is q / (q + Ψ(θ)), and after all."""
     z = 1j * _FREQUENCIES
-    exact, drawn = q / (q - model.cumulant(z)), rise.transform(z) * fall.transform(-z)
+    exact, drawn = q / (q - levy.cumulant(z)), rise.transform(z) * fall.transform(-z)
     return float(np.abs(drawn - exact).max()), float(np.abs(drawn**steps - exact**steps).max())
 
 
 @lru_cache(maxsize=256)
-def mixtures(model: LevyModel, q: float, steps: int) -> tuple[Mixture, Mixture]:
+def mixtures(levy: Levy, q: float, steps: int) -> tuple[Mixture, Mixture]:
     """Of S and of −I. A table that fails its check is an error, and never a silent approximation."""
-    raw = [_partial_fractions(factors(model, side, q)) for side in SIDES]
+    raw = [_partial_fractions(factors(levy, side, q)) for side in SIDES]
     clipped = [np.maximum(mixture.weights, 0) for mixture in raw]  # only rounding makes a weight negative
     rise, fall = (Mixture(weights / weights.sum(), m.means) for weights, m in zip(clipped, raw, strict=True))
-    period, walk = table_errors(model, q, steps, rise, fall)
+    period, walk = table_errors(levy, q, steps, rise, fall)
     if not (period <= LARGEST_PERIOD_ERROR and walk <= LARGEST_WALK_ERROR):
         raise SamplingError(
             f"the Wiener–Hopf tables for {steps} steps fail their check, with an error of {max(period, walk):.1g} in "

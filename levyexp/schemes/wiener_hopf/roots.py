@@ -14,9 +14,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
-from levyexp.models.base import LevyModel
-from levyexp.models.beta_class import BetaClass
+from levyexp.models.beta_measure import BetaMeasure
 from levyexp.models.tails import Side
+from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
 
 _KEPT_FACTORS = 64
@@ -34,17 +34,17 @@ class Factors(NamedTuple):
     """1/ζ − 1/ρ, which is the factor's mean. It is kept by itself since it can be far smaller than either."""
 
 
-def factors(model: LevyModel, side: Side, q: float) -> Factors:
+def factors(levy: Levy, side: Side, q: float) -> Factors:
     """Of the supremum of X for the side "up", and of −X for "down"."""
-    sign, pole = 1 if side == "up" else -1, model.tail(side).tempering
+    sign, pole = 1 if side == "up" else -1, levy.jumps.tail(side).tempering
 
     def excess(z: float) -> float:
-        return float(model.cumulant(sign * z).real) - q
+        return float(levy.cumulant(sign * z).real) - q
 
     first = _root_below_pole(excess, pole) if math.isfinite(pole) else _root_above(excess, 0.0)
     found = [(1 / first, 1 / first - 1 / pole)]
-    if isinstance(model, BetaClass) and math.isfinite(pole):
-        found += zip(*_BetaRoots(model, side, q).factors(), strict=True)
+    if isinstance(levy.jumps, BetaMeasure) and math.isfinite(pole):
+        found += zip(*_BetaRoots(levy, levy.jumps, side, q).factors(), strict=True)
     elif math.isfinite(pole):  # Kou's exponent is rational, with at most one more root
         found.append((1 / (second := _root_above(excess, pole * (1 + 1e-15))), 1 / second))
     return Factors(*np.array([factor for factor in found if factor[1] > 1e-14 * factor[0]]).reshape(-1, 2).T)
@@ -67,10 +67,10 @@ def _root_above(excess: Callable[[float], float], low: float) -> float:
 class _BetaRoots:
     """Root n is at b·(a + n − offset), with the offset in (0, 1). The offset is smooth in n, even for n not whole."""
 
-    def __init__(self, model: BetaClass, side: Side, q: float) -> None:
-        self.jumps, self.opposite = model.sides[side], model.sides["down" if side == "up" else "up"]
-        self.mean = (1 if side == "up" else -1) * (model.triplet_drift + model.large_jump_mean())
-        self.sigma = model.sigma
+    def __init__(self, levy: Levy, measure: BetaMeasure, side: Side, q: float) -> None:
+        self.jumps, self.opposite = measure.side(side), measure.side("down" if side == "up" else "up")
+        self.mean = (1 if side == "up" else -1) * levy.mean
+        self.sigma = levy.sigma
         self.q = q
 
     def phase(self, position: Array) -> Array:

@@ -53,7 +53,7 @@ class WienerHopf(Method):
         if self.horizon == "first_arrival":
             from levyexp.schemes.wiener_hopf.first_arrival import FirstArrivalSampler
 
-            return FirstArrivalSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
+            return FirstArrivalSampler(problem, self.refinement, self.base_steps)
         from levyexp.schemes.wiener_hopf.gamma import GammaSampler
 
-        return GammaSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
+        return GammaSampler(problem, self.refinement, self.base_steps)
