@@ -7,7 +7,9 @@ import numpy as np
 from levyexp.kernels.alias import alias_table
 from levyexp.kernels.blocks import Array
 from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, NORMAL, SizeLaw
-from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
+from levyexp.models.jumps import Jumps
+
+_KINDS = {"normal": NORMAL, "double_exponential": DOUBLE_EXPONENTIAL}
 
 
 def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
@@ -17,11 +19,7 @@ def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
     for row, source in zip(rows, sources, strict=True):
         row[0], row[2] = before, not (source.additive or of_log_price)
         before += source.rate / (rate or 1)
-        if isinstance(source, DoubleExponentialJumps):
-            row[1], row[3:] = DOUBLE_EXPONENTIAL, (source.p_up, source.eta_up, source.eta_down)
-        else:
-            assert isinstance(source, LogNormalJumps)
-            row[1], row[3:5] = NORMAL, (source.mean, source.std)
+        row[1], row[3 : 3 + len(source.law_parameters)] = _KINDS[source.family], source.law_parameters
     return SizeLaw(float(rate), rows)
 
 
