@@ -20,7 +20,7 @@ from levyexp.engine.studies import CaseStudies
 from levyexp.errors import SamplingError
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import true_value
-from levyexp.schemes.increments.jump_bins import CutoffErrors
+from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from tests.random_problems import HOUR, random_problem
 from tests.support import CALL, CGMY, GBM, KOU, MERTON, priced, problem, source
 

@@ -17,6 +17,7 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
 from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.law_error import coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from levyexp.schemes.stepping.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
 from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
 from levyexp.schemes.stepping.sampler import SteppingSampler
@@ -59,14 +60,16 @@ class SmallJumpSampler(SteppingSampler):
         return Equation(ADDITIVE, np.zeros(1), 1, loadings, 0, np.empty(0)), law
 
     def _choose_cutoffs(self, driver: DensityModel, options: "SmallJumpEuler", epsilon: float) -> None:
-        self.bins, model = jump_bins(driver), self.model
+        bins, model = jump_bins(driver.process.jumps), self.model
+        assert bins
+        self.bins = bins
         problem = self.problem
         exposed = (
             user_exposure(problem, float(np.linalg.norm(coefficient_sizes(problem, "coefficient"))))
             if isinstance(model, LevySDE)
             else exposure(problem)
         )
-        errors = self.bins.cutoff_errors(self.maturity, exposed)
+        errors = CutoffErrors(driver.process, bins, self.maturity, exposed)
         # The floor keeps the cost from outgrowing the accuracy, which improves on Proposition 6 for α > 1.
         floor = (
             errors.edge_for(_BIAS_SHARE * epsilon) if options.smallest_jump is None else edge_at(options.smallest_jump)
@@ -86,12 +89,16 @@ class SmallJumpSampler(SteppingSampler):
         if not self.edges:
             return LevelNoise(self.equation, self.equation, NORMAL_INCREMENTS, self.law)
         bins, edge, coarse_edge = self.bins, self._edge(level), self._edge(level - 1)
-        sigma = math.sqrt(self.driver.sigma**2 + bins.small_variance(edge))
+        sigma = math.sqrt(self.driver.sigma**2 + bins.small_moment(edge, 2))
         fine, coarse = (
-            self.equation._replace(loadings=np.tile([bins.drift(each), sigma, 1, 1], (len(self.equation.start), 1)))
+            self.equation._replace(
+                loadings=np.tile(
+                    [self.driver.triplet_drift - bins.compensator(each), sigma, 1, 1], (len(self.equation.start), 1)
+                )
+            )
             for each in (edge, coarse_edge)
         )
-        band = bins.small_variance(coarse_edge) - bins.small_variance(edge)
+        band = bins.small_moment(coarse_edge, 2) - bins.small_moment(edge, 2)
         return LevelNoise(fine, coarse, NORMAL_INCREMENTS, bins.law(edge, coarse_edge), band if band > 0 else -1.0)
 
     def prepare(self, level: int) -> None:

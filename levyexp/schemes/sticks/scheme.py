@@ -27,14 +27,14 @@ class StickBreaking(Method):
         return None
 
 
-class CountedSticks(StickBreaking):
+class CountedStickBreaking(StickBreaking):
     level_meaning = "l sticks and the remainder"
 
     def features(self, problem: Problem) -> set[Feature]:
         return super().features(problem) | {Feature.FAST_DECAY, Feature.ALL_LEVELS, Feature.SOBOL}
 
 
-class TemperedStickBreaking(CountedSticks):
+class TemperedStickBreaking(CountedStickBreaking):
     """Stick-breaking on stable increments, with a likelihood weight that tempers them.
 
     The bias falls geometrically while the cost grows linearly. The weight multiplies the variance by up to
@@ -60,10 +60,10 @@ class TemperedStickBreaking(CountedSticks):
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.tsb import TemperedSampler
 
-        return TemperedSampler(problem.model, problem.payoff)
+        return TemperedSampler(problem)
 
 
-class ExactStickBreaking(CountedSticks):
+class ExactStickBreaking(CountedStickBreaking):
     """Stick-breaking on exact increments: jump diffusions, variance gamma, and tempered stable with indices below 1.
 
     It needs no weight. For a payoff of the terminal value alone, level 0 is exact.
@@ -89,7 +89,7 @@ class ExactStickBreaking(CountedSticks):
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sb import ExactSampler
 
-        return ExactSampler(problem.model, problem.payoff)
+        return ExactSampler(problem)
 
 
 class GaussianStickBreaking(StickBreaking):
@@ -117,4 +117,4 @@ class GaussianStickBreaking(StickBreaking):
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sbg import GaussianSampler
 
-        return GaussianSampler(problem.model, problem.payoff)
+        return GaussianSampler(problem, self._variance_order(problem))

@@ -1,0 +1,136 @@
+"""Level n of SB-Alg and TSB-Alg: n sticks, and then the remainder as one more.
+
+That is χ_n, equation (5) of González Cázares and Mijatović (2023). Line 5 of their TSB-Alg is printed inside the loop
+and over ℓ_n. It belongs after the loop, and over the remainder L_n.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    copy,
+    new_output,
+    output_rows,
+)
+from levyexp.kernels.jit import method
+from levyexp.kernels.streams import Source, Stream
+from levyexp.level_info import LevelInfo
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.sampler import Sampler
+from levyexp.schemes.sticks.loop import (
+    PATH_ROWS,
+    TERMINAL,
+    Span,
+    add_to_sums,
+    draw_over_remainder,
+    path_rows,
+)
+
+RULE_ROWS = "last_length last_increment"
+
+
+class CountedSticks(NamedTuple):
+    """The coarse path has one stick fewer, so its remainder is the fine path's last stick and remainder together."""
+
+    sticks: int
+    trace: Array
+    """If it has rows, they get each stick's length and then each stick's increment."""
+
+    @method
+    def wants_stick(self, sticks: int, span: Span, lanes: Record) -> bool:
+        return sticks < self.sticks
+
+    @method
+    def add_stick(self, stick: int, span: Span, lanes: Record, index: int) -> None:
+        increment = lanes.work.increment
+        if len(self.trace):
+            copy(lanes.length, self.trace[stick, index])
+            copy(increment, self.trace[self.sticks + 1 + stick, index])
+        if span.coupled and stick == self.sticks - 1:
+            for i in range(BLOCK):
+                lanes.coarse.total[i] = lanes.fine.total[i]
+                lanes.coarse.rise[i] = lanes.fine.rise[i]
+                lanes.coarse.rise_time[i] = lanes.fine.rise_time[i]
+                lanes.last_length[i], lanes.last_increment[i] = lanes.length[i], increment[i]
+        add_to_sums(lanes.fine, span.direction, lanes.length, increment)
+
+    @method
+    def add_remainder(self, stream: Stream, increments: Any, span: Span, lanes: Record, index: int) -> None:
+        draw_over_remainder(stream, increments, span, lanes)
+        self.add_stick(self.sticks, span, lanes, index)
+        if span.coupled:
+            for i in range(BLOCK):
+                lanes.last_length[i] += lanes.length[i]
+                lanes.last_increment[i] += lanes.work.increment[i]
+            add_to_sums(lanes.coarse, span.direction, lanes.last_length, lanes.last_increment)
+
+
+class CountedSampler(Sampler):
+    """Level l is l sticks and the remainder, and costs l + 1."""
+
+    @abstractmethod
+    def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
+        """Runs the kernel into `out`, and returns what else both paths' summaries hold."""
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return level + 1
+
+    def describe_levels(self) -> LevelInfo:
+        problem = self.problem
+        # Over a short time t, X moves by about t^(1/index): this is α of (22).
+        index = 2.0 if problem.levy.sigma > 0 else problem.levy.jumps.index
+        # The remainder's p-th moment falls like (1 + p)^−l, which gives ϑ_1 of (23). A discontinuous payoff is wrong
+        # with about that probability: faster than the bound of Proposition 3.1, and what is observed.
+        weak_rate = math.log2(1 + 1 / max(index, 1))
+        if problem.needs.extremum_time:
+            weak_rate = min(weak_rate, 0.75)
+        return replace(
+            super().describe_levels(),
+            last_level=100,
+            exact_level=0 if problem.needs.is_terminal else None,
+            study_depth=16,
+            weak_rate=weak_rate,
+            variance_rate=weak_rate if problem.shape.is_discontinuous else 1.0,
+            settling_level=3 if problem.is_rough else -math.inf,  # where a far barrier's corrections peak
+            shallowest_stop=6,
+        )
+
+    def _rows(
+        self, level: int, count: int, source: Source, coupled: bool, trace: Array
+    ) -> tuple[Array, dict[str, Array]]:
+        out, span = (
+            new_output(PATH_ROWS * (1 + coupled), count),
+            Span(self.problem.maturity, self.problem.direction, coupled),
+        )
+        shared = self.draw(CountedSticks(level, trace), span, count, source, out)
+        return output_rows(out, count).reshape(-1, PATH_ROWS, count), shared
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        paths, shared = self._rows(level, count, source, coupled, new_output(0, count))
+        if coupled:
+            paths[1, TERMINAL] = paths[0, TERMINAL]  # equal but for rounding
+        return [self.summary(**path_rows(self.problem.needs, rows), **shared) for rows in paths]
+
+    def nested_paths(self, levels: range, count: int, source: Source) -> Iterator[PathSummary]:
+        """At each level, the later sticks together are the remainder."""
+        direction, trace = self.problem.direction, new_output(2 * (levels[-1] + 1), count)
+        (finest,), shared = self._rows(levels[-1], count, source, False, trace)
+        lengths, moves = np.split(output_rows(trace, count), 2)
+        moves *= direction
+        left, rest = (np.cumsum(part[::-1], axis=0)[::-1] for part in (lengths, moves))
+        rise, rise_time = np.zeros((2, count))
+        for level in range(levels[-1] + 1):
+            if level in levels:
+                extremum, time = rise + np.maximum(rest[level], 0), rise_time + left[level] * (rest[level] > 0)
+                rows = np.stack([finest[TERMINAL], direction * extremum, time])
+                yield self.summary(**path_rows(self.problem.needs, rows), **shared)
+            rise += np.maximum(moves[level], 0)
+            rise_time += lengths[level] * (moves[level] > 0)
