@@ -6,7 +6,8 @@ import levyexp
 from levyexp.engine.pricing import Pricer
 from levyexp.figures.papers import EXHIBITS
 from levyexp.reproduce import needed_experiments, paper_experiment
-from levyexp.schemes.euler.sampler import AdaptedEulerSampler, EulerSampler
+from levyexp.schemes.euler.adapted import AdaptedEulerSampler
+from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.milstein.sampler import MilsteinSampler
 from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from levyexp.schemes.sticks.sb import ExactSampler

@@ -36,9 +36,7 @@ class _Packed(NamedTuple):
 
 
 def _coefficients_digest(job: Job) -> str:
-    problem = job.problem
-    equation = problem.equation if problem.offers("equation") else problem.driven_equation
-    return digest(equation.coefficients.functions if equation and equation.coefficients else [])
+    return digest(coefficients.functions if (coefficients := job.problem.coefficients) else [])
 
 
 def pack(run: str, job: Job) -> bytes:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
 from levyexp.models.base import Model
+from levyexp.models.coefficients import Coefficients
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.user_views import views_of
@@ -47,6 +48,12 @@ class Problem:
     @cached_property
     def driven_equation(self) -> DrivenEquation:
         return cast(DrivenEquation, self._views.driven_equation())
+
+    @property
+    def coefficients(self) -> Coefficients | None:
+        """Those of a user's equation."""
+        equation = self.equation if self.offers("equation") else self.driven_equation
+        return equation.coefficients if equation else None
 
     def jump_measure(self, view: View) -> JumpMeasure:
         """The jumps that a scheme which reads this view has to draw."""

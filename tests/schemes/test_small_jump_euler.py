@@ -93,8 +93,8 @@ def telescoping_gap():
 
 def test_the_sum_telescopes_and_with_the_printed_coupling_it_does_not(monkeypatch):
     assert telescoping_gap() < 4.5
-    repaired = SmallJumpSampler._level
-    monkeypatch.setattr(SmallJumpSampler, "_level", lambda *arguments: repaired(*arguments)._replace(band_variance=0.0))
+    repaired = SmallJumpSampler._noise
+    monkeypatch.setattr(SmallJumpSampler, "_noise", lambda *arguments: repaired(*arguments)._replace(band_variance=0.0))
     assert telescoping_gap() > 20
 
 

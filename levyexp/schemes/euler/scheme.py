@@ -22,9 +22,9 @@ class Euler(EulerFamily):
         return super().features(problem) | {Feature.SOBOL}
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        from levyexp.schemes.euler.sampler import EulerSampler
+        from levyexp.schemes.euler.regular import EulerSampler
 
-        return EulerSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
+        return EulerSampler(problem, self.refinement, self.base_steps)
 
 
 class JumpAdaptedEuler(Euler):
@@ -40,6 +40,6 @@ class JumpAdaptedEuler(Euler):
         return super().slower_than(problem) | (set() if problem.equation.sources else {"euler"})
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        from levyexp.schemes.euler.sampler import AdaptedEulerSampler
+        from levyexp.schemes.euler.adapted import AdaptedEulerSampler
 
-        return AdaptedEulerSampler(problem.model, problem.payoff, self.refinement, self.base_steps)
+        return AdaptedEulerSampler(problem, self.refinement, self.base_steps)

@@ -11,6 +11,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, new_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream, normals, prefer_sobol
+from levyexp.schemes.increments.gaussian import brownian_increments
 from levyexp.schemes.increments.grid import Grid
 
 _MOST_SEGMENTS = 16
@@ -72,11 +73,10 @@ def uniform_move(stream: Stream, grid: Grid, skeleton: Array, motion: int, step:
 @block
 def adapted_move(stream: Stream, grid: Grid, skeleton: Array, motion: int, clock: Record, out: Row) -> None:
     """Over the step that each lane's clock has just made."""
-    normals(stream, 1.0, out)
     if not len(skeleton):
-        for i in range(BLOCK):
-            out[i] *= math.sqrt(clock.duration[i])
+        brownian_increments(stream, clock.duration, out)
         return
+    normals(stream, 1.0, out)
     nodes, segments, steps = skeleton[motion], float(skeleton.shape[1] - 1), float(grid.steps)
     spacing, position = grid.maturity / steps, nodes[0]
     for i in range(BLOCK):

@@ -1,4 +1,4 @@
-"""The jump-adapted grid (2.4): uniform nodes and the jump times. Each lane keeps its own time."""
+"""The jump-adapted grid, (2.4) of Abdulle, Blumenthal and Buckwar: uniform nodes and each lane's own jump times."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,9 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
 
-# `jumps` and `closes` are 1 or 0: whether this step ends in a jump, and whether it also ends a coarse step.
+# After a `tick`, `now` is the end of the step and `duration` its length. `node` is the number of the next uniform node,
+# and `until_coarse` counts those up to the next coarse one. `jumps` and `closes` are 1 or 0: whether the step ends in a
+# jump, and whether a coarse step ends with it, as one does at every jump.
 # The rest is for a Brownian skeleton: the lane's segment, the time left in it, and the motion's value at its end.
 CLOCK = record_type("now node until_coarse duration jumps closes segment_left segment_end", segment=(np.uint32, BLOCK))
 

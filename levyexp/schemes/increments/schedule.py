@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, new_record, new_rows, record_type
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    Row,
+    copy,
+    fill,
+    flagged_lanes,
+    new_record,
+    new_rows,
+    record_type,
+)
 from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Source, Stream, exponentials, prefer_sobol
@@ -17,8 +28,9 @@ from levyexp.kernels.vecmath import U64
 
 _SOBOL_SIZES, _SOBOL_GAPS = 5, 3
 _LANE_NUMBERS = (np.uint64, BLOCK)
-# Each lane's next jump.
-_UPCOMING = record_type("time amount mark total", position=_LANE_NUMBERS, due=_LANE_NUMBERS, draws=DRAWS)
+# Each lane's next jump: its time, its amount, and the number of its source as its mark.
+# `position` is its number on the path, and `due` is room to list the lanes whose jump has come.
+_UPCOMING = record_type("time amount mark total scratch", position=_LANE_NUMBERS, due=_LANE_NUMBERS, draws=DRAWS)
 
 
 class Schedule(NamedTuple):
@@ -100,3 +112,25 @@ def scale_due(upcoming: Record, count: int, price: Row) -> None:
     for k in range(count):
         i = upcoming.due[k]
         price[i] += price[i] * upcoming.amount[i]
+
+
+@block
+def add_due(upcoming: Record, count: int, jumps: Array) -> None:
+    """Adds the jump of each of those lanes to the row of its source."""
+    for k in range(count):
+        i = upcoming.due[k]
+        jumps[int(upcoming.mark[i]), i] += upcoming.amount[i]
+
+
+@block
+def sum_jumps(schedule: Schedule, until: float, jumps: Array) -> None:
+    """Sets a row for each source to the sum of its jumps since the last call and before `until`."""
+    upcoming, count = schedule.upcoming, 1
+    for source in range(len(jumps)):
+        fill(jumps[source], 0.0)
+    while count:
+        for i in range(BLOCK):
+            upcoming.scratch[i] = until - upcoming.time[i]
+        count = flagged_lanes(upcoming.scratch, upcoming.due)
+        add_due(upcoming, count, jumps)
+        pass_jumps(schedule, count)

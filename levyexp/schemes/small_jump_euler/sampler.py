@@ -1,122 +1,115 @@
-"""Euler for dX = a(X−) dZ, with the jumps of Z below a cutoff made Gaussian: section 4.3."""
+"""Euler for dX = c(t, X−) dZ, with the jumps of Z below a cutoff made Gaussian."""
 
 import math
+from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from levyexp.kernels.blocks import Array
-from levyexp.kernels.jumps import SizeLaw
+from levyexp.kernels.blocks import (
+    Array,
+    new_record,
+    output_rows,
+)
 from levyexp.kernels.streams import Source
-from levyexp.models.base import DensityModel, LevyModel, Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import LevySDE
-from levyexp.payoffs.base import Payoff
+from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
-from levyexp.schemes.increments.size_laws import exact_law
-from levyexp.schemes.law_error import coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
+from levyexp.schemes.law_error import Exposure, coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
-from levyexp.schemes.stepping.equation import ADDITIVE, ARITHMETIC, DRIVEN, OF_EXPONENTIAL, Equation, user_callback
-from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, LevelNoise, pooled_rows
+from levyexp.schemes.stepping.average import (
+    NO_AVERAGE,
+    OF_EXPONENTIAL,
+    OF_VALUE,
+)
+from levyexp.schemes.stepping.equation import (
+    ADDITIVE,
+    compile_driven,
+    with_diffusion,
+)
+from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 
-if TYPE_CHECKING:
-    from levyexp.schemes.small_jump_euler.scheme import SmallJumpEuler
-
 _BIAS_SHARE = 0.2
+_AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, "arithmetic": OF_EXPONENTIAL, "geometric": OF_VALUE}
 
 
 class SmallJumpSampler(SteppingSampler):
-    """The rows of noise are: time, the Brownian motion, the jumps above the coarse cutoff, and the other jumps."""
+    """The rows of noise are: time, the Brownian motion, the jumps above the coarse cutoff, and the other jumps.
 
-    step_nanoseconds = 8.0
+    A driver with finitely many jumps keeps them all, and has no last row.
+    """
 
-    def __init__(self, model: Model, payoff: Payoff, options: "SmallJumpEuler", epsilon: float) -> None:
-        driver = model.levy_driver if isinstance(model, LevySDE) else model
-        assert isinstance(driver, LevyModel)
-        self.driver = driver
-        super().__init__(model, payoff, 2, 1)
-        self.level = cache(self._level)
-        self.edges: list[int] = []
-        """The cutoff of each level, down to the last one, which all finer levels keep."""
-        if isinstance(driver, DensityModel) and driver.has_jumps:
-            self._choose_cutoffs(driver, options, epsilon)
-        if self.equation.kind == ADDITIVE:
-            self.average = {None: 0, "arithmetic": OF_EXPONENTIAL, "geometric": ARITHMETIC}[self.needs.average]
-            if self.needs.is_terminal:  # a constant coefficient leaves no error in time
-                self.exact_level = max(len(self.edges) - 1, 0)
+    def __init__(self, problem: Problem, epsilon: float, cutoff_shrinks: bool, smallest_jump: float | None) -> None:
+        driver, edges, self.cutoff_bias = problem.driven_equation.driver, [], 0.0
+        if bins := jump_bins(driver.jumps):
+            errors = CutoffErrors(driver, bins, problem.maturity, _exposure(problem))
+            # The floor keeps the cost from outgrowing the accuracy, and improves on Proposition 6 above index 1.
+            floor = errors.edge_for(_BIAS_SHARE * epsilon) if smallest_jump is None else edge_at(smallest_jump)
+            first = bins.edge_with(1, problem.maturity) if cutoff_shrinks else floor
+            # A cutoff of order h^(1/(2 − index)) makes the variance of the jumps between two cutoffs of order h.
+            edges_per_level = math.ceil(BINS_PER_OCTAVE / (2 - driver.jumps.index))
+            edges, self.cutoff_bias = [*range(first, floor, -edges_per_level), floor], errors.at(floor)
+        equation = compile_driven(problem.driven_equation, jump_rows=2 if bins else 1)
+        super().__init__(problem, equation, driver.jumps.source_rate)
+        self.cutoffs = Cutoffs(driver, edges)
+        self.noise = cache(self._noise)
+        self.steps_log_price = equation.form == ADDITIVE
 
-    def describe_noise(self, model: Model) -> tuple[Equation, SizeLaw]:
-        """A driver with finitely many jumps keeps them all. The other kind is filled in level by level."""
-        driver = self.driver
-        is_finite = isinstance(driver, JumpDiffusion)
-        law = exact_law(driver.sources if isinstance(driver, JumpDiffusion) else (), of_log_price=True)
-        row = [driver.log_drift if isinstance(driver, JumpDiffusion) else driver.triplet_drift, driver.sigma, 1.0]
-        loadings = np.tile(row if is_finite else [*row, 1.0], (len(model.spots), 1))
-        if isinstance(model, LevySDE):
-            return Equation(DRIVEN, np.array(model.spots), 1, loadings, *user_callback(model)), law
-        return Equation(ADDITIVE, np.zeros(1), 1, loadings, 0, np.empty(0)), law
+    @property
+    def average(self) -> int:
+        return _AVERAGES_OF_LOG_PRICE[self.problem.needs.average] if self.steps_log_price else super().average
 
-    def _choose_cutoffs(self, driver: DensityModel, options: "SmallJumpEuler", epsilon: float) -> None:
-        bins, model = jump_bins(driver.process.jumps), self.model
-        assert bins
-        self.bins = bins
-        problem = self.problem
-        exposed = (
-            user_exposure(problem, float(np.linalg.norm(coefficient_sizes(problem, "coefficient"))))
-            if isinstance(model, LevySDE)
-            else exposure(problem)
+    def describe_levels(self) -> LevelInfo:
+        edges, is_exact_in_time = self.cutoffs.edges, self.steps_log_price and self.problem.needs.is_terminal
+        return replace(
+            self.euler_levels(step_nanoseconds=8.0),
+            exact_level=self.cutoffs.last_change if is_exact_in_time else None,
+            choices=f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else "",
+            hidden_bias=self.cutoff_bias,
+            hidden_bias_remedy="lower smallest_jump, or leave it out",
         )
-        errors = CutoffErrors(driver.process, bins, self.maturity, exposed)
-        # The floor keeps the cost from outgrowing the accuracy, which improves on Proposition 6 for α > 1.
-        floor = (
-            errors.edge_for(_BIAS_SHARE * epsilon) if options.smallest_jump is None else edge_at(options.smallest_jump)
-        )
-        first = self.bins.edge_with(1, self.maturity) if options.cutoff == "per_level" else floor
-        # δ ∝ h^(1/(2 − α)), so that the variance of the jumps between two cutoffs is of order h.
-        fall = math.ceil(BINS_PER_OCTAVE / (2 - driver.activity_index))
-        self.edges = [*range(first, floor, -fall), floor]
-        self.hidden_bias = errors.at(floor)
-        self.hidden_bias_remedy = "lower smallest_jump, or leave it out"
-        self.choices = f"jumps below {edge_size(floor):.3g} are Gaussian at every level"
 
-    def _edge(self, level: int) -> int:
-        return self.edges[min(max(level, 0), len(self.edges) - 1)]
-
-    def _level(self, level: int) -> LevelNoise:
-        if not self.edges:
-            return LevelNoise(self.equation, self.equation, NORMAL_INCREMENTS, self.law)
-        bins, edge, coarse_edge = self.bins, self._edge(level), self._edge(level - 1)
-        sigma = math.sqrt(self.driver.sigma**2 + bins.small_moment(edge, 2))
-        fine, coarse = (
-            self.equation._replace(
-                loadings=np.tile(
-                    [self.driver.triplet_drift - bins.compensator(each), sigma, 1, 1], (len(self.equation.start), 1)
-                )
-            )
-            for each in (edge, coarse_edge)
+    def _noise(self, level: int) -> LevelNoise:
+        """The coarse path takes the fine path's Gaussian part, and the kernel adds the band's variance to it."""
+        law, fine, coarse, band_variance = self.cutoffs.truncation(level)
+        return LevelNoise(
+            with_diffusion(self.equation, fine),
+            with_diffusion(self.equation, coarse._replace(sigma=fine.sigma)),
+            NORMAL_INCREMENTS,
+            law,
+            band_variance if band_variance > 0 else -1.0,
         )
-        band = bins.small_moment(coarse_edge, 2) - bins.small_moment(edge, 2)
-        return LevelNoise(fine, coarse, NORMAL_INCREMENTS, bins.law(edge, coarse_edge), band if band > 0 else -1.0)
 
     def prepare(self, level: int) -> None:
-        self.level(level)
+        self.noise(level)
 
     def cost(self, level: int, coupled: bool) -> float:
-        rate = self.bins.rate(self._edge(level)) if self.edges else self.law.rate
-        return len(self.equation.start) * 2**level + rate * self.maturity
+        return len(self.equation.start) * 2**level + self.cutoffs.jump_rate(level) * self.problem.maturity
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        rows = pooled_rows(self.level(level), self.grid(level, coupled), self.average, count, source)
-        if self.equation.kind == DRIVEN:
-            return self.summaries(rows)
-        if coupled and self.exact_level is not None and level > self.exact_level:
-            rows[2] = rows[0]  # equal but for rounding
-        return [self._price_summary(*path) for path in rows.reshape(-1, 2, count)]
+        fine, coarse, out = self.new_paths(count, coupled)
+        pooled_euler(source.stream, self.noise(level), self.grid(level, coupled), new_record(WORK), fine, coarse, out)
+        if not self.steps_log_price:
+            return self.summaries(out, count)
+        paths = output_rows(out, count).reshape(-1, 2, count)
+        if coupled and self.info.is_exact_at(level - 1):
+            paths[1, 0] = paths[0, 0]  # equal but for rounding
+        return [self._price_summary(*rows) for rows in paths]
 
     def _price_summary(self, log_terminal: Array, average: Array) -> PathSummary:
-        if self.needs.average == "geometric":
-            return self.summary(log_terminal=log_terminal, log_average=average)
-        return self.summary(log_terminal=log_terminal, **({"average": self.spot * average} if self.average else {}))
+        match self.problem.needs.average:
+            case "geometric":
+                return self.summary(log_terminal=log_terminal, log_average=average)
+            case "arithmetic":
+                return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
+        return self.summary(log_terminal=log_terminal)
+
+
+def _exposure(problem: Problem) -> Exposure:
+    if problem.coefficients is None:
+        return exposure(problem)
+    return user_exposure(problem, float(np.linalg.norm(coefficient_sizes(problem, "coefficient"))))

@@ -42,4 +42,4 @@ class SmallJumpEuler(Method):
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 
-        return SmallJumpSampler(problem.model, problem.payoff, self, epsilon)
+        return SmallJumpSampler(problem, epsilon, self.cutoff == "per_level", self.smallest_jump)

@@ -1,29 +1,37 @@
-"""The Euler kernel of Belomestny and Nagapetyan (2017), whose increments only approximate those of the driver.
-
-A coarse increment is the sum (3.4) of two fine ones, except that the coarse path may have a larger cutoff.
-"""
+"""The Euler kernel of `weak_euler` and `small_jump_euler`, whose increments only approximate those of the noise."""
 
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.alias import NO_TABLE
-from levyexp.kernels.arrivals import POOL, start_arrivals, sum_arrivals
-from levyexp.kernels.binomial import BITS, Binomial, binomials
-from levyexp.kernels.blocks import Array, Record, fill, new_output, new_record, output_rows, record_type
+from levyexp.kernels.arrivals import start_arrivals
+from levyexp.kernels.binomial import Binomial
+from levyexp.kernels.blocks import (
+    Array,
+    Record,
+    fill,
+)
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.jumps import SizeLaw
-from levyexp.kernels.streams import Source, Stream, normals
+from levyexp.kernels.streams import Stream, normals
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.stepping.equation import Equation, Path, new_path, restart
-from levyexp.schemes.stepping.euler_step import accumulate, advance, store_pair
-
-NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
-_LANES = record_type("until", pool=POOL, bits=BITS)
+from levyexp.schemes.increments.pooled import draw_step
+from levyexp.schemes.stepping.equation import (
+    CompiledEquation,
+)
+from levyexp.schemes.stepping.euler_step import (
+    Path,
+    accumulate,
+    euler_step,
+    restart,
+    store_pair,
+)
 
 
 class LevelNoise(NamedTuple):
-    fine: Equation
-    coarse: Equation
+    """The two equations differ only where the coarse path has a larger cutoff, and so another compensator."""
+
+    fine: CompiledEquation
+    coarse: CompiledEquation
     increments: Binomial
     law: SizeLaw
     band_variance: float = -1.0
@@ -32,40 +40,30 @@ class LevelNoise(NamedTuple):
 
 @kernel
 def pooled_euler(
-    stream: Stream, level: LevelNoise, grid: Grid, average: int, fine: Path, coarse: Path, lanes: Record, out: Array
+    stream: Stream, level: LevelNoise, grid: Grid, work: Record, fine: Path, coarse: Path, out: Array
 ) -> None:
-    continuous, columns, spacing = 1 + level.fine.brownians, len(fine.noise), grid.maturity / grid.steps
+    """X' = X + a(X)·ζ, where ζ stands for the increment of the noise: Belomestny and Nagapetyan (2017).
+
+    A coarse increment is the sum of two fine ones, their equation (3.4). The rows of `out` are those of `store_pair`.
+    """
+    spacing, continuous = grid.maturity / grid.steps, 1 + level.fine.brownians
+    motions, jumps, band = fine.noise[1:continuous], fine.noise[continuous:], coarse.noise[len(coarse.noise) - 1]
     for index in range(out.shape[1]):
-        start_arrivals(stream, level.law, lanes.pool)
-        restart(level.fine, fine, average)
+        start_arrivals(stream, level.law, work.pool)
+        restart(level.fine, fine)
         if grid.coupled:
-            restart(level.coarse, coarse, average)
+            restart(level.coarse, coarse)
         fill(fine.noise[0], spacing)
         for step in range(grid.steps):
-            for column in range(1, continuous):
-                if level.increments.terms:
-                    binomials(stream, level.increments, lanes.bits, fine.noise[column])
-                else:
-                    normals(stream, math.sqrt(spacing), fine.noise[column])
-            if level.law.rate > 0:
-                fill(lanes.until, (step + 1) * spacing)
-                sum_arrivals(stream, level.law, lanes.pool, lanes.until, fine.noise[continuous:])
-            advance(level.fine, fine, fine.noise, columns, average)
+            draw_step(stream, level.increments, level.law, spacing, step, work, motions, jumps)
+            euler_step(level.fine, fine, fine.noise)
             if not grid.coupled:
                 continue
-            accumulate(fine, coarse, columns, step % 2 == 0)
+            accumulate(fine.noise, coarse.noise, step % 2 == 0)
             if step % 2 == 1:
                 # The printed coupling (4.12) drops these jumps and puts nothing in their place, so it does not
-                # telescope. One level down they are part of the Gaussian.
+                # telescope. On the coarser level they are part of the Gaussian.
                 if level.band_variance >= 0:
-                    normals(stream, math.sqrt(2 * spacing * level.band_variance), coarse.noise[columns - 1])
-                advance(level.coarse, coarse, coarse.noise, columns, average)
-        store_pair(grid, fine, coarse, average, out, index)
-
-
-def pooled_rows(level: LevelNoise, grid: Grid, average: int, count: int, source: Source) -> Array:
-    out = new_output((len(level.fine.start) + 1) * (1 + grid.coupled), count)
-    pooled_euler(
-        source.stream, level, grid, average, new_path(level.fine), new_path(level.coarse), new_record(_LANES), out
-    )
-    return output_rows(out, count)
+                    normals(stream, math.sqrt(2 * spacing * level.band_variance), band)
+                euler_step(level.coarse, coarse, coarse.noise)
+        store_pair(grid, fine, coarse, out, index)

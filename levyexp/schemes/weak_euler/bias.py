@@ -6,10 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log1p
 
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.sde import SDE
-from levyexp.payoffs.base import Payoff
 from levyexp.schemes.law_error import FREQUENCIES, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.weak_euler.gauss_rules import Rule
@@ -20,20 +16,19 @@ _WALK_AT_KINK, _WALK_AT_STEP = 0.17, 0.4
 
 
 class WeakBias:
-    def __init__(self, model: Model, payoff: Payoff) -> None:
-        assert isinstance(model, JumpDiffusion | SDE)
-        self.maturity = maturity = payoff.maturity
-        problem = Problem(model, payoff)
-        self.sources = model.sources
-        if isinstance(model, JumpDiffusion):
+    def __init__(self, problem: Problem) -> None:
+        equation = problem.equation
+        self.maturity = maturity = problem.maturity
+        self.sources = equation.sources
+        if equation.linear:
             unit = exposure(problem)
-            sigmas = np.linalg.norm(model.volatility_matrix, axis=1)
-            growth = max(map(abs, model.growth_rates)) + sigmas.max() ** 2
+            sigmas = np.linalg.norm(equation.linear.volatility, axis=1)
+            growth = np.abs(equation.linear.growth).max() + sigmas.max() ** 2
             self.walk = unit._replace(kink=unit.kink * np.linalg.norm(sigmas) * (1 + sigmas.max() ** 2 * maturity))
             self.stepping = max(unit.kink, unit.forward) * (growth * maturity) ** 2
             self.jumps = [(unit, sigmas[0]) for _ in self.sources]
         else:
-            diffusion = float(np.linalg.norm(coefficient_sizes(problem, "diffusion"))) if model.brownians else 0.0
+            diffusion = float(np.linalg.norm(coefficient_sizes(problem, "diffusion"))) if equation.brownians else 0.0
             sizes = np.linalg.norm(coefficient_sizes(problem, "jump"), axis=0) if self.sources else []
             self.walk = user_exposure(problem, diffusion)
             self.stepping = user_exposure(

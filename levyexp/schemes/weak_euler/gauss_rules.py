@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.models.jumps import Complex, DoubleExponentialJumps, Jumps, LogNormalJumps
+from levyexp.models.jumps import Complex, Jumps
 from levyexp.payoffs.summary import Array
 
 
@@ -21,12 +21,7 @@ class Rule(NamedTuple):
 
 def log_rule(jumps: Jumps, points: int) -> Rule:
     """For the moments of y. A double exponential law gets this many points on each side."""
-    if isinstance(jumps, DoubleExponentialJumps):
-        nodes, weights = np.polynomial.laguerre.laggauss(points)
-        return Rule(*np.hstack([(nodes / eta, p * weights) for p, eta in jumps.sides]))
-    assert isinstance(jumps, LogNormalJumps)
-    nodes, weights = np.polynomial.hermite_e.hermegauss(points)
-    return Rule(jumps.mean + jumps.std * nodes, weights / weights.sum())
+    return Rule(*jumps.gauss_rule(points))
 
 
 def size_rule(jumps: Jumps, points: int) -> Rule:
@@ -34,10 +29,10 @@ def size_rule(jumps: Jumps, points: int) -> Rule:
 
     The moments do not determine a lognormal law, so these rules do not converge to it as points are added.
     """
-    assert isinstance(jumps, LogNormalJumps)
-    if jumps.additive or jumps.std == 0:
+    mean, std = jumps.law_parameters
+    if jumps.additive or std == 0:
         return log_rule(jumps, points)
-    q, k = math.exp(jumps.std**2), np.arange(points)
+    q, k = math.exp(std**2), np.arange(points)
     beside = np.sqrt(q ** (3 * k[1:] - 2) * (q ** k[1:] - 1))
     nodes, vectors = np.linalg.eigh(np.diag(q ** (k - 0.5) * (q**k * (q + 1) - 1)) + np.diag(beside, -1))
-    return Rule(jumps.mean + np.log(np.maximum(nodes, 1e-300)), vectors[0] ** 2)
+    return Rule(mean + np.log(np.maximum(nodes, 1e-300)), vectors[0] ** 2)

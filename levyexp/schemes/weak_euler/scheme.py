@@ -1,25 +1,14 @@
 """The weak Euler scheme, and what it can serve."""
 
-import math
-from typing import Annotated, Literal
-
-from pydantic import BeforeValidator, Field
-
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.stepping.scheme import EulerFamily
-from levyexp.spelling import AnyCase, parse_integer
+from levyexp.schemes.weak_euler.options import WeakOptions, lowest_top
 
-HIGHEST_TOP = 32
 _MOST_SIZE_POINTS = 8
 
 
-def lowest_top(expected_jumps: float) -> int:
-    """The first level at which a step expects less than one jump."""
-    return max(math.floor(math.log2(expected_jumps)) + 1, 0) if expected_jumps else 0
-
-
-class WeakEuler(EulerFamily):
+class WeakEuler(EulerFamily, WeakOptions):
     """Euler with binomial increments and jump counts, and discrete jump sizes.
 
     Its rates are those of `euler`, and near the top level a step needs only a few random bits.
@@ -27,16 +16,6 @@ class WeakEuler(EulerFamily):
 
     name = "weak_euler"
     level_meaning = "2^l steps"
-    top_level: Annotated[int, Field(ge=0, le=HIGHEST_TOP), BeforeValidator(parse_integer)] | None = None
-    """The level whose steps are ±√h, with at most one jump. By default it is chosen from ε."""
-    increments: Annotated[Literal["binomial", "normal"], AnyCase] = "binomial"
-    """Binomial, or normal for comparison."""
-    jumps: Annotated[Literal["discrete", "exact"], AnyCase] = "discrete"
-    """The law of the jump sizes: a Gauss rule, or exact."""
-    jump_points: Annotated[int, Field(ge=1, le=100), BeforeValidator(parse_integer)] | None = None
-    """The points of the Gauss rule (for Kou, on each side). By default they are chosen from ε."""
-    match: Annotated[Literal["log", "size"], AnyCase] = "log"
-    """Match the moments of the log jump; or, for lognormal jumps, of the size: by default on the paper's 4 points."""
 
     def refusal(self, problem: Problem) -> str | None:
         if refusal := super().refusal(problem):
@@ -57,4 +36,4 @@ class WeakEuler(EulerFamily):
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.weak_euler.sampler import WeakSampler
 
-        return WeakSampler(problem.model, problem.payoff, self, epsilon)
+        return WeakSampler(problem, self, epsilon)

@@ -1,0 +1,136 @@
+"""The jump-adapted Euler scheme: the uniform grid with the jump times added."""
+
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    copy,
+    fill,
+    flagged_lanes,
+    new_record,
+    new_rows,
+)
+from levyexp.kernels.jit import block, kernel
+from levyexp.kernels.streams import Source, Stream, start_paths
+from levyexp.level_info import LevelInfo
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.euler.regular import EulerSampler
+from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
+from levyexp.schemes.increments.grid import CLOCK, Grid, reset_clock, tick
+from levyexp.schemes.increments.schedule import Schedule, add_due, draw_schedule, pass_jumps, scale_due
+from levyexp.schemes.stepping.average import (
+    NO_AVERAGE,
+    move_average,
+)
+from levyexp.schemes.stepping.equation import (
+    LINEAR,
+    CompiledEquation,
+)
+from levyexp.schemes.stepping.euler_step import (
+    Path,
+    euler_step,
+    general_jump,
+    restart,
+    store_pair,
+)
+
+
+@kernel
+def adapted_euler(
+    stream: Stream,
+    equation: CompiledEquation,
+    grid: Grid,
+    schedule: Schedule,
+    skeleton: Array,
+    clock: Record,
+    released: Array,
+    fine: Path,
+    coarse: Path,
+    out: Array,
+) -> None:
+    """X⁻ = X + a·h + b·ΔW up to the next node, and X' = X⁻ + c(t, X⁻)·ΔJ if that is a jump time.
+
+    This is (2.3) on the grid (2.4) of Abdulle, Blumenthal and Buckwar. Both paths have every jump time as a node. Lanes
+    differ in when their coarse steps end, so the coarse path steps whenever the fine one does: with the increments
+    that it has held back if its own step ends there, and with 0 if not. The rows of `out` are those of `store_pair`.
+    """
+    noise, held = fine.noise[: 1 + equation.brownians], coarse.noise[: 1 + equation.brownians]
+    is_plain = equation.form == LINEAR and len(noise) == 2 and fine.average.kind == NO_AVERAGE and grid.coupled
+    for index in range(out.shape[1]):
+        start_paths(stream)
+        most_jumps = draw_schedule(stream, schedule, index, grid.maturity)
+        draw_skeleton(stream, grid, skeleton)
+        reset_clock(grid, clock)
+        restart(equation, fine)
+        if grid.coupled:
+            restart(equation, coarse)
+        for _ in range(grid.steps + most_jumps):
+            tick(grid, clock, schedule.upcoming.time)
+            for motion in range(equation.brownians):
+                adapted_move(stream, grid, skeleton, motion, clock, noise[1 + motion])
+            if is_plain:
+                _step_one_asset(equation, clock, fine, coarse)
+            else:
+                copy(clock.duration, noise[0])
+                euler_step(equation, fine, noise)
+                if grid.coupled:
+                    _release(clock, noise, held, released)
+                    euler_step(equation, coarse, released)
+            due = flagged_lanes(clock.jumps, schedule.upcoming.due)
+            if due:
+                _jump(equation, schedule.upcoming, due, fine)
+                if grid.coupled:
+                    _jump(equation, schedule.upcoming, due, coarse)
+                pass_jumps(schedule, due)
+        store_pair(grid, fine, coarse, out, index)
+
+
+@block
+def _release(clock: Record, noise: Array, held: Array, released: Array) -> None:
+    """Adds the fine increments to those held, and releases the sums where the coarse step ends."""
+    for row in range(len(noise)):
+        kept, part, out = held[row], noise[row], released[row]
+        for i in range(BLOCK):
+            total = kept[i] + part[i]
+            out[i] = total * clock.closes[i]
+            kept[i] = total - out[i]
+
+
+@block
+def _step_one_asset(equation: CompiledEquation, clock: Record, fine: Path, coarse: Path) -> None:
+    """The fine step, `_release` and the coarse step in one pass. The coarse path holds back its relative move."""
+    growth, sigma = equation.loadings[0, 0], equation.loadings[0, 1]
+    fine_price, coarse_price, brownian, held = fine.state[0], coarse.state[0], fine.noise[1], coarse.noise[1]
+    for i in range(BLOCK):
+        move = growth * clock.duration[i] + sigma * brownian[i]
+        released = (held[i] + move) * clock.closes[i]
+        fine_price[i] += fine_price[i] * move
+        coarse_price[i] += coarse_price[i] * released
+        held[i] = held[i] + move - released
+
+
+@block
+def _jump(equation: CompiledEquation, upcoming: Record, due: int, path: Path) -> None:
+    """A jump acts on the value just before it, as in Remark 2.1."""
+    if equation.form == LINEAR:
+        scale_due(upcoming, due, path.state[0])
+    else:
+        jumps = path.noise[1 + equation.brownians :]
+        for source in range(len(jumps)):
+            fill(jumps[source], 0.0)
+        add_due(upcoming, due, jumps)
+        general_jump(equation, path, jumps)
+    move_average(path.average, path.state[0])
+
+
+class AdaptedEulerSampler(EulerSampler):
+    def describe_levels(self) -> LevelInfo:
+        return self.euler_levels(step_nanoseconds=7.0, added_nodes=self.expected_jumps)
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        if self.law.rate == 0:  # the same scheme, on a faster kernel
+            return super().paths(level, count, source, coupled)
+        grid, (fine, coarse, out) = self.grid(level, coupled), self.new_paths(count, coupled)
+        work = new_record(CLOCK), new_rows(1 + self.equation.brownians)
+        adapted_euler(source.stream, self.equation, grid, *self.noise(grid, count, source), *work, fine, coarse, out)
+        return self.summaries(out, count)
