@@ -1,124 +1,157 @@
-"""Sets the Milstein kernel up for a payoff, and reads its output."""
+"""Sets a Milstein kernel up for a problem, and reads its output."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from levyexp.kernels.blocks import Array, new_output, new_record, new_rows, output_rows
-from levyexp.kernels.streams import Source
-from levyexp.models.base import Model
-from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.jump_rates import RateShape
-from levyexp.payoffs.base import Payoff
+from levyexp.kernels.blocks import (
+    Array,
+    new_output,
+    new_record,
+    new_rows,
+    output_rows,
+)
+from levyexp.kernels.streams import Source, Stream
+from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
-from levyexp.schemes.increments.schedule import new_schedule
-from levyexp.schemes.milstein import functionals, state_jumps
-from levyexp.schemes.milstein.functionals import Functional
-from levyexp.schemes.milstein.kernel import LANES, PATH_ROWS, TERMINAL, TOTAL, WEIGHT, Problem, milstein
-from levyexp.schemes.milstein.scheme import Milstein
-from levyexp.schemes.milstein.state_jumps import StateJumps
-from levyexp.schemes.problem import Problem as Posed
+from levyexp.schemes.increments.schedule import Schedule, new_schedule
+from levyexp.schemes.increments.size_laws import exact_law
+from levyexp.schemes.milstein.functionals import (
+    DIGITAL,
+    INTEGRAL,
+    LOG_INTEGRAL,
+    MAXIMUM,
+    PATH_ROWS,
+    SURVIVAL,
+    TERMINAL,
+    TERMINAL_ONLY,
+)
+from levyexp.schemes.milstein.kernel import milstein
+from levyexp.schemes.milstein.lanes import LANES, Functional, Setup
+from levyexp.schemes.milstein.state_jumps import (
+    CHANGE_OF_MEASURE,
+    CUMULATIVE,
+    JUMP_LANES,
+    THINNING,
+    StateJumps,
+    state_milstein,
+)
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.stepping.equation import (
+    compile_equation,
+)
 from levyexp.schemes.stepping.sampler import SteppingSampler
 
-_METHODS = {
-    "thinning": state_jumps.THINNING,
-    "change_of_measure": state_jumps.CHANGE_OF_MEASURE,
-    "cumulative": state_jumps.CUMULATIVE,
-}
-
-
+_METHODS = {"thinning": THINNING, "change_of_measure": CHANGE_OF_MEASURE, "cumulative": CUMULATIVE}
 # At 0.04 the price loses 1e-8 of its mean, and at 0.2 it loses 1.3%.
 _SAFE_EXPLOSIVENESS = 0.07
 
 
-def _functional(problem: Posed) -> Functional:
-    needs = problem.needs
+def _functional(problem: Problem) -> Functional:
+    needs, direction = problem.needs, problem.direction
     if needs.average:
-        return Functional(functionals.INTEGRAL if needs.average == "arithmetic" else functionals.LOG_INTEGRAL)
+        return Functional(INTEGRAL if needs.average == "arithmetic" else LOG_INTEGRAL)
+    if needs.extremum and needs.barrier is not None and problem.shape.takes_probability("survival"):
+        return Functional(SURVIVAL, 1.0, direction, float(needs.barrier))
     if needs.extremum:
-        kind = (
-            functionals.SURVIVAL
-            if needs.barrier is not None and problem.shape.takes_probability("survival")
-            else functionals.EXTREMUM
-        )
-        return Functional(kind, 1.0 if needs.extremum == "maximum" else -1.0, float(needs.barrier or 0))
-    return Functional(
-        functionals.DIGITAL
-        if needs.threshold is not None and problem.shape.takes_probability("above_threshold")
-        else functionals.NOTHING
-    )
+        return Functional(MAXIMUM, direction * problem.spot, direction)
+    is_digital = needs.threshold is not None and problem.shape.takes_probability("above_threshold")
+    return Functional(DIGITAL if is_digital else TERMINAL_ONLY)
 
 
 class MilsteinSampler(SteppingSampler):
-    is_jump_adapted = True
-    needs_derivative = True
-    weight_remedy = "set the scheme's option jumps: cumulative"
+    """For a constant jump rate."""
 
-    def __init__(self, model: Model, payoff: Payoff, options: Milstein) -> None:
-        super().__init__(model, payoff, 2, options.base_steps)
-        self.functional = _functional(self.problem)
-        self.variance_rate = options.variance_rate(self.problem)
-        self.jumps = StateJumps(state_jumps.CONSTANT, RateShape(0.0), 0.0, 0.0)
-        method, self.weight_moment = options.state_method(self.problem)
-        if method:
-            self._follow_state(method)
-        self.step_nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != functionals.NOTHING)
+    def __init__(self, problem: Problem, base_steps: int, variance_rate: float, rate: float | None = None) -> None:
+        """`rate` is that of the jump times on the grid, where it is not the equation's own."""
+        law = exact_law(problem.equation.sources)
+        self.law = law if rate is None else law._replace(rate=rate)
+        equation = compile_equation(problem.equation, with_derivative=True)
+        super().__init__(problem, equation, self.law.rate, base_steps=base_steps)
+        self.functional = _functional(problem)
+        self.variance_rate = variance_rate
 
-    def _follow_state(self, method: str) -> None:
-        """The compensator moves out of the constant drift, and the candidates of thinning come at the top rate."""
-        model = self.model
-        assert isinstance(model, JumpDiffusion)
-        assert model.state_rate is not None
-        shape, mean_jump = model.state_rate.shape, float(model.sources[0].transform(np.array(1 + 0j)).real) - 1
-        self.jumps = StateJumps(_METHODS[method], shape, mean_jump, self.law.rate / 100)
-        self.equation.loadings[0, 0] = model.rate - model.dividend
-        if self.growth["up"].exponent and self._explosiveness(shape.exponent, mean_jump) > _SAFE_EXPLOSIVENESS:
-            self.caveat = (
-                "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
-                "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
-            )
-        if method != "cumulative":
-            self.law = self.law._replace(rate=shape.supremum)
-
-    def _explosiveness(self, exponent: float, mean_jump: float) -> float:
-        """With the price as numeraire, log S drifts up at λ·E[V log V − (V − 1)]. This is the maturity over the time
-        in which that drift alone would take the rate to infinity."""
-        assert isinstance(self.model, JumpDiffusion)
-        weighted_log = self.model.sources[0].transform(np.array(1 + 1e-20j)).imag / 1e-20  # a complex-step derivative
-        return exponent * self.law.rate * float(weighted_log - mean_jump) * self.maturity
+    def describe_levels(self) -> LevelInfo:
+        nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != TERMINAL_ONLY)
+        info = self.euler_levels(nanoseconds, added_nodes=self.problem.equation.jump_rate * self.problem.maturity)
+        return replace(info, variance_rate=self.variance_rate)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         grid, coefficients = self.grid(level, coupled), new_rows(self.equation.loadings.shape[1] + 1)
-        problem = Problem(self.equation, grid, self.functional, self.jumps, new_skeleton(grid, 1, source), coefficients)
+        setup = Setup(self.equation, grid, self.functional, new_skeleton(grid, 1, source), coefficients)
         out = new_output(PATH_ROWS * (1 + coupled), count)
-        milstein(source.stream, problem, new_schedule(self.law, self.maturity, count, source), new_record(LANES), out)
-        return [self._summary(rows) for rows in output_rows(out, count).reshape(-1, PATH_ROWS, count)]
+        weights = self.run_kernel(source.stream, setup, new_schedule(self.law, grid.maturity, count, source), out)
+        paths = output_rows(out, count).reshape(-1, PATH_ROWS, count)
+        self.check_finite(paths[:, TERMINAL])
+        return [
+            self.summary(None if weights is None else output_rows(weights, count)[number], **self._read(*rows))
+            for number, rows in enumerate(paths)
+        ]
 
-    def _summary(self, rows: Array) -> PathSummary:
-        self.check_finite(rows[TERMINAL])
-        is_weighted = self.jumps.method in (state_jumps.CHANGE_OF_MEASURE, state_jumps.CUMULATIVE)
-        given = self._functional_rows(rows[TERMINAL], rows[TOTAL])
-        if self.functional.kind == functionals.DIGITAL:  # the row is a conditional mean, which serves only as a control
-            given["components"] = rows[np.newaxis, TERMINAL]
-        else:
-            given["terminal"] = rows[TERMINAL]
-        return self.summary(rows[WEIGHT] if is_weighted else None, **given)
+    def run_kernel(self, stream: Stream, setup: Setup, schedule: Schedule, out: Array) -> Array | None:
+        """Returns the paths' weights, if they have any."""
+        milstein(stream, setup, schedule, new_record(LANES), out)
+        return None
 
-    def _functional_rows(self, terminal: Array, total: Array) -> dict[str, Array]:
-        match self.functional.kind:
-            case functionals.INTEGRAL:
-                return {"average": total / self.maturity}
-            case functionals.LOG_INTEGRAL:
-                return {"average": np.exp(np.maximum(total / self.maturity, -800))}
-            case functionals.EXTREMUM:
-                return {str(self.needs.extremum): self.functional.direction * total}
-            case functionals.SURVIVAL:
-                return {"survival": total}
-            case functionals.DIGITAL:
-                from scipy.special import ndtr
+    def _read(self, terminal: Array, functional: Array) -> dict[str, Array]:
+        kind, problem = self.functional.kind, self.problem
+        if kind == INTEGRAL:
+            return {"terminal": terminal, "average": functional / problem.maturity}
+        if kind == LOG_INTEGRAL:
+            return {"terminal": terminal, "average": np.exp(np.maximum(functional / problem.maturity, -800))}
+        if kind == MAXIMUM:
+            return {"terminal": terminal, str(problem.needs.extremum): problem.direction * functional}
+        if kind == SURVIVAL:
+            return {"terminal": terminal, "survival": functional}
+        if kind == DIGITAL:  # the conditional mean of S_T serves only as a control variate
+            above = _normal_above(terminal, functional, problem.needs.threshold or 0.0)
+            return {"components": terminal[np.newaxis], "above_threshold": above}
+        return {"terminal": terminal}
 
-                gap = terminal - (self.needs.threshold or 0.0)
-                certain = np.where(gap > 0, math.inf, -math.inf)
-                return {"above_threshold": ndtr(np.divide(gap, total, out=certain, where=total > 0))}
-        return {}
+
+def _normal_above(mean: Array, std: Array, threshold: float) -> Array:
+    from scipy.special import ndtr
+
+    certain = np.where(mean > threshold, math.inf, -math.inf)
+    return ndtr(np.divide(mean - threshold, std, out=certain, where=std > 0))
+
+
+class StateMilsteinSampler(MilsteinSampler):
+    """For a jump rate that depends on the price."""
+
+    def __init__(
+        self, problem: Problem, base_steps: int, variance_rate: float, method: str, weight_moment: float
+    ) -> None:
+        equation, shape = problem.equation, problem.equation.state_rate
+        assert shape is not None
+        super().__init__(problem, base_steps, variance_rate, None if method == "cumulative" else shape.supremum)
+        (self.source,) = equation.sources
+        growth = float(equation.mean_growth[0])
+        self.jumps = StateJumps(_METHODS[method], shape, growth, self.source.mean_move, self.source.rate / 100)
+        self.weight_moment = weight_moment
+
+    def describe_levels(self) -> LevelInfo:
+        caveat = ""
+        if self.problem.growth["up"].exponent and self._explosiveness() > _SAFE_EXPLOSIVENESS:
+            caveat = (
+                "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
+                "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
+            )
+        remedy = "set the scheme's option jumps: cumulative"
+        return replace(super().describe_levels(), weight_moment=self.weight_moment, weight_remedy=remedy, caveat=caveat)
+
+    def _explosiveness(self) -> float:
+        """The maturity over the time in which the jumps alone would take the rate to infinity.
+
+        With the price as numeraire, they make log S drift up at λ·E[V log V − (V − 1)].
+        """
+        weighted_log = float(self.source.transform(np.array(1 + 1e-20j)).imag) / 1e-20  # a complex-step derivative
+        drift = self.source.rate * (weighted_log - self.source.mean_move)
+        return self.jumps.shape.exponent * drift * self.problem.maturity
+
+    def run_kernel(self, stream: Stream, setup: Setup, schedule: Schedule, out: Array) -> Array | None:
+        weights = np.empty((2, *out.shape[1:]))
+        state_milstein(stream, setup, self.jumps, schedule, new_record(LANES), new_record(JUMP_LANES), out, weights)
+        return None if self.jumps.method == THINNING else weights

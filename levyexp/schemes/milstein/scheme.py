@@ -65,12 +65,15 @@ class Milstein(Stepping):
         return 1.5 if is_smoothed and (linear is None or linear.volatility.any()) else 1.0
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        from levyexp.schemes.milstein.sampler import MilsteinSampler
+        from levyexp.schemes.milstein.sampler import MilsteinSampler, StateMilsteinSampler
 
-        return MilsteinSampler(problem.model, problem.payoff, self)
+        method, weight_moment = self.state_method(problem)
+        if method is None:
+            return MilsteinSampler(problem, self.base_steps, self.variance_rate(problem))
+        return StateMilsteinSampler(problem, self.base_steps, self.variance_rate(problem), method, weight_moment)
 
     def state_method(self, problem: Problem) -> tuple[str | None, float]:
-        """The method, and the second moment of its weight."""
+        """For a rate that depends on the price: the method, and the second moment of its weight."""
         shape, maturity = problem.equation.state_rate, problem.maturity
         if not (shape and problem.equation.sources):
             return None, 1.0

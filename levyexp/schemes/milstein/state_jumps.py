@@ -1,33 +1,200 @@
-"""Jumps at a rate that depends on the price, after Xia and Giles.
+"""Milstein under a jump rate λ(S) that depends on the price, after Xia and Giles.
 
-Thinning takes candidates at the rate's supremum. The fine and the coarse path may then disagree about one, which is an
-O(1) difference with probability O(h). The change of measure makes them agree, and weights each path instead.
+The equation is dS/S = (growth − λ(S)·E[V − 1]) dt + σ dW + (V − 1) dN. Both paths get the same candidate jump times,
+and a method says which of them each path takes:
 
-Cumulative intensity draws the times at the fine path's rate q, frozen over each step, and weights each path by
-exp(Q − A)·Π λ/q, where Q = Σ q·k and A is the trapezoid integral of λ along that path.
+THINNING. Candidates come at the rate's supremum, and a path takes one with probability p = λ(S⁻) / supremum. The two
+paths then disagree about one with probability O(h), which makes an O(1) difference.
+
+CHANGE_OF_MEASURE. Both paths take a candidate with probability ½. Each is weighted by its own 2p if they do, and by
+2(1 − p) if they do not.
+
+CUMULATIVE. Candidates come at the fine path's rate q, frozen over each step, and both paths take them all. Each is
+weighted by exp(Σ q·k − A)·Π λ(S⁻)/q, where A is the trapezoid integral of λ along that path, the sum is over the fine
+steps, and the product is over the jumps. The slides only name this method.
 """
 
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import BLOCK, Record, Row
-from levyexp.kernels.jit import block
+from levyexp.kernels.blocks import (
+    BLOCK,
+    Array,
+    Record,
+    Row,
+    copy,
+    fill,
+    flagged_lanes,
+    record_type,
+)
+from levyexp.kernels.jit import block, kernel
+from levyexp.kernels.jumps import jump_sizes
+from levyexp.kernels.streams import Stream, exponentials, start_paths, uniforms
 from levyexp.kernels.vecmath import exp, log
 from levyexp.models.jump_rates import RateShape
+from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
+from levyexp.schemes.increments.grid import Grid, reset_clock, tick
+from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps
+from levyexp.schemes.milstein.functionals import (
+    follow_coarse_step,
+    follow_fine_step,
+    restart_paths,
+    store_paths,
+)
+from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
+from levyexp.schemes.milstein.lanes import Setup
 
-CONSTANT, THINNING, CHANGE_OF_MEASURE, CUMULATIVE = range(4)
+THINNING, CHANGE_OF_MEASURE, CUMULATIVE = range(3)
+
+# λ at the start of a path's step and at its end; whether it takes the candidate there; and its weight, which is
+# `product`·exp(`exponent`).
+_PATH_JUMPS = record_type("rate end_rate takes product exponent")
+# `coin` is the uniform that decides a thinned candidate for both paths, and `frozen_rate` is q.
+JUMP_LANES = record_type("coin frozen_rate", fine=_PATH_JUMPS, coarse=_PATH_JUMPS)
 
 
 class StateJumps(NamedTuple):
     method: int
     shape: RateShape
+    growth: float
+    """Of the mean price."""
     mean_jump: float
     """E[V − 1], for the compensator."""
     least_rate: float
     """q stays above this, so that the coarse path can jump where the fine one has stopped."""
 
 
+@kernel
+def state_milstein(
+    stream: Stream,
+    setup: Setup,
+    jumps: StateJumps,
+    schedule: Schedule,
+    lanes: Record,
+    state: Record,
+    out: Array,
+    weights: Array,
+) -> None:
+    """The Milstein step of Xia and Giles with a = (growth − λ(S)·E[V − 1])·S and b = σ·S, and S' = S⁻·V at a jump.
+
+    The rows of `out` are S_T and the functional: of the fine path and then, if coupled, of the coarse one. `weights`
+    has a row for each of the two paths.
+    """
+    for index in range(out.shape[1]):
+        start_paths(stream)
+        most_candidates = (
+            0 if jumps.method == CUMULATIVE else draw_schedule(stream, schedule, index, setup.grid.maturity)
+        )
+        draw_skeleton(stream, setup.grid, setup.skeleton)
+        reset_clock(setup.grid, lanes.clock)
+        restart_paths(setup, lanes)
+        _restart_weight(state.fine)
+        _restart_weight(state.coarse)
+        if jumps.method == CUMULATIVE:
+            while _is_unfinished(setup.grid, lanes.clock):
+                _propose_at_frozen_rate(stream, jumps, schedule, lanes, state)
+                _step_both(stream, setup, jumps, schedule.upcoming, lanes, state)
+        else:
+            for _ in range(setup.grid.steps + most_candidates):
+                uniforms(stream, state.coin)
+                _step_both(stream, setup, jumps, schedule.upcoming, lanes, state)
+                pass_jumps(schedule, flagged_lanes(lanes.clock.jumps, schedule.upcoming.due))
+        store_paths(setup, lanes, out, index)
+        _store_weight(state.fine, weights[0, index])
+        _store_weight(state.coarse, weights[1, index])
+
+
 @block
-def rates_at(shape: RateShape, price: Row, out: Row) -> None:
+def _step_both(stream: Stream, setup: Setup, jumps: StateJumps, upcoming: Record, lanes: Record, state: Record) -> None:
+    """To each lane's next node or candidate."""
+    clock, sigma = lanes.clock, setup.equation.loadings[0, 1]
+    tick(setup.grid, clock, upcoming.time)
+    adapted_move(stream, setup.grid, setup.skeleton, 0, clock, lanes.move)
+    _step(jumps, sigma, lanes.fine, state.fine.rate, clock.duration, lanes.move)
+    follow_fine_step(stream, setup, lanes)
+    _jump(jumps, clock, upcoming.amount, state, lanes.fine.price, state.fine, clock.duration)
+    if setup.grid.coupled:
+        release_held(setup, lanes)
+        _step(jumps, sigma, lanes.coarse, state.coarse.rate, lanes.coarse_duration, lanes.coarse_move)
+        follow_coarse_step(setup, lanes)
+        _jump(jumps, clock, upcoming.amount, state, lanes.coarse.price, state.coarse, lanes.coarse_duration)
+        hold_interior(setup, lanes)
+
+
+@block
+def _step(jumps: StateJumps, sigma: float, path: Record, rate: Row, duration: Row, move: Row) -> None:
+    _rates_at(jumps.shape, path.price, rate)
+    for i in range(BLOCK):
+        price = path.price[i]
+        a, b = (jumps.growth - jumps.mean_jump * rate[i]) * price, sigma * price
+        path.piece.start[i], path.drift[i], path.piece.volatility[i] = price, a, b
+        path.price[i] = milstein_step(price, a, b, sigma, duration[i], move[i])
+
+
+@block
+def _jump(
+    jumps: StateJumps, clock: Record, amount: Row, state: Record, price: Row, path: Record, duration: Row
+) -> None:
+    """At the end of a step of this duration: decides on any candidate, updates the weight, and jumps."""
+    _rates_at(jumps.shape, price, path.end_rate)
+    if jumps.method == THINNING:
+        _thin(jumps.shape.scale, clock.jumps, state.coin, path)
+    elif jumps.method == CHANGE_OF_MEASURE:
+        _thin_by_half(jumps.shape.scale, clock.jumps, state.coin, path)
+    else:
+        _take_all(clock, state.frozen_rate, duration, path)
+    for i in range(BLOCK):
+        price[i] += price[i] * amount[i] * path.takes[i]
+
+
+@block
+def _thin(supremum: float, is_candidate: Row, coin: Row, path: Record) -> None:
+    for i in range(BLOCK):
+        path.takes[i] = is_candidate[i] if coin[i] * supremum < path.end_rate[i] else 0.0
+
+
+@block
+def _thin_by_half(supremum: float, is_candidate: Row, coin: Row, path: Record) -> None:
+    for i in range(BLOCK):
+        accepted, p = coin[i] < 0.5, path.end_rate[i] / supremum
+        path.takes[i] = is_candidate[i] if accepted else 0.0
+        path.product[i] *= 2 * (p if accepted else 1 - p) if is_candidate[i] else 1.0
+
+
+@block
+def _take_all(clock: Record, frozen_rate: Row, duration: Row, path: Record) -> None:
+    for i in range(BLOCK):
+        path.takes[i] = clock.jumps[i]
+        path.product[i] *= path.end_rate[i] / frozen_rate[i] if clock.jumps[i] else 1.0
+        trapezoid = duration[i] * (path.rate[i] + path.end_rate[i]) / 2
+        path.exponent[i] += frozen_rate[i] * clock.duration[i] - trapezoid
+
+
+@block
+def _propose_at_frozen_rate(
+    stream: Stream, jumps: StateJumps, schedule: Schedule, lanes: Record, state: Record
+) -> None:
+    """An exponential wait has no memory, so a fresh one may be drawn at every step."""
+    upcoming = schedule.upcoming
+    _rates_at(jumps.shape, lanes.fine.price, state.frozen_rate)
+    exponentials(stream, upcoming.time)
+    for i in range(BLOCK):
+        state.frozen_rate[i] = max(state.frozen_rate[i], jumps.least_rate)
+        upcoming.time[i] = lanes.clock.now[i] + upcoming.time[i] / state.frozen_rate[i]
+    jump_sizes(stream, schedule.law, upcoming.draws)
+    copy(upcoming.draws.amount, upcoming.amount)
+
+
+@block
+def _is_unfinished(grid: Grid, clock: Record) -> bool:
+    unfinished = 0
+    for i in range(BLOCK):
+        unfinished += clock.node[i] <= grid.steps
+    return unfinished > 0
+
+
+@block
+def _rates_at(shape: RateShape, price: Row, out: Row) -> None:
+    """λ(S) is scale / (1 + c·S²), whose supremum is the scale; or scale·S^exponent."""
     if shape.exponent == 0:
         for i in range(BLOCK):
             out[i] = shape.scale / (1 + shape.c * price[i] ** 2)
@@ -40,21 +207,12 @@ def rates_at(shape: RateShape, price: Row, out: Row) -> None:
 
 
 @block
-def decide_jumps(jumps: StateJumps, lanes: Record, path: Record, duration: Row) -> None:
-    """At the end of a step: sets `path.takes` to 1 where the path takes the candidate jump, and updates its weight."""
-    candidate, top = lanes.clock.jumps, jumps.shape.scale
-    rates_at(jumps.shape, path.price, path.end_rate)
-    if jumps.method == THINNING:
-        for i in range(BLOCK):
-            path.takes[i] = candidate[i] if lanes.coin[i] * top < path.end_rate[i] else 0.0
-    elif jumps.method == CHANGE_OF_MEASURE:
-        for i in range(BLOCK):
-            accepted, chance = lanes.coin[i] < 0.5, path.end_rate[i] / top
-            path.takes[i] = candidate[i] if accepted else 0.0
-            path.weight[i] *= 2 * (chance if accepted else 1 - chance) if candidate[i] else 1.0
-    else:
-        for i in range(BLOCK):
-            path.takes[i] = candidate[i]
-            path.weight[i] *= path.end_rate[i] / lanes.frozen_rate[i] if candidate[i] else 1.0
-            trapezoid = duration[i] * (path.rate[i] + path.end_rate[i]) / 2
-            path.log_weight[i] += lanes.frozen_rate[i] * lanes.clock.duration[i] - trapezoid
+def _restart_weight(path: Record) -> None:
+    fill(path.product, 1.0)
+    fill(path.exponent, 0.0)
+
+
+@block
+def _store_weight(path: Record, out: Row) -> None:
+    for i in range(BLOCK):
+        out[i] = path.product[i] * exp(path.exponent[i])

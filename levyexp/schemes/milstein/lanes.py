@@ -1,0 +1,59 @@
+"""What the Milstein kernels work on: each name is a row, with an entry for each path of a block."""
+
+from typing import NamedTuple
+
+from levyexp.kernels.blocks import (
+    Array,
+    record_type,
+)
+from levyexp.schemes.increments.grid import CLOCK, Grid
+from levyexp.schemes.stepping.equation import (
+    CompiledEquation,
+)
+
+# A stretch of a path between two nodes, taken as a Brownian bridge with the volatility b of the step's start.
+PIECE = record_type("start end volatility")
+
+# `price` is S, and `time` is kept only for a user's coefficients. `drift` is the a of the step just taken, and `piece`
+# is that step. `functional` is the running integral, maximum or survival probability. A digital instead keeps the
+# normal law of S_T, in `last_mean` and `last_std`.
+PATH = record_type("price time drift functional last_mean last_std", piece=PIECE)
+
+# A fine step's length and its ΔW, and the draw that says what its bridge did between the ends.
+_HALF = record_type("duration move interior")
+
+LANES = record_type(
+    # ΔW and the bridge's draw of the fine step, whose length is `clock.duration`.
+    "move interior "
+    # The length and ΔW of the coarse step that ends with it, or 0 where none does. The step's end is kept apart while
+    # its first half is followed.
+    "coarse_duration coarse_move coarse_end "
+    # The two halves of that coarse step. The first is 0 where the coarse step is a single fine one.
+    "first_duration first_move second_duration",
+    # The previous fine step, where the coarse path is still waiting for its own to end.
+    held=_HALF,
+    clock=CLOCK,
+    fine=PATH,
+    coarse=PATH,
+)
+
+
+class Functional(NamedTuple):
+    """What is followed between the nodes."""
+
+    kind: int
+    """One of those in `functionals`."""
+    initial: float = 0.0
+    direction: float = 1.0
+    """1 for the maximum or an up barrier, and −1 for the minimum or a down barrier."""
+    barrier: float = 0.0
+
+
+class Setup(NamedTuple):
+    equation: CompiledEquation
+    grid: Grid
+    functional: Functional
+    skeleton: Array
+    """Of the Brownian path, on Sobol points."""
+    coefficients: Array
+    """Room for a user's coefficients: a, b, a c for each source of jumps, and b′."""
