@@ -4,16 +4,15 @@ A `lane` function maps numbers to numbers and is inlined into vector loops. A `b
 one block of paths. A `kernel` is called from Python, releases the GIL, and is cached on disk. Call a kernel with one
 signature only: Numba's cache is safe between processes only then.
 
-A `method` is a block function of a NamedTuple. It is how a loop is given one of its parts, since Numba cannot cache a
-kernel that is passed a function.
+Numba cannot cache a kernel that is passed a function. So a loop is given its parts as NamedTuples, and calls their
+methods through stubs that are marked `by_class`.
 """
 
 from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 import numba
-from numba.extending import overload_method
+from numba.extending import overload
 
 from levyexp.kernels.cache import disk_cache
 
@@ -23,7 +22,6 @@ Compiled = Callable[..., Any]
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
 # Compiled code allocates nothing, so it can do without Numba's runtime and its atomic reference counts.
 _INTERNAL = {"_nrt": False, "no_cfunc_wrapper": True}
-_method_names: set[str] = set()
 
 
 def lane(function: Callable[..., Any]) -> Compiled:
@@ -34,18 +32,18 @@ def block(function: Callable[..., Any]) -> Compiled:
     return numba.njit(**_INTERNAL, **OPTIONS)(function)
 
 
-def method(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The body is chosen by the tuple's class when the caller is compiled. Methods of one name take like arguments."""
-    name = function.__name__
-    if name not in _method_names:
-        _method_names.add(name)
+def by_class(stub: Callable[..., Any]) -> Compiled:
+    """In compiled code, `stub(owner, ...)` runs the method of that name of the NamedTuple `owner`, as a block function.
 
-        @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_INTERNAL | OPTIONS)
-        @wraps(function)  # Numba reads the signature from this
-        def choose(owner: Any, *arguments: Any) -> Any:
-            return getattr(owner.instance_class, name, None)
+    The method is chosen when the caller is compiled, so the choice costs nothing at run time.
+    """
 
-    return function
+    # Not `overload_method`, which would take this name from every NamedTuple, a user's parameters among them.
+    @overload(stub, strict=False, jit_options=_INTERNAL | OPTIONS)
+    def choose(owner: Any, *arguments: Any) -> Any:
+        return getattr(owner.instance_class, stub.__name__)
+
+    return stub
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Compiled:

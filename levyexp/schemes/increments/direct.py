@@ -17,7 +17,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block, method
+from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream
 from levyexp.kernels.subordinators import Subordinator, subordinator, subordinator_increments
@@ -35,15 +35,13 @@ class DirectIncrements(NamedTuple):
     up: Subordinator
     down: Subordinator
 
-    @method
-    def start(self, stream: Stream, work: Record) -> None:
+    def start_increments(self, stream: Stream, work: Record) -> None:
         if _has_own_jumps(stream, self.law):
             start_own_arrivals(stream, self.law, work.pool)
         else:
             start_arrivals(stream, self.law, work.pool)
 
-    @method
-    def draw(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
+    def draw_increments(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
         fill(work.increment, 0.0)
         add_diffusion(stream, self.diffusion, length, work.part, work.increment)
         if self.law.rate > 0:  # the intervals lie end to end along one Poisson process

@@ -14,7 +14,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block, method
+from levyexp.kernels.jit import block
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
 from levyexp.kernels.streams import Stream, prefer_sobol
 from levyexp.kernels.vecmath import log
@@ -38,13 +38,11 @@ class StableIncrements(NamedTuple):
     up: _Side
     down: _Side
 
-    @method
-    def start(self, stream: Stream, work: Record) -> None:
+    def start_increments(self, stream: Stream, work: Record) -> None:
         fill(work.log_weight_up, self.up.sure_log_weight)
         fill(work.log_weight_down, self.down.sure_log_weight)
 
-    @method
-    def draw(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
+    def draw_increments(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
         for i in range(BLOCK):
             work.log_length[i] = log(length[i])
         fill(work.increment, 0.0)

@@ -11,7 +11,7 @@ from levyexp.kernels.blocks import (
     Row,
     record_type,
 )
-from levyexp.kernels.jit import block, method
+from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Stream
 from levyexp.schemes.increments.cutoffs import Truncation
 from levyexp.schemes.increments.gaussian import brownian_increments
@@ -26,12 +26,10 @@ class TruncatedIncrements(NamedTuple):
     truncation: Truncation
     coupled: bool
 
-    @method
-    def start(self, stream: Stream, work: Record) -> None:
+    def start_increments(self, stream: Stream, work: Record) -> None:
         start_arrivals(stream, self.truncation.law, work.pool)
 
-    @method
-    def draw(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
+    def draw_increments(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
         """If coupled, it also sets `work.coarse_increment`."""
         law, fine, coarse, _ = self.truncation
         brownian_increments(stream, length, work.brownian)

@@ -20,7 +20,6 @@ from levyexp.kernels.blocks import (
     new_output,
     output_rows,
 )
-from levyexp.kernels.jit import method
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -29,6 +28,7 @@ from levyexp.schemes.sticks.loop import (
     PATH_ROWS,
     TERMINAL,
     Span,
+    add_stick,
     add_to_sums,
     draw_over_remainder,
     path_rows,
@@ -44,11 +44,9 @@ class CountedSticks(NamedTuple):
     trace: Array
     """If it has rows, they get each stick's length and then each stick's increment."""
 
-    @method
     def wants_stick(self, sticks: int, span: Span, lanes: Record) -> bool:
         return sticks < self.sticks
 
-    @method
     def add_stick(self, stick: int, span: Span, lanes: Record, index: int) -> None:
         increment = lanes.work.increment
         if len(self.trace):
@@ -62,10 +60,9 @@ class CountedSticks(NamedTuple):
                 lanes.last_length[i], lanes.last_increment[i] = lanes.length[i], increment[i]
         add_to_sums(lanes.fine, span.direction, lanes.length, increment)
 
-    @method
     def add_remainder(self, stream: Stream, increments: Any, span: Span, lanes: Record, index: int) -> None:
         draw_over_remainder(stream, increments, span, lanes)
-        self.add_stick(self.sticks, span, lanes, index)
+        add_stick(self, self.sticks, span, lanes, index)
         if span.coupled:
             for i in range(BLOCK):
                 lanes.last_length[i] += lanes.length[i]

@@ -5,11 +5,7 @@ increment of X over a time ℓ_k, then by equation (2) of González Cázares and
 
     (X_T, sup X, the time of sup X) has the law of Σ_k (ξ_k, max(ξ_k, 0), ℓ_k·1{ξ_k > 0}).
 
-The loop is given its `increments` (see `levyexp.schemes.increments`), and a `rule` with three compiled methods:
-
-    wants_stick(sticks, span, lanes)                        whether to break another after so many
-    add_stick(stick, span, lanes, index)                    adds the stick just drawn to the fine and the coarse sums
-    add_remainder(stream, increments, span, lanes, index)   stands in for all the sticks that were not broken
+The loop is given its `increments`, and a `rule`: a NamedTuple with the three methods that are declared below.
 """
 
 from typing import Any, NamedTuple
@@ -25,9 +21,10 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import block, by_class
 from levyexp.kernels.streams import Stream, prefer_sobol, start_paths, uniforms
 from levyexp.payoffs.summary import Needs
+from levyexp.schemes.increments.interface import draw_increments, start_increments
 
 # The three sums above, in that order, for direction·X.
 SUMS = record_type("total rise rise_time")
@@ -49,6 +46,21 @@ def stick_lanes(work: np.dtype, rows: str) -> np.dtype:
     return record_type(f"left length end {rows}", fine=SUMS, coarse=SUMS, work=work)
 
 
+@by_class
+def wants_stick(rule: Any, sticks: int, span: Span, lanes: Record) -> Any:
+    """Whether to break another stick after so many."""
+
+
+@by_class
+def add_stick(rule: Any, stick: int, span: Span, lanes: Record, index: int) -> None:
+    """Adds the stick just drawn to the fine and the coarse sums."""
+
+
+@by_class
+def add_remainder(rule: Any, stream: Stream, increments: Any, span: Span, lanes: Record, index: int) -> None:
+    """Adds what stands in for all the sticks that were not broken."""
+
+
 @block
 def follow_sticks(
     stream: Stream, increments: Any, rule: Any, span: Span, lanes: Record, out: Array, index: int
@@ -58,14 +70,14 @@ def follow_sticks(
     _clear(lanes.fine)
     _clear(lanes.coarse)
     fill(lanes.left, span.maturity)
-    increments.start(stream, lanes.work)
+    start_increments(increments, stream, lanes.work)
     sticks = 0
-    while rule.wants_stick(sticks, span, lanes):
+    while wants_stick(rule, sticks, span, lanes):
         _break_stick(stream, span, lanes)
-        increments.draw(stream, lanes.length, lanes.end, lanes.work)
-        rule.add_stick(sticks, span, lanes, index)
+        draw_increments(increments, stream, lanes.length, lanes.end, lanes.work)
+        add_stick(rule, sticks, span, lanes, index)
         sticks += 1
-    rule.add_remainder(stream, increments, span, lanes, index)
+    add_remainder(rule, stream, increments, span, lanes, index)
     _store(lanes.fine, span.direction, out, 0, index)
     if span.coupled:
         _store(lanes.coarse, span.direction, out, PATH_ROWS, index)
@@ -86,7 +98,7 @@ def draw_over_remainder(stream: Stream, increments: Any, span: Span, lanes: Reco
     """Takes all that is left as one stick."""
     copy(lanes.left, lanes.length)
     fill(lanes.end, span.maturity)
-    increments.draw(stream, lanes.length, lanes.end, lanes.work)
+    draw_increments(increments, stream, lanes.length, lanes.end, lanes.work)
 
 
 @block

@@ -20,7 +20,7 @@ from levyexp.kernels.blocks import (
     output_rows,
 )
 from levyexp.kernels.bridge import bridge_maximum, bridge_peak_share
-from levyexp.kernels.jit import block, kernel, method
+from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -33,6 +33,7 @@ from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.sticks.loop import (
     PATH_ROWS,
     Span,
+    add_stick,
     add_to_sums,
     draw_over_remainder,
     follow_sticks,
@@ -53,23 +54,20 @@ class _UntilNoJumps(NamedTuple):
     wants_extremum: bool
     wants_time: bool
 
-    @method
     def wants_stick(self, sticks: int, span: Span, lanes: Record) -> bool:
         return self.wants_extremum and has_jumps_before(span.maturity, lanes.work)
 
-    @method
     def add_stick(self, stick: int, span: Span, lanes: Record, index: int) -> None:
         add_to_sums(lanes.fine, span.direction, lanes.length, lanes.work.increment)
         if span.coupled:
             add_to_sums(lanes.coarse, span.direction, lanes.length, lanes.work.coarse_increment)
 
-    @method
     def add_remainder(
         self, stream: Stream, increments: TruncatedIncrements, span: Span, lanes: Record, index: int
     ) -> None:
         if not self.wants_extremum:  # no stick was broken, and X_T is one increment, jumps and all
             draw_over_remainder(stream, increments, span, lanes)
-            self.add_stick(0, span, lanes, index)
+            add_stick(self, 0, span, lanes, index)
             return
         brownian_increments(stream, lanes.left, lanes.brownian)
         exponentials(stream, lanes.exponential)
