@@ -81,7 +81,7 @@ class Draws:
 
     def payoff(self, model):
         maturity = self.scale(HOUR, 0.05, 2, 40)
-        variance = -2 * maturity * MODELS.build(model).cumulant(0.05j).real / 0.05**2
+        variance = -2 * maturity * MODELS.build(model).levy().cumulant(0.05j).real / 0.05**2
         spread = min(math.sqrt(variance), 2)
 
         def price(low, high):

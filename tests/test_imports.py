@@ -45,6 +45,16 @@ def test_the_table_has_no_cycle():
     assert set(TopologicalSorter(graph).static_order()) == set(allowed)
 
 
+def test_no_modules_import_each_other():
+    """Imports inside functions, and those only for types, count too."""
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    graph = {
+        name: {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
+        for name, path in modules.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) >= set(modules)
+
+
 def test_every_form_of_import_is_seen():
     source = (
         "import levyexp.cli.main\nfrom levyexp import engine, run\ndef f():\n from levyexp.tables.folder import load"

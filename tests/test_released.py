@@ -2,9 +2,12 @@
 
 import hashlib
 
+import numpy as np
 import pytest
+from pydantic import BaseModel
 
-from tests.support import ROOT, assert_plugin_is_right
+import levyexp
+from tests.support import ROOT, assert_plugin_is_right, assert_right
 
 PLUGINS = ROOT / "tests" / "data" / "released_plugins"
 
@@ -17,3 +20,51 @@ def test_the_released_plugins_have_not_been_edited():
 @pytest.mark.parametrize("plugin", sorted(PLUGINS.glob("*.py")), ids=lambda path: path.stem)
 def test_the_released_plugins_reach_their_known_values(cli, plugin):
     assert_plugin_is_right(cli, plugin)
+
+
+RELEASED_MEMBERS = {
+    levyexp.Payoff: "describe example growth index maturity needs settled summary value",
+    levyexp.SDE: "brownians call defines describe diffusion diffusion_derivative drift example is_deterministic jump "
+    "jumps rate sources spots start summary tail",
+    levyexp.LevySDE: "call coefficient describe driver example is_deterministic levy_driver rate spots start "
+    "summary tail",
+    levyexp.LevelSampler: "cost describe example last_level level_meaning sample summary variance_rate weak_rate",
+}
+
+
+@pytest.mark.parametrize("base", RELEASED_MEMBERS, ids=lambda base: base.__name__)
+def test_a_public_class_gains_no_member_that_could_collide_with_a_users(base):
+    members = {name for name in {*dir(base), *base.model_fields} - set(dir(BaseModel)) if not name.startswith("_")}
+    assert members == set(RELEASED_MEMBERS[base].split())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_users_parameters_and_methods_may_have_the_names_of_the_views():
+    class Model(levyexp.SDE):
+        name = "model"
+        levy: float
+        draw_increments: float = 0.1
+
+        def equation(self):
+            return 100
+
+        def start(self):
+            return self.equation()
+
+        def drift(self, t, x):
+            return 0.05 * x
+
+        def diffusion(self, t, x):
+            return (self.levy + self.draw_increments) * x
+
+    class Call(levyexp.Payoff):
+        name = "call"
+        shape: float
+
+        def legs(self, path):
+            return path.terminal - self.shape
+
+        def value(self, path):
+            return np.maximum(self.legs(path), 0)
+
+    assert_right(Model(levy=0.1, rate=0.05), Call(shape=100), "auto", 10.450584, accuracy=2e-3, reference="auto")

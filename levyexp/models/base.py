@@ -1,17 +1,14 @@
 """What every model provides, and what every exponential Lévy model adds. Models simulate nothing."""
 
-import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
 from levyexp.component import Component
 from levyexp.errors import BadKeyError
-from levyexp.models.jumps import Complex
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.views import Asset, Levy, Views
@@ -19,6 +16,8 @@ from levyexp.spelling import NonNegative, Number, Positive
 
 
 class Model(Component):
+    # Users' equations derive from this class, so it must gain no member: one could collide with a parameter of theirs.
+
     rate: Number = 0.0
     """The continuous interest rate, at which payoffs are discounted."""
 
@@ -31,22 +30,17 @@ class Model(Component):
     def is_deterministic(self) -> bool:
         return False
 
-    @property
-    def is_levy(self) -> bool:
-        """Whether this is one price whose log is a Lévy process."""
-        return False
-
     def tail(self, side: Side) -> Tail:
         return Tail()
 
-    @property
-    def rarest_jump_rate(self) -> float:
-        """Of the rarest kind of jump, where there are finitely many kinds."""
-        return math.inf
-
 
 class LevyModel(Model, Views):
-    """The price is spot·exp(X), for a Lévy process X."""
+    """The price is spot·exp(X), for a Lévy process X. A subclass gives its parameters and its `jump_measure`."""
+
+    tail_keys: ClassVar[dict[Side, str]] = {}
+    """For messages: the parameter that sets each tail, what to do to it for a lighter one, and when E S is finite."""
+    lighten: ClassVar[Literal["raise", "lower"]] = "raise"
+    finite_mean_price: ClassVar[str] = "the up jumps are tempered by more than 1"
 
     spot: Positive = 1.0
     """The price at time 0."""
@@ -59,32 +53,45 @@ class LevyModel(Model, Views):
     mean: Number | None = None
     """E[X_1], as another way to give the drift."""
 
+    @abstractmethod
+    def jump_measure(self) -> JumpMeasure: ...
+
+    def check_parameters(self) -> None:
+        """Checks that involve several of a model's own parameters."""
+
     @model_validator(mode="after")
     def _check_drift(self) -> Self:
         self.check_parameters()
-        if self.drift is not None and self.mean is not None:
-            raise BadKeyError("mean", "'drift' and 'mean' both set the drift: keep one")
-        up = self.tail("up")
-        if self.is_risk_neutral and not up.has_moment(1):
+        if len(given := self.given_drifts) > 1:
+            first, second, *_ = given
+            raise BadKeyError(second, f"'{first}' and '{second}' both set the drift: keep one")
+        if not given and not (up := self.tail("up")).has_moment(1):
             raise BadKeyError(
                 up.key,
                 "the mean price is infinite, so no risk-neutral drift exists: "
-                f"raise {up.key} until the up jumps are tempered by more than 1, or give 'drift'",
+                f"{up.lighten} {up.key} until {self.finite_mean_price}, or give 'drift'",
             )
         if self.mean is not None and not all(self.tail(side).has_moment(0, 1) for side in SIDES):
             raise BadKeyError("mean", "X has no mean, as its untempered jumps are too heavy: give 'drift' instead")
         return self
 
-    def check_parameters(self) -> None:
-        """Checks that involve several of a model's own parameters."""
-
-    @abstractmethod
-    def jump_measure(self) -> JumpMeasure: ...
+    @property
+    def given_drifts(self) -> dict[str, float]:
+        """By key. With none, the drift is risk-neutral."""
+        given = {"drift": self.drift, "mean": self.mean}
+        return {key: value for key, value in given.items() if value is not None}
 
     @cached_property
     def process(self) -> Levy:
         """X, with a jump rate that depends on the price held at the spot."""
-        return Levy(self.triplet_drift, self.sigma, self.jump_measure())
+        jumps, sigma = self.jump_measure(), self.sigma
+        if self.drift is not None:
+            drift = self.drift
+        elif self.mean is not None:
+            drift = self.mean - jumps.large_jump_mean
+        else:
+            drift = self.rate - self.dividend - sigma**2 / 2 - float(jumps.cumulant(np.array(1.0 + 0j)).real)
+        return Levy(drift, sigma, jumps)
 
     def levy(self) -> Levy | None:
         return self.process
@@ -97,65 +104,8 @@ class LevyModel(Model, Views):
         return (self.spot,)
 
     @property
-    def is_levy(self) -> bool:
-        return True
-
-    @property
-    def is_risk_neutral(self) -> bool:
-        return self.drift is None and self.mean is None
-
-    @property
     def is_deterministic(self) -> bool:
-        return self.sigma == 0 and not self.has_jumps
+        return self.process.sigma == 0 and self.process.jumps.is_empty
 
-    @property
-    @abstractmethod
-    def has_jumps(self) -> bool: ...
-
-    @abstractmethod
-    def jump_cumulant(self, z: Complex) -> Complex:
-        """∫ (exp(zx) − 1 − zx·1{|x| < 1}) ν(dx), continued analytically to all z off the real axis."""
-
-    @abstractmethod
-    def large_jump_mean(self) -> float:
-        """∫ x·1{|x| ≥ 1} ν(dx)."""
-
-    @cached_property
-    def triplet_drift(self) -> float:
-        if self.drift is not None:
-            return self.drift
-        if self.mean is not None:
-            return self.mean - self.large_jump_mean()
-        jumps = float(self.jump_cumulant(np.array(1.0 + 0j)).real)
-        return self.rate - self.dividend - self.sigma**2 / 2 - jumps
-
-    def cumulant(self, z: Any) -> Complex:
-        """κ(z) = log E exp(z·X_1)."""
-        z = np.asarray(z, dtype=complex)
-        return self.triplet_drift * z + (self.sigma * z) ** 2 / 2 + self.jump_cumulant(z)
-
-
-class DensityModel(LevyModel):
-    """A Lévy model whose density is a power of the jump size near 0, so that it may have infinitely many jumps."""
-
-    @abstractmethod
-    def jump_density(self, side: Side, size: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The Lévy density at these positive sizes."""
-
-    @abstractmethod
-    def side_index(self, side: Side) -> float:
-        """α such that the density is of order 1 / x^(1 + α) near 0."""
-
-    @property
-    def active(self) -> list[Side]:
-        """The sides that have jumps."""
-        return [side for side in SIDES if math.isfinite(self.tail(side).tempering)]
-
-    @property
-    def has_jumps(self) -> bool:
-        return bool(self.active)
-
-    @property
-    def activity_index(self) -> float:
-        """The Blumenthal–Getoor index."""
-        return max([0.0, *map(self.side_index, self.active)])
+    def tail(self, side: Side) -> Tail:
+        return self.jump_measure().tail(side)._replace(key=self.tail_keys.get(side, ""), lighten=self.lighten)

@@ -32,7 +32,7 @@ def _correlation(given: Any) -> float | tuple[tuple[float, ...], ...]:
     return tuple(tuple(map(parse_number, row)) for row in given)
 
 
-# These are plain numbers whenever `is_levy` holds, which is the only time that the base class reads them.
+# These are plain numbers for one asset, which is the only time that the base class reads them.
 PerAsset = Annotated[Any, PlainValidator(_per_asset)]
 
 
@@ -107,18 +107,15 @@ class GBM(JumpDiffusion):
         return Asset(spot, Levy(growth - sigma**2 / 2, sigma, self.jump_measure()))
 
     @property
-    def is_levy(self) -> bool:
-        return self.assets == 1
-
-    @property
     def is_deterministic(self) -> bool:
         return not np.any(self.sigma)
 
     @property
     def growth_rates(self) -> tuple[float, ...]:
-        if self.is_risk_neutral:
+        if not self.given_drifts:
             return tuple((self.rate - self.each(self.dividend)).tolist())
-        return tuple((self.triplet_drift + self.each(self.sigma) ** 2 / 2).tolist())
+        (drift,) = self.given_drifts.values()  # with no jumps, all the keys mean the same
+        return tuple((drift + self.each(self.sigma) ** 2 / 2).tolist())
 
     @property
     def volatility_matrix(self) -> np.ndarray:

@@ -1,17 +1,17 @@
 """Jump diffusions: dS/S = μ dt + σ dW + dJ, equation (4.1) of Abdulle, Blumenthal and Buckwar."""
 
-import math
 from abc import abstractmethod
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from levyexp.errors import BadKeyError
 from levyexp.models.base import LevyModel
 from levyexp.models.jump_rates import JumpRate, StateRate
-from levyexp.models.jumps import Complex, DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
+from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, Probability
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
-from levyexp.models.tails import Side, Tail
+from levyexp.models.tails import Side
 from levyexp.models.views import Equation, Levy, Linear
 from levyexp.spelling import NonNegative, Number, Positive
 
@@ -42,29 +42,9 @@ class JumpDiffusion(LevyModel):
         return Equation(self.spots, len(self.spots), jumps.sources, linear, state_rate=rate.shape if rate else None)
 
     @property
-    def has_jumps(self) -> bool:
-        return bool(self.sources)
-
-    @property
-    def rarest_jump_rate(self) -> float:
-        return min((jumps.rarest_rate for jumps in self.sources), default=math.inf)
-
-    def jump_cumulant(self, z: Complex) -> Complex:
-        terms = (jumps.rate * (jumps.transform(z) - 1 - z * jumps.mean_within(1)) for jumps in self.sources)
-        return sum(terms, np.zeros_like(z))
-
-    def large_jump_mean(self) -> float:
-        return sum(jumps.rate * (jumps.mean_within(math.inf) - jumps.mean_within(1)) for jumps in self.sources)
-
-    @property
-    def log_drift(self) -> float:
-        """The slope of X between jumps."""
-        return self.triplet_drift - sum(jumps.rate * jumps.mean_within(1) for jumps in self.sources)
-
-    @property
     def growth_rates(self) -> tuple[float, ...]:
         """μ of each asset."""
-        return (self.log_drift + self.sigma**2 / 2,)
+        return (self.process.linear_drift + self.sigma**2 / 2,)
 
     @property
     def volatility_matrix(self) -> np.ndarray:
@@ -84,18 +64,14 @@ class WithJumps(JumpDiffusion):
     def state_rate(self) -> StateRate | None:
         return self.jump_rate if isinstance(self.jump_rate, StateRate) else None
 
-    @property
-    def is_levy(self) -> bool:
-        return self.state_rate is None
-
     @cached_property
     def sources(self) -> tuple[Jumps, ...]:
         rate = self.jump_rate.shape.at(self.spot) if isinstance(self.jump_rate, StateRate) else self.jump_rate
         return (self.jumps_at(rate),) if rate > 0 else ()
 
     def check_parameters(self) -> None:
-        if self.state_rate and not self.is_risk_neutral:
-            key = "mean" if self.drift is None else "drift"
+        if self.state_rate and self.given_drifts:
+            key, *_ = self.given_drifts
             raise BadKeyError(key, "applies to a constant jump rate only: remove it, and the drift is risk-neutral")
 
 
@@ -115,7 +91,7 @@ class Merton(WithJumps):
 
     @property
     def is_deterministic(self) -> bool:
-        return self.sigma == 0 and (not self.has_jumps or self.jump_mean == self.jump_std == 0)
+        return self.sigma == 0 and (not self.sources or self.jump_mean == self.jump_std == 0)
 
 
 class Kou(WithJumps):
@@ -123,6 +99,7 @@ class Kou(WithJumps):
 
     name = "kou"
     example = "sigma: 0.2, jump_rate: 1, p_up: 0.4, eta_up: 10, eta_down: 5"
+    tail_keys: ClassVar[dict[Side, str]] = {"up": "eta_up", "down": "eta_down"}
 
     p_up: Probability
     """The probability that a jump is up."""
@@ -133,7 +110,3 @@ class Kou(WithJumps):
 
     def jumps_at(self, rate: float) -> Jumps:
         return DoubleExponentialJumps(rate=rate, p_up=self.p_up, eta_up=self.eta_up, eta_down=self.eta_down)
-
-    def tail(self, side: Side) -> Tail:
-        probability, eta = (self.p_up, self.eta_up) if side == "up" else (1 - self.p_up, self.eta_down)
-        return Tail(eta, -1.0, f"eta_{side}") if self.has_jumps and probability > 0 else Tail()

@@ -1,6 +1,5 @@
 """A user's own stochastic differential equation."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -9,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from levyexp.models.base import LevyModel, Model
-from levyexp.models.coefficients import Coefficients, evaluate
+from levyexp.models.coefficients import evaluate
 from levyexp.models.jumps import Jumps
 from levyexp.models.tails import SIDES, Side, Tail
 
@@ -28,16 +27,9 @@ class UserModel(Model):
     def spots(self) -> tuple[float, ...]:
         return tuple(np.atleast_1d(np.asarray(self.start(), float)).tolist())
 
-    @abstractmethod
-    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
-        """Of the methods of (t, x) that the user has defined, in the order that the kernels read them."""
-
     def call(self, coefficient: str, state: Sequence[float], time: float = 0.0) -> np.ndarray:
         """A coefficient's value from Python, with a row for each component."""
         return evaluate(self, coefficient, state, time)
-
-    def fault_at(self, time: float, state: Sequence[float]) -> str:
-        return Coefficients(self, tuple(self.coefficient_names(True))).fault_at(time, state)
 
 
 class SDE(UserModel):
@@ -66,17 +58,9 @@ class SDE(UserModel):
     def defines(self, coefficient: str) -> bool:
         return getattr(type(self), coefficient) is not getattr(SDE, coefficient)
 
-    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
-        names = ["drift", "diffusion", "jump", *(["diffusion_derivative"] if with_derivative else [])]
-        return [name for name in names if self.defines(name)]
-
     @property
     def sources(self) -> tuple[Jumps, ...]:
         return tuple(self.jumps())
-
-    @property
-    def rarest_jump_rate(self) -> float:
-        return min((jumps.rarest_rate for jumps in self.sources), default=math.inf)
 
     @property
     def brownians(self) -> int:
@@ -114,25 +98,18 @@ class LevySDE(UserModel):
     def coefficient(self, t: float, x: Any) -> Any:
         """A number or, with several components, a tuple."""
 
-    def coefficient_names(self, with_derivative: bool = False) -> list[str]:
-        return ["coefficient"]
-
     @property
     def levy_driver(self) -> LevyModel:
         from levyexp.models import MODELS
 
         driver = MODELS.build(self.driver())
-        if not (isinstance(driver, LevyModel) and driver.is_levy):
+        if not (isinstance(driver, LevyModel) and driver.levy()):
             raise ValueError("driver() must give a Lévy model of one asset, with a constant jump rate")
         return driver
 
     @property
     def is_deterministic(self) -> bool:
         return self.levy_driver.is_deterministic
-
-    @property
-    def rarest_jump_rate(self) -> float:
-        return self.levy_driver.rarest_jump_rate
 
     def tail(self, side: Side) -> Tail:
         """X moves by a multiple of a jump, of either sign. So an untempered driver gives it moments below the index."""

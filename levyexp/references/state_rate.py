@@ -37,7 +37,7 @@ class StateRateLaw:
 
     def __init__(self, model: JumpDiffusion, maturity: float, strike: float) -> None:
         assert model.state_rate is not None
-        if model.sigma == 0 or not model.has_jumps or strike == 0:
+        if model.sigma == 0 or not model.sources or strike == 0:
             raise NoReferenceError("the method for a state-dependent rate needs a positive sigma, rate and strike")
         self.model, self.maturity, self.strike = model, maturity, strike
         self.shape, self.jumps = model.state_rate.shape, model.sources[0]

@@ -44,13 +44,13 @@ def test_the_tempering_drift_is_the_corrected_series(alpha):
 )
 def test_the_weight_exponent_is_that_of_table_3(name, printed):
     model = MODELS.build(known(name)[0])
-    assert sum(side.log_weight_moment() for side in model.active_sides) == pytest.approx(printed, rel=1.5e-3)
+    assert model.jump_measure().log_weight_moment(1) == pytest.approx(printed, rel=1.5e-3)
 
 
 def test_the_three_ways_to_give_the_drift():
-    assert MODELS.build(TEMPERED | {"dividend": 0.02}).cumulant(1).real == pytest.approx(0.03)
-    assert MODELS.build(TEMPERED | {"mean": -0.3}).cumulant(1e-5j).imag / 1e-5 == pytest.approx(-0.3)
-    assert MODELS.build(TEMPERED | {"drift": 0.1}).triplet_drift == 0.1
+    assert MODELS.build(TEMPERED | {"dividend": 0.02}).levy().cumulant(1).real == pytest.approx(0.03)
+    assert MODELS.build(TEMPERED | {"mean": -0.3}).levy().cumulant(1e-5j).imag / 1e-5 == pytest.approx(-0.3)
+    assert MODELS.build(TEMPERED | {"drift": 0.1}).levy().drift == 0.1
 
 
 def test_an_untempered_side_is_the_limit_of_a_tempered_one():

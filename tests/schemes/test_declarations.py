@@ -1,7 +1,6 @@
 """A scheme refuses whatever it has not declared."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -39,16 +38,9 @@ class UnitJumps(JumpMeasure):
 def test_jumps_that_no_scheme_knows_are_refused_and_not_dropped(base, scheme):
     class Unknown(base):
         name = "unknown"
-        has_jumps: ClassVar = True
 
         def jump_measure(self):
             return UnitJumps()
-
-        def jump_cumulant(self, z):
-            return z
-
-        def large_jump_mean(self):
-            return 0
 
     with pytest.raises(levyexp.InputError, match=r"cannot draw the jumps of unknown|needs a jump diffusion"):
         estimate(Unknown(sigma=0.2), CALL, scheme, 1)

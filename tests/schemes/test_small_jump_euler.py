@@ -73,7 +73,7 @@ def test_an_asian_under_infinitely_many_jumps_has_the_mean_of_its_average():
 def test_the_terminal_value_has_the_models_characteristic_function(changes):
     model, scheme = TEMPERED | changes, {"name": "small_jump_euler", "cutoff": "constant", "smallest_jump": 0.01}
     (path,) = sampler(model, CALL, scheme).paths(1, 200_000, source(), False)
-    waves, expected = np.exp(2j * path.log_terminal), np.exp(MODELS.build(model).cumulant(2j))
+    waves, expected = np.exp(2j * path.log_terminal), np.exp(MODELS.build(model).levy().cumulant(2j))
     assert_mean(waves.real, expected.real)
     assert_mean(waves.imag, expected.imag)
 

@@ -42,7 +42,7 @@ HEAVY = {"name": "cgmy", "C": 1, "G": 100, "M": 100, "Y": 0.5}
 def test_exact_increments_have_the_models_characteristic_function(model, level):
     (path,) = sampler(model, CALL | {"maturity": 0.7}, "sb").paths(level, 150_000, source(), False)
     for u in (2.0, 7.0, 25.0):
-        waves, expected = np.exp(1j * u * path.log_terminal), np.exp(0.7 * MODELS.build(model).cumulant(1j * u))
+        waves, expected = np.exp(1j * u * path.log_terminal), np.exp(0.7 * MODELS.build(model).levy().cumulant(1j * u))
         assert_mean(waves.real, expected.real)
         assert_mean(waves.imag, expected.imag)
 

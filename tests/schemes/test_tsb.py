@@ -45,7 +45,7 @@ def test_the_weighted_terminal_value_has_the_models_characteristic_function(chan
     for u in (0, 2.0, 7.0):
         waves, expected = (
             path.weight * np.exp(1j * u * path.log_terminal),
-            np.exp(0.7 * MODELS.build(model).cumulant(1j * u)),
+            np.exp(0.7 * MODELS.build(model).levy().cumulant(1j * u)),
         )
         assert_mean(waves.real, expected.real)
         assert_mean(waves.imag, expected.imag)
