@@ -6,6 +6,7 @@ vectorises every loop with no check for overlap, and the rows keep their names.
 
 import ctypes
 import math
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,12 @@ def new_record(layout: np.dtype) -> Record:
 def new_rows(*shape: int) -> Array:
     """Working rows whose number is known only at run time."""
     return _aligned_zeros((*shape, BLOCK), np.dtype(float))
+
+
+def new_row_groups(*counts: int) -> list[Array]:
+    """Several sets of rows from one allocation, each of which costs as much as a few steps of a block."""
+    rows, ends = new_rows(sum(counts)), list(accumulate(counts))
+    return [rows[end - count : end] for count, end in zip(counts, ends, strict=True)]
 
 
 def new_output(rows: int, count: int) -> Array:

@@ -4,6 +4,7 @@ from levyexp.kernels.blocks import (
     BLOCK,
     Array,
     Record,
+    Row,
     copy,
     fill,
     flagged_lanes,
@@ -69,7 +70,7 @@ def adapted_euler(
             for motion in range(equation.brownians):
                 adapted_move(stream, grid, skeleton, motion, clock, noise[1 + motion])
             if is_plain:
-                _step_one_asset(equation, clock, fine, coarse)
+                _step_one_asset(equation.loadings[0], clock, noise[1], fine.state[0], held[1], coarse.state[0])
             else:
                 copy(clock.duration, noise[0])
                 euler_step(equation, fine, noise)
@@ -97,10 +98,11 @@ def _release(clock: Record, noise: Array, held: Array, released: Array) -> None:
 
 
 @block
-def _step_one_asset(equation: CompiledEquation, clock: Record, fine: Path, coarse: Path) -> None:
+def _step_one_asset(
+    loadings: Array, clock: Record, brownian: Row, fine_price: Row, held: Row, coarse_price: Row
+) -> None:
     """The fine step, `_release` and the coarse step in one pass. The coarse path holds back its relative move."""
-    growth, sigma = equation.loadings[0, 0], equation.loadings[0, 1]
-    fine_price, coarse_price, brownian, held = fine.state[0], coarse.state[0], fine.noise[1], coarse.noise[1]
+    growth, sigma = loadings[0], loadings[1]
     for i in range(BLOCK):
         move = growth * clock.duration[i] + sigma * brownian[i]
         released = (held[i] + move) * clock.closes[i]

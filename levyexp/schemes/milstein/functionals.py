@@ -155,8 +155,10 @@ def restart_paths(setup: Setup, lanes: Record) -> None:
 @block
 def _restart(setup: Setup, path: Record) -> None:
     fill(path.price, setup.equation.start[0])
-    fill(path.functional, setup.functional.initial)
-    fill(path.time, 0.0)
+    if setup.functional.kind != TERMINAL_ONLY:
+        fill(path.functional, setup.functional.initial)
+    if setup.equation.callback:
+        fill(path.time, 0.0)
 
 
 @block

@@ -6,7 +6,6 @@ from levyexp.kernels.blocks import (
     BLOCK,
     Row,
     copy,
-    new_rows,
 )
 from levyexp.kernels.jit import block, lane
 from levyexp.kernels.vecmath import exp, log
@@ -23,10 +22,6 @@ class Average(NamedTuple):
     """At the last node."""
     integral: Row
     scratch: Row
-
-
-def new_average(kind: int) -> Average:
-    return Average(kind, *new_rows(3))
 
 
 @lane

@@ -12,7 +12,7 @@ from levyexp.kernels.blocks import (
     Row,
     copy,
     fill,
-    new_rows,
+    new_row_groups,
 )
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block
@@ -21,7 +21,6 @@ from levyexp.schemes.stepping.average import (
     Average,
     extend_average,
     move_average,
-    new_average,
     store_average,
 )
 from levyexp.schemes.stepping.equation import (
@@ -48,8 +47,8 @@ class Path(NamedTuple):
 
 def new_path(equation: CompiledEquation, average: int) -> Path:
     components, noises = equation.loadings.shape
-    time, move = new_rows(2)
-    return Path(new_rows(components), time, new_rows(noises), new_rows(components * noises), move, new_average(average))
+    state, noise, coefficients, single = new_row_groups(components, noises, components * noises, 5)
+    return Path(state, single[0], noise, coefficients, single[1], Average(average, single[2], single[3], single[4]))
 
 
 @block
@@ -82,7 +81,7 @@ def euler_step(equation: CompiledEquation, path: Path, noise: Array) -> None:
 @block
 def _linear_step(equation: CompiledEquation, path: Path, noise: Array) -> None:
     """X'_j = X_j·(1 + Σ_k loadings_jk·ΔN_k)."""
-    if len(noise) == 2:  # one asset between jumps, in a single pass
+    if len(path.state) == 1 and len(noise) == 2:  # one asset between jumps, in a single pass
         price, growth, sigma = path.state[0], equation.loadings[0, 0], equation.loadings[0, 1]
         for i in range(BLOCK):
             price[i] += price[i] * (growth * noise[0, i] + sigma * noise[1, i])
