@@ -36,9 +36,11 @@ def bridge_peak_share(rise: float, fall: float, variance: float, normal: float, 
     (rise + fall·R)·R^(−3/2)·exp(−χ/2), with χ = (R + 1/R − 2)·rise·fall / variance, and χ is a squared standard normal.
     So, as in Michael, Schucany and Haas's method for the inverse Gaussian law, draw χ and choose between its two roots
     R ≥ 1 and 1/R. The first has probability (rise + fall·R) / ((rise + fall)·(1 + R)).
+
+    A path that does not rise has its maximum at the start, even if it stays there.
     """
-    rise, fall = rise + 1e-100, fall + 1e-100
+    has_risen, rise, fall = rise > 0, rise + 1e-100, fall + 1e-100
     excess = normal**2 * variance / (2 * rise * fall)  # (R + 1/R)/2 − 1
     root = 1 + excess + math.sqrt(excess) * math.sqrt(excess + 2)
     ratio = root if uniform * (rise + fall) * (1 + root) < rise + fall * root else 1 / root
-    return rise / (rise + fall * ratio)
+    return rise / (rise + fall * ratio) if has_risen else 0.0

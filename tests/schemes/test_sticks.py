@@ -18,6 +18,7 @@ from tests.support import (
     estimate,
     known,
     named,
+    own_payoff,
     run,
     sampler,
     source,
@@ -94,3 +95,11 @@ def test_the_time_of_the_maximum_jointly_with_the_drawdown_against_many_sticks()
     many, _ = study(KOU | {"mean": 0.2}, payoff, "sb", [24], 1_000_000)
     exact = estimate(KOU | {"mean": 0.2}, payoff, "sbg", 4e-5)
     assert abs(exact["value"] - many["mean"][24]) < 4.5 * math.hypot(4e-5, math.sqrt(many["variance"][24] / 1e6))
+
+
+@pytest.mark.parametrize("scheme", ["sb", "sbg"])
+def test_a_path_that_is_flat_between_its_jumps_has_its_maximum_when_it_first_gets_there(scheme):
+    """With up jumps alone that is the time of the last, whose mean at rate 1 is exp(−1)."""
+    model = {"name": "merton", "sigma": 0, "jump_rate": 1, "jump_mean": 2, "jump_std": 0, "drift": 0}
+    time = own_payoff(lambda path: path.extremum_time, extremum="maximum", extremum_time=True)
+    assert_right(model, time, scheme, math.exp(-1), accuracy=3e-3)

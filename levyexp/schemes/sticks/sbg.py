@@ -123,6 +123,8 @@ class GaussianSampler(Sampler):
         if bins := jump_bins(problem.levy.jumps):
             first, last = (bins.edge_with(jumps, problem.maturity) for jumps in (_FIRST_JUMPS, _MOST_JUMPS))
             edges = [*range(first, last, -self.edges_per_level), last]
+            if last > 0 and len(edges) > 2 and edges[-2] - last < self.edges_per_level:
+                edges.pop()  # the small correction of a shorter step would pass for convergence
         self.cutoffs = Cutoffs(problem.levy, edges)
 
     def describe_levels(self) -> LevelInfo:
