@@ -57,6 +57,7 @@ class QuasiSource(Source):
 
 @kernel
 def _invert_counts(stream: Stream, distribution: Array, row: Row, counts: NDArray[np.int64]) -> None:
+    """By inversion: a count is how many values of the distribution function lie below the first Sobol coordinate."""
     net = stream.net
     net.first = 1
     for index in range(len(counts)):

@@ -4,7 +4,8 @@ At a cutoff κ, the jumps below κ become a Brownian motion of the same variance
 
     X^(κ)_t = (b − ∫ x·1{κ ≤ |x| < 1} ν(dx))·t + √(σ² + ∫ x²·1{|x| < κ} ν(dx))·W_t + the jumps above κ.
 
-So X^(κ) keeps the mean and the variance of X. A cutoff is given as the number of an edge of the `JumpBins`.
+Here (b, σ, ν) is the triplet, and b is `levy.drift`. So X^(κ) keeps the mean and the variance of X. A cutoff
+is given as the number of an edge of the `JumpBins`, counted up from the smallest.
 """
 
 import math
@@ -31,7 +32,7 @@ class Truncation(NamedTuple):
 
 
 class Cutoffs:
-    """Level l has cutoff l of the `edges`, and finer levels keep the last. With none, every jump is drawn."""
+    """Level l has cutoff l of the `edges`, and finer levels keep the last. Finitely many jumps need none."""
 
     def __init__(self, levy: Levy, edges: Sequence[int] = ()) -> None:
         self.levy = levy
@@ -53,7 +54,7 @@ class Cutoffs:
     def _truncation(self, level: int) -> Truncation:
         levy, bins = self.levy, self._bins
         if bins is None:
-            exact = Diffusion(levy.linear_drift, levy.sigma)
+            exact = Diffusion(levy.linear_drift, levy.sigma)  # the slope between the jumps
             return Truncation(exact_law(levy.jumps.sources, of_log_price=True), exact, exact, 0.0)
         edge, coarse_edge = self._edge(level), self._edge(level - 1)
         fine, coarse = (

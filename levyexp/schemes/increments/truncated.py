@@ -16,7 +16,8 @@ from levyexp.kernels.streams import Stream
 from levyexp.schemes.increments.cutoffs import Truncation
 from levyexp.schemes.increments.gaussian import brownian_increments
 
-# `jump_sums` has the jumps that both paths take, and then those between the two cutoffs.
+# `pool` holds each lane's Poisson process, and `pool.next_time` its first jump not yet taken. `sum_arrivals` takes the
+# jumps before a time, and sets `jump_sums`: to those that both paths have, and then those between the two cutoffs.
 WORK = record_type("increment coarse_increment brownian", jump_sums=(np.float64, (2, BLOCK)), pool=POOL)
 
 

@@ -1,7 +1,8 @@
 """What a payoff reads of a Milstein path, followed step by step.
 
-Each step is taken as a Brownian bridge of constant volatility between its two ends, which are before any jump. The
-formulas for a bridge are in `levyexp.kernels.bridge`.
+Each step is taken as a Brownian bridge of constant volatility from just after any jump at its start to just before any
+at its end. So a jump across a barrier is seen at the start of the next piece. The slides of Xia and Giles name this
+interpolation and draw its midpoint. Its formulas are those of any Brownian bridge: see `levyexp.kernels.bridge`.
 
     TERMINAL_ONLY  nothing
     INTEGRAL       ∫ S dt, for the arithmetic average
@@ -31,7 +32,8 @@ from levyexp.schemes.stepping.average import log_price
 TERMINAL_ONLY, INTEGRAL, LOG_INTEGRAL, MAXIMUM, SURVIVAL, DIGITAL = range(6)
 # The rows of the output, for the fine path and then, if coupled, for the coarse one. A digital has the mean and the
 # standard deviation of S_T in them.
-TERMINAL, FUNCTIONAL, PATH_ROWS = range(3)
+TERMINAL, FUNCTIONAL = range(2)
+PATH_ROWS = 2
 
 
 @block
@@ -142,7 +144,8 @@ def _condition_last_step(grid: Grid, clock: Record, path: Record, duration: Row,
         mean = start + path.drift[i] * duration[i] + known * volatility * first_move[i]
         path.last_mean[i] = mean if is_last else path.last_mean[i]
         path.last_std[i] = abs(volatility) * math.sqrt(clock.duration[i]) if is_last else path.last_std[i]
-        path.price[i] = start if is_last else path.price[i]  # so that no weight depends on the increment left open
+        # `state_jumps` next takes the jump rate at this price, which must not depend on the increment left open.
+        path.price[i] = start if is_last else path.price[i]
 
 
 @block

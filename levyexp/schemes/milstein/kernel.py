@@ -6,7 +6,7 @@ The equation is dS = a dt + b dW + c dJ. The grid is the uniform one with the ju
 
 The coarse grid has every second uniform node and all of the jump times, so a coarse step is one fine step or two. The
 coarse path takes the sum of their increments, and the same jumps. `functionals` follows both paths between the nodes.
-Here the jump rate is constant; `state_jumps` has the rates that depend on the price.
+Here the jump rate is constant; `state_jumps` has the rates that depend on the price. `lanes` says what each row holds.
 """
 
 from levyexp.kernels.blocks import (
@@ -32,7 +32,7 @@ from levyexp.schemes.milstein.functionals import (
     restart_paths,
     store_paths,
 )
-from levyexp.schemes.milstein.lanes import Setup
+from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
 from levyexp.schemes.stepping.equation import (
     GENERAL,
     LINEAR,
@@ -49,7 +49,8 @@ def milstein_step(price: float, a: float, b: float, b_prime: float, duration: fl
 def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, out: Array) -> None:
     """S⁻ = S + a·k + b·ΔW + ½·b·b′·(ΔW² − k), and then any jump: the jump-adapted Milstein scheme of Xia and Giles.
 
-    The rows of `out` are S_T and the functional: of the fine path and then, if coupled, of the coarse one.
+    The rows of `out` are S_T and the functional, or for a digital the mean and the standard deviation of S_T: of the
+    fine path and then, if coupled, of the coarse one.
     """
     for index in range(out.shape[1]):
         start_paths(stream)
@@ -70,18 +71,18 @@ def _walk_with_jumps(stream: Stream, setup: Setup, schedule: Schedule, most_jump
     reset_clock(grid, clock)
     for _ in range(grid.steps + most_jumps):
         tick(grid, clock, upcoming.time)
-        due = flagged_lanes(clock.jumps, upcoming.due)
-        adapted_move(stream, grid, setup.skeleton, 0, clock, lanes.move)
+        jumping = flagged_lanes(clock.jumps, upcoming.due)
+        adapted_move(stream, grid, setup.skeleton, ONLY_MOTION, clock, lanes.move)
         _step(setup, lanes.fine, clock.duration, lanes.move)
         follow_fine_step(stream, setup, lanes)
-        _jump(setup, upcoming, due, lanes.fine)
+        _jump(setup, upcoming, jumping, lanes.fine)
         if grid.coupled:
             release_held(setup, lanes)
             _step(setup, lanes.coarse, lanes.coarse_duration, lanes.coarse_move)
             follow_coarse_step(setup, lanes)
-            _jump(setup, upcoming, due, lanes.coarse)
+            _jump(setup, upcoming, jumping, lanes.coarse)
             hold_interior(setup, lanes)
-        pass_jumps(schedule, due)
+        pass_jumps(schedule, jumping)
 
 
 @block
@@ -95,10 +96,10 @@ def _walk_without_jumps(stream: Stream, setup: Setup, lanes: Record) -> None:
         fill(lanes.second_duration, spacing)
         fill(lanes.coarse_duration, 2 * spacing)
     for step in range(grid.steps):
-        if setup.functional.kind == DIGITAL:  # which reads the clock, to find the last step
+        if setup.functional.kind == DIGITAL:  # which finds the last step from the number of the next node
             fill(clock.node, step + 2.0)
             fill(clock.jumps, 0.0)
-        uniform_move(stream, grid, setup.skeleton, 0, step, lanes.move)
+        uniform_move(stream, grid, setup.skeleton, ONLY_MOTION, step, lanes.move)
         _step(setup, lanes.fine, clock.duration, lanes.move)
         follow_fine_step(stream, setup, lanes)
         if grid.coupled and step % 2 == 0:
@@ -181,14 +182,14 @@ def _step_linear_price_only(equation: CompiledEquation, path: Record, duration: 
 
 
 @block
-def _jump(setup: Setup, upcoming: Record, due: int, path: Record) -> None:
-    """S' = S⁻ + c(S⁻)·ΔJ, in the first `due` lanes of `upcoming.due`."""
+def _jump(setup: Setup, upcoming: Record, jumping: int, path: Record) -> None:
+    """S' = S⁻ + c(S⁻)·ΔJ, in the lanes that `upcoming.due[:jumping]` lists. `amount` is ΔJ, and `mark` its source."""
     equation, rows = setup.equation, setup.coefficients
     if equation.form == LINEAR:
-        scale_due(upcoming, due, path.price)
-    elif due:
+        scale_due(upcoming, jumping, path.price)
+    elif jumping:
         call_back(equation.callback, equation.parameters, path.time, path.price, rows)
-        for k in range(due):
+        for k in range(jumping):
             i = upcoming.due[k]
             source = int(upcoming.mark[i])
             path.price[i] += rows[2 + source, i] * upcoming.amount[i]

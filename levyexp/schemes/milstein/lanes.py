@@ -1,4 +1,11 @@
-"""What the Milstein kernels work on: each name is a row, with an entry for each path of a block."""
+"""What the Milstein kernels work on.
+
+A kernel advances a block of BLOCK paths together. A lane is one of them, and a row has an entry for each.
+
+`lanes.clock` is each lane's place on its grid. After a step, `clock.duration` is its length. `clock.jumps` is 1 if it
+ends at a jump time, and `clock.closes` is 1 if a coarse step ends with it. `clock.node` is the number of the next
+uniform node, and so is steps + 1 just after the maturity is reached.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +17,8 @@ from levyexp.schemes.increments.grid import CLOCK, Grid
 from levyexp.schemes.stepping.equation import (
     CompiledEquation,
 )
+
+ONLY_MOTION = 0  # the number of the equation's one Brownian motion
 
 # A stretch of a path between two nodes, taken as a Brownian bridge with the volatility b of the step's start.
 PIECE = record_type("start end volatility")
@@ -30,7 +39,8 @@ LANES = record_type(
     "coarse_duration coarse_move coarse_end "
     # The two halves of that coarse step. The first is 0 where the coarse step is a single fine one.
     "first_duration first_move second_duration",
-    # The previous fine step, where the coarse path is still waiting for its own to end.
+    # The previous fine step, where the coarse path is still waiting for its own to end. The maturity ends a coarse
+    # step, so nothing stays held from one block to the next.
     held=_HALF,
     clock=CLOCK,
     fine=PATH,
@@ -44,6 +54,7 @@ class Functional(NamedTuple):
     kind: int
     """One of those in `functionals`."""
     initial: float = 0.0
+    """0 for an integral, 1 for survival, and direction·S_0 for a maximum."""
     direction: float = 1.0
     """1 for the maximum or an up barrier, and −1 for the minimum or a down barrier."""
     barrier: float = 0.0
@@ -52,8 +63,9 @@ class Functional(NamedTuple):
 class Setup(NamedTuple):
     equation: CompiledEquation
     grid: Grid
+    """Its refinement is always 2 here."""
     functional: Functional
     skeleton: Array
-    """Of the Brownian path, on Sobol points."""
+    """On Sobol points, W is drawn first at a few times, which this holds, and the steps bridge them. Else empty."""
     coefficients: Array
     """Room for a user's coefficients: a, b, a c for each source of jumps, and b′."""

@@ -73,7 +73,7 @@ class Milstein(Stepping):
         return StateMilsteinSampler(problem, self.base_steps, self.variance_rate(problem), method, weight_moment)
 
     def state_method(self, problem: Problem) -> tuple[str | None, float]:
-        """For a rate that depends on the price: the method, and the second moment of its weight."""
+        """For a rate that depends on the price: the method, and the limit of its weight's second moment."""
         shape, maturity = problem.equation.state_rate, problem.maturity
         if not (shape and problem.equation.sources):
             return None, 1.0

@@ -1,7 +1,8 @@
 """Milstein under a jump rate λ(S) that depends on the price, after Xia and Giles.
 
-The equation is dS/S = (growth − λ(S)·E[V − 1]) dt + σ dW + (V − 1) dN. Both paths get the same candidate jump times,
-and a method says which of them each path takes:
+The equation is dS/S = (growth − λ(S)·E[V − 1]) dt + σ dW + (V − 1) dN. The compensator keeps the price risk-neutral;
+the slides' example has none, as its E[V] is 1. Both paths get the same candidate jump times, and a method says which of
+them each path takes. The first two need a bounded rate, and the scheme gives any other to the third.
 
 THINNING. Candidates come at the rate's supremum, and a path takes one with probability p = λ(S⁻) / supremum. The two
 paths then disagree about one with probability O(h), which makes an O(1) difference.
@@ -11,7 +12,8 @@ CHANGE_OF_MEASURE. Both paths take a candidate with probability ½. Each is weig
 
 CUMULATIVE. Candidates come at the fine path's rate q, frozen over each step, and both paths take them all. Each is
 weighted by exp(Σ q·k − A)·Π λ(S⁻)/q, where A is the trapezoid integral of λ along that path, the sum is over the fine
-steps, and the product is over the jumps. The slides only name this method.
+steps, and the product is over the jumps. That is the likelihood ratio up to the O(h) error of A, which is part of the
+level's bias. The slides propose to invert the cumulative intensity, but give no coupling: these weights are ours.
 """
 
 from typing import NamedTuple
@@ -41,7 +43,7 @@ from levyexp.schemes.milstein.functionals import (
     store_paths,
 )
 from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
-from levyexp.schemes.milstein.lanes import Setup
+from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
 
 THINNING, CHANGE_OF_MEASURE, CUMULATIVE = range(3)
 
@@ -60,7 +62,7 @@ class StateJumps(NamedTuple):
     mean_jump: float
     """E[V − 1], for the compensator."""
     least_rate: float
-    """q stays above this, so that the coarse path can jump where the fine one has stopped."""
+    """A floor for q, so that there are candidates where the fine path's rate vanishes and the coarse path's does not."""
 
 
 @kernel
@@ -74,10 +76,10 @@ def state_milstein(
     out: Array,
     weights: Array,
 ) -> None:
-    """The Milstein step of Xia and Giles with a = (growth − λ(S)·E[V − 1])·S and b = σ·S, and S' = S⁻·V at a jump.
+    """Xia and Giles's Milstein step with a = (growth − λ(S)·E[V − 1])·S and b = σ·S, and S' = S⁻·V at a jump.
 
-    The rows of `out` are S_T and the functional: of the fine path and then, if coupled, of the coarse one. `weights`
-    has a row for each of the two paths.
+    The rows of `out` are S_T and the functional, or for a digital the mean and the standard deviation of S_T: of the
+    fine path and then, if coupled, of the coarse one. `weights` has a row for each of the two.
     """
     for index in range(out.shape[1]):
         start_paths(stream)
@@ -108,7 +110,7 @@ def _step_both(stream: Stream, setup: Setup, jumps: StateJumps, upcoming: Record
     """To each lane's next node or candidate."""
     clock, sigma = lanes.clock, setup.equation.loadings[0, 1]
     tick(setup.grid, clock, upcoming.time)
-    adapted_move(stream, setup.grid, setup.skeleton, 0, clock, lanes.move)
+    adapted_move(stream, setup.grid, setup.skeleton, ONLY_MOTION, clock, lanes.move)
     _step(jumps, sigma, lanes.fine, state.fine.rate, clock.duration, lanes.move)
     follow_fine_step(stream, setup, lanes)
     _jump(jumps, clock, upcoming.amount, state, lanes.fine.price, state.fine, clock.duration)
@@ -194,7 +196,7 @@ def _is_unfinished(grid: Grid, clock: Record) -> bool:
 
 @block
 def _rates_at(shape: RateShape, price: Row, out: Row) -> None:
-    """λ(S) is scale / (1 + c·S²), whose supremum is the scale; or scale·S^exponent."""
+    """Exponent 0 stands for the bounded rate scale / (1 + c·S²), whose supremum is the scale. Else scale·S^exponent."""
     if shape.exponent == 0:
         for i in range(BLOCK):
             out[i] = shape.scale / (1 + shape.c * price[i] ** 2)

@@ -59,7 +59,7 @@ def compile_driven(equation: DrivenEquation, jump_rows: int) -> CompiledEquation
 
 def with_diffusion(equation: CompiledEquation, diffusion: Diffusion) -> CompiledEquation:
     loadings = equation.loadings.copy()
-    loadings[:, :2] = diffusion
+    loadings[:, 0], loadings[:, 1] = diffusion.drift, diffusion.sigma
     return equation._replace(loadings=loadings)
 
 

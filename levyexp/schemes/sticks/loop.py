@@ -6,6 +6,7 @@ increment of X over a time ℓ_k, then by equation (2) of González Cázares and
     (X_T, sup X, the time of sup X) has the law of Σ_k (ξ_k, max(ξ_k, 0), ℓ_k·1{ξ_k > 0}).
 
 The loop is given its `increments`, and a `rule`: a NamedTuple with the three methods that are declared below.
+A kernel advances a block of BLOCK paths together. A lane is one of them, and a row has an entry for each.
 """
 
 from typing import Any, NamedTuple
@@ -28,7 +29,8 @@ from levyexp.schemes.increments.interface import draw_increments, start_incremen
 
 # The three sums above, in that order, for direction·X.
 SUMS = record_type("total rise rise_time")
-TERMINAL, EXTREMUM, TIME, PATH_ROWS = range(4)
+TERMINAL, EXTREMUM, TIME = range(3)
+PATH_ROWS = 3
 
 
 class Span(NamedTuple):

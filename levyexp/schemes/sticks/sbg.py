@@ -1,11 +1,15 @@
 """SBG-Alg: make the jumps below a cutoff κ Gaussian, and draw the extremum of that jump diffusion X^(κ) exactly.
 
-The method is González Cázares and Mijatović's (2022), as section 3.4.3 of their paper of 2023 describes it.
+The method is González Cázares and Mijatović's (2022). This file follows the outline in section 3.4.3 of their paper of
+2023; the rule for stopping and the coupling are its own.
 
 The sticks lie end to end along the Poisson process of the jumps above κ, and are broken off until the remainder holds
-no jump. What is left is a Brownian motion with drift, whose end, supremum and time of the supremum have a known joint
-law. So the only bias is the cutoff's, and a model with finitely many jumps has none. The fine and the coarse path have
-different cutoffs. They share the sticks, the jumps above the larger cutoff, and every standard normal.
+no jump. The sticks not yet broken are then those of the Brownian part alone, which the rule never looked at. So they
+add up to its end, supremum and time of the supremum over the remainder, whose joint law is known. The only bias is the
+cutoff's, and a model with finitely many jumps has none.
+
+The fine and the coarse path have different cutoffs. They share the sticks, the jumps above the larger cutoff, and every
+other draw. Below, `index` is the Blumenthal–Getoor index: the rate of the jumps above κ grows like κ^−index.
 """
 
 from dataclasses import replace
@@ -44,12 +48,14 @@ from levyexp.schemes.sticks.loop import (
 # Over the remainder: the Brownian increment; the draws for the bridge's maximum and its time; and the rise to that
 # maximum and the fall after it.
 _LANES = stick_lanes(WORK, "brownian exponential normal uniform rise fall")
-# A block breaks about this many sticks before no lane has a jump left, so the first few jumps cost little beside them.
-_STICKS, _FIRST_JUMPS, _MOST_JUMPS = 12, 6, 2e6
+# A block breaks about this many sticks before no lane has a jump left. The number grows only like a logarithm.
+_STICKS = 12
+# The expected jumps on a path: at level 0, where they cost little beside the sticks, and at most.
+_FIRST_JUMPS, _MOST_JUMPS = 6, 2e6
 
 
 class _UntilNoJumps(NamedTuple):
-    """The rule for `follow_sticks`. All lanes go on while any has a jump left: one more stick changes no law."""
+    """The rule for `follow_sticks`. All lanes go on while any has a jump left: more sticks change no path's law."""
 
     wants_extremum: bool
     wants_time: bool
@@ -113,14 +119,14 @@ class GaussianSampler(Sampler):
     """Each level doubles the jumps that are drawn, or quarters the cutoff if that is less."""
 
     def __init__(self, problem: Problem, variance_order: float) -> None:
-        """The level variance is of the order κ^variance_order."""
+        """The level variance is of the order κ^variance_order: 2 − index, or half that for a discontinuous payoff."""
         super().__init__(problem)
         self.variance_order = variance_order
         self.rule = _UntilNoJumps(problem.needs.extremum is not None, bool(problem.needs.extremum_time))
-        # The rate above κ grows like κ^−index, so it doubles when κ falls by 1 / index octaves.
+        # A cutoff is an edge of the bins, numbered up from the smallest. The jumps double every 1 / index octaves.
         self.edges_per_level = round(BINS_PER_OCTAVE / max(problem.levy.jumps.index, 0.5))
         edges = []
-        if bins := jump_bins(problem.levy.jumps):
+        if bins := jump_bins(problem.levy.jumps):  # a compound Poisson process has none, and needs no cutoff
             first, last = (bins.edge_with(jumps, problem.maturity) for jumps in (_FIRST_JUMPS, _MOST_JUMPS))
             edges = [*range(first, last, -self.edges_per_level), last]
             if last > 0 and len(edges) > 2 and edges[-2] - last < self.edges_per_level:
@@ -128,22 +134,24 @@ class GaussianSampler(Sampler):
         self.cutoffs = Cutoffs(problem.levy, edges)
 
     def describe_levels(self) -> LevelInfo:
-        problem, edges, last = self.problem, self.cutoffs.edges, self.cutoffs.last_change
+        problem, edges, last_level = self.problem, self.cutoffs.edges, self.cutoffs.last_change
         info = replace(super().describe_levels(), step_nanoseconds=8.0)
         if not edges:
             return replace(info, exact_level=0)
-        # X_T is wrong first in its third cumulant, of order κ^(3 − index). An extremum's bias is of order κ.
+        # X_T is wrong first in its third cumulant, of order κ^(3 − index). An extremum's bias is of order κ, up to
+        # a logarithm. That is proved for Lipschitz payoffs only, and the driver believes a slower decay if it sees one.
         weak_order = 3 - problem.levy.jumps.index if problem.needs.is_terminal else 1
-        octaves = self.edges_per_level / BINS_PER_OCTAVE
+        octaves = self.edges_per_level / BINS_PER_OCTAVE  # the rates are in powers of 2 per level
         info = replace(info, weak_rate=octaves * weak_order, variance_rate=octaves * self.variance_order)
-        if edges[-1] == 0:  # the levels reach the smallest cutoff, 6e-14
-            return replace(info, exact_level=last, last_level=max(info.last_level, last))
-        return replace(info, last_level=max(last, 1), last_level_remedy="raise epsilon, or use another scheme")
+        if edges[-1] == 0:  # the levels reach the smallest cutoff, 6e-14, whose bias is lost in rounding
+            return replace(info, exact_level=last_level, last_level=max(info.last_level, last_level))
+        return replace(info, last_level=max(last_level, 1), last_level_remedy="raise epsilon, or use another scheme")
 
     def prepare(self, level: int) -> None:
         self.cutoffs.truncation(level)
 
     def cost(self, level: int, coupled: bool) -> float:
+        """In sticks and jumps. The coarse path draws nothing of its own."""
         rate = self.cutoffs.jump_rate(level)
         return 1 + self.rule.wants_extremum * (1 + _STICKS * (rate > 0)) + rate * self.problem.maturity
 

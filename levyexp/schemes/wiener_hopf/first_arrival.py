@@ -1,8 +1,9 @@
 """The Wiener–Hopf walk that ends with the first period to pass T: section 5 of Ferreiro-Castilla et al. (2014).
 
-That needs each period's length along with the position and the supremum. A jump diffusion gives all three. Call the end
-of a period an arrival, and an arrival or a jump an event. Events come as one Poisson process, and between two of them
-the path is a Brownian bridge.
+That needs each period's length along with the position and the supremum, so the paper only analyses it. A jump
+diffusion gives all three. Call the end of a period an arrival, and an arrival or a jump an event. Events come as one
+Poisson process, and between two of them the path is a Brownian bridge. The arrivals before T change no law. They are
+drawn all the same, so that the cost is that of the paper's method.
 
 The coarse path keeps each fine arrival with probability 1/refinement. If it keeps the one that ends the fine path, the
 two are equal. If not, it goes on for one period at its own rate: equations (28) and (29).
@@ -116,7 +117,7 @@ class FirstArrivalSampler(WalkSampler):
         self.law = exact_law(problem.levy.jumps.sources, of_log_price=True)
 
     def cost(self, level: int, coupled: bool) -> float:
-        """The events: the arrivals up to T, the first after it, perhaps one more for the coarse path, and the jumps."""
+        """The events: the arrivals and jumps up to T, the next arrival, and perhaps one for the coarse path."""
         return self.steps(level) + 1 + coupled * (1 - 1 / self.refinement) + self.law.rate * self.problem.maturity
 
     def walk(self, level: int, count: int, source: Source, coupled: bool, out: Array) -> None:

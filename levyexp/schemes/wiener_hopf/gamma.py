@@ -5,6 +5,9 @@ with probability 1/refinement, and merges the fine periods between two kept ends
 add up to the fine walk itself. So the coarse path is the fine walk, stopped at the kept end number n/refinement, and
 all that is drawn for it is the number of that fine period, which is negative binomial. It may be more than n, and the
 walk then goes on.
+
+For the β-class the laws of S and I are tables, with the small error that `mixture` checks. The coarse path has the fine
+level's tables, so the levels telescope only up to that error, which is not part of the reported bias.
 """
 
 import math
@@ -39,7 +42,8 @@ def gamma_walk(stream: Stream, rises: Array, falls: Array, steps: int, stops: Ar
 
     S and −I are mixtures of exponentials, and `rises` and `falls` are the alias tables of their means. The rows of
     `out` are the position V and the supremum J after `steps` periods, and then after each lane's entry of `stops`.
-    Within a block the stops are in falling order. They are 0 where there is no coarse path.
+    Within a block the stops must be in falling order, so that its lanes stop together. They are 0 where there is no
+    coarse path.
     """
     for index in range(out.shape[1]):
         stop = stops[index]
@@ -108,5 +112,5 @@ class GammaSampler(WalkSampler):
             kept = self.steps(level - 1)
             least, probabilities = _dropped_ends(kept, self.refinement)
             stops += kept + least
-            stops.reshape(-1)[:count] += source.counts(probabilities, count)  # which come in falling order
+            stops.reshape(-1)[:count] += source.counts(probabilities, count)  # sorted; spare lanes keep the least
         gamma_walk(source.stream, *self.tables(level), self.steps(level), stops, new_record(_LANES), out)

@@ -1,8 +1,9 @@
 """The Wiener–Hopf factor of the supremum: E exp(zS) = Π (1 − z/ρ) / (1 − z/ζ), over the poles ρ of κ and the roots ζ
-of κ(ζ) = q. (The paper's Ψ(−iz) + q = 0 gives the supremum of −X.) They interlace: 0 < ζ_0 < ρ_0 < ζ_1 < ...
+of κ(ζ) = q. They interlace: 0 < ζ_0 < ρ_0 < ζ_1 < ... These are the positive roots. The paper gives the supremum the
+negative ones, which belong to −X.
 
-Cutting the β-class's infinite product short fails, since for large q the far factors carry most of the mean. So they
-are gathered in blocks, and each block becomes one factor with the same first two cumulants.
+The paper cuts the β-class's infinite product short. That fails for large q, where the far factors carry most of the
+mean. So they are gathered in groups, and each group becomes one factor with the same first two cumulants.
 """
 
 import math
@@ -20,7 +21,7 @@ from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
 
 _KEPT_FACTORS = 64
-_BLOCK_GROWTH = 1.07
+_GROUP_GROWTH = 1.07
 _SUMMED_ROOTS = 4096
 _LAST_INDEX = 1e13
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
@@ -47,6 +48,7 @@ def factors(levy: Levy, side: Side, q: float) -> Factors:
         found += zip(*_BetaRoots(levy, levy.jumps, side, q).factors(), strict=True)
     elif math.isfinite(pole):  # Kou's exponent is rational, with at most one more root
         found.append((1 / (second := _root_above(excess, pole * (1 + 1e-15))), 1 / second))
+    # A factor is 1, and is dropped, if it has no root or its root cancels its pole.
     return Factors(*np.array([factor for factor in found if factor[1] > 1e-14 * factor[0]]).reshape(-1, 2).T)
 
 
@@ -74,7 +76,10 @@ class _BetaRoots:
         self.q = q
 
     def phase(self, position: Array) -> Array:
-        """The offset that solves κ = q if the smooth parts of κ are held at index `position`."""
+        """The offset that solves κ = q if the smooth parts of κ are held at index `position`.
+
+        Between two poles κ = smooth + polar·cot(π·offset), so the offset is arctan2(polar, q − smooth) / π.
+        """
         z = self.jumps.b * (self.jumps.a + position)
         smooth, polar = self.jumps.between_poles(-position)
         smooth = smooth + self.mean * z + (self.sigma * z) ** 2 / 2 + self.opposite.exponent(-z + 0j).real
@@ -90,10 +95,10 @@ class _BetaRoots:
         first = self.jumps.b * offset / (root * pole)
         return first, first * (1 / root + 1 / pole)
 
-    def block_edges(self) -> Array:
+    def group_edges(self) -> Array:
         """Half-integers. With finite variation and a drift d towards the extremum, the offset flips from 0 to 1 within
-        a few indices of q/(d·b). Blocks shrink towards that place, so its distance costs only a logarithm."""
-        count = math.ceil(math.log(_LAST_INDEX / _KEPT_FACTORS) / math.log(_BLOCK_GROWTH))
+        a few indices of q/(d·b). Groups shrink towards that place, so its distance costs only a logarithm."""
+        count = math.ceil(math.log(_LAST_INDEX / _KEPT_FACTORS) / math.log(_GROUP_GROWTH))
         edges = np.geomspace(_KEPT_FACTORS, _LAST_INDEX, count)
         flips = np.flatnonzero(np.diff(self.phase(edges) > 0.5))
         for low, high in zip(edges[flips], edges[flips + 1], strict=True):
@@ -105,7 +110,11 @@ class _BetaRoots:
         return np.unique(np.floor(np.clip(edges, _KEPT_FACTORS, _LAST_INDEX))) + 0.5
 
     def factors(self) -> tuple[Array, Array]:
-        edges = np.concatenate([np.arange(_KEPT_FACTORS) + 0.5, self.block_edges()])
+        """1/ζ and 1/ζ − 1/ρ of each group's factor, which lie within the group and so still interlace.
+
+        With `first` and `second` the group's sums of `cumulants`, its factor has 1/ζ + 1/ρ = second / first.
+        """
+        edges = np.concatenate([np.arange(_KEPT_FACTORS) + 0.5, self.group_edges()])
         rules = [_summation_rule(low, high) for low, high in pairwise(edges)]
         index, weight = np.hstack([*rules, [[edges[-1]], [1.0]]])
         starts = np.cumsum([0, *(rule.shape[1] for rule in rules)])
@@ -113,7 +122,7 @@ class _BetaRoots:
         # Beyond the last edge the offset is taken to stay as it is, which makes the sums elementary.
         first[-1] *= self.jumps.a + edges[-1]
         second[-1] *= (self.jumps.a + edges[-1]) / 2
-        with np.errstate(invalid="ignore"):  # a block whose offsets all underflow is dropped by the caller
+        with np.errstate(invalid="ignore"):  # a group whose offsets all underflow is dropped by the caller
             return (second / first + first) / 2, first
 
 

@@ -19,18 +19,24 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, grid_levels
 
 # The rows of a kernel's output, for the fine path and then, if coupled, for the coarse one.
-POSITION, SUPREMUM, PATH_ROWS = range(3)
+POSITION, SUPREMUM = range(2)
+PATH_ROWS = 2
 _MOST_LEVELS_FOR_KURTOSIS = 3
+# The level means of barriers stay flat, or turn round, up to about 8 steps. The limit keeps the first levels cheap.
 _SETTLING_STEPS, _MOST_SETTLING_STEPS = 8, 256
 _FREQUENCIES = np.geomspace(1e-2, 1e8, 200)
 
 
 class WalkSampler(Sampler):
-    """Level l has n = base_steps·refinement^l periods of rate n/T. The kernels follow direction·X and its supremum."""
+    """Level l has n = base_steps·refinement^l periods of rate n/T.
+
+    The kernels follow direction·X and its supremum, where the direction is −1 if the payoff needs the minimum. The bias
+    is taken to be of order 1/n, as the horizon has the mean T + O(1/n) and the variance O(1/n). The paper proves less.
+    """
 
     step_nanoseconds: ClassVar[float]
     variance_order: ClassVar[float]
-    """The level variance is of order n^(−variance_order), or of half that order for a discontinuous payoff."""
+    """The level variance is of order n^(−variance_order). For a discontinuous payoff, half that is counted on."""
 
     def __init__(self, problem: Problem, refinement: int, base_steps: int) -> None:
         super().__init__(problem)
@@ -82,10 +88,13 @@ class WalkSampler(Sampler):
         return max(least, min(needed(4), least + _MOST_LEVELS_FOR_KURTOSIS))
 
     def _settling_steps(self) -> float:
-        """A level's mean is the payoff's value averaged over horizons T·(1 ± 1/√n).
+        """The n up to which a rough payoff's bias may not fall.
 
+        A level's mean is the payoff's value averaged over horizons T·(1 ± 1/√n).
         Its bias is of order 1/n only once that value is nearly a parabola over them, and a barrier's is a hump. Where
         the drift outruns the noise, the hump is as narrow as the time in which the drift crosses the width of the law.
+        At the frequency 1 / width, where the modulus of the characteristic function has fallen to exp(−1/2), its phase
+        is drift·T / width, and n must exceed the square of that. With no noise, the highest frequency stands in.
         """
         exponent = self.problem.maturity * self.problem.levy.cumulant(1j * _FREQUENCIES)
         is_damped = -exponent.real >= min(0.5, -exponent.real.min() / 2)

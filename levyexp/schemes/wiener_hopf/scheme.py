@@ -43,6 +43,7 @@ class WienerHopf(Method):
         return None
 
     def features(self, problem: Problem) -> set[Feature]:
+        """The Gamma walk has no normals to mirror. It could not take Sobol points either, which cannot be sorted."""
         return super().features(problem) if self.horizon == "first_arrival" else set()
 
     def slower_than(self, problem: Problem) -> set[str]:
