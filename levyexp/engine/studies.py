@@ -19,6 +19,7 @@ from levyexp.estimators.base import Estimate
 from levyexp.estimators.reach import out_of_reach
 from levyexp.estimators.study import Study, study_levels
 from levyexp.level_info import LevelInfo
+from levyexp.models.base import LevyModel
 from levyexp.payoffs.settling import settle
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
@@ -43,6 +44,8 @@ class CaseStudies:
         self.problem = case.problem()
         self.journal = journal
         self.record = CaseRecord(name)
+        if isinstance(case.model, LevyModel):
+            self.record.notes += case.model.remarks()
         if settled := settle(case.payoff, case.model.spots):
             self.record.notes.append(settled.note)
 

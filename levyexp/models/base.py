@@ -49,9 +49,11 @@ class LevyModel(Model, Views):
     sigma: NonNegative = 0.0
     """The volatility of the Gaussian part."""
     drift: Number | None = None
-    """The drift b of the Lévy triplet of X, for the cutoff |x| < 1. Without it or `mean`, X is risk-neutral."""
+    """The drift b of the Lévy triplet of X, for the cutoff |x| < 1. With no drift given, X is risk-neutral."""
     mean: Number | None = None
     """E[X_1], as another way to give the drift."""
+    linear_drift: Number | None = None
+    """A third way, under finite variation: X_t = linear_drift·t + σW_t + the plain sum of the jumps."""
 
     @abstractmethod
     def jump_measure(self) -> JumpMeasure: ...
@@ -73,12 +75,18 @@ class LevyModel(Model, Views):
             )
         if self.mean is not None and not all(self.tail(side).has_moment(0, 1) for side in SIDES):
             raise BadKeyError("mean", "X has no mean, as its untempered jumps are too heavy: give 'drift' instead")
+        if self.linear_drift is not None and self.jump_measure().index >= 1:
+            raise BadKeyError(
+                "linear_drift",
+                "these jumps have infinite variation (an index of 1 or more), so they have no plain sum: "
+                "give 'mean' or 'drift' instead",
+            )
         return self
 
     @property
     def given_drifts(self) -> dict[str, float]:
         """By key. With none, the drift is risk-neutral."""
-        given = {"drift": self.drift, "mean": self.mean}
+        given = {"drift": self.drift, "mean": self.mean, "linear_drift": self.linear_drift}
         return {key: value for key, value in given.items() if value is not None}
 
     @cached_property
@@ -89,9 +97,20 @@ class LevyModel(Model, Views):
             drift = self.drift
         elif self.mean is not None:
             drift = self.mean - jumps.large_jump_mean
+        elif self.linear_drift is not None:
+            drift = self.linear_drift + jumps.small_jump_mean
         else:
             drift = self.rate - self.dividend - sigma**2 / 2 - float(jumps.cumulant(np.array(1.0 + 0j)).real)
         return Levy(drift, sigma, jumps)
+
+    def remarks(self) -> list[str]:
+        """Notes for the run, on keys that may not mean what their user took them to."""
+        if self.drift is None or (jumps := self.jump_measure()).is_empty or jumps.index >= 1:
+            return []
+        return [
+            f"drift {self.drift:g} is that of the Lévy triplet, and is the same as linear_drift "
+            f"{self.process.linear_drift:.6g}; if you mean the slope between jumps, give linear_drift instead"
+        ]
 
     def levy(self) -> Levy | None:
         return self.process

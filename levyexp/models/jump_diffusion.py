@@ -103,10 +103,17 @@ class Kou(WithJumps):
 
     p_up: Probability
     """The probability that a jump is up."""
-    eta_up: Positive
-    """The reciprocal of the mean up jump."""
-    eta_down: Positive
-    """The reciprocal of the mean down jump."""
+    eta_up: Positive | None = None
+    """The reciprocal of the mean up jump. Required unless `p_up` is 0."""
+    eta_down: Positive | None = None
+    """The reciprocal of the mean down jump. Required unless `p_up` is 1."""
+
+    def check_parameters(self) -> None:
+        for key, probability in (("eta_up", self.p_up), ("eta_down", 1 - self.p_up)):
+            if probability > 0 and getattr(self, key) is None:
+                raise ValueError(f"{key} must be given, as p_up is not {0 if key == 'eta_up' else 1}")
+        super().check_parameters()
 
     def jumps_at(self, rate: float) -> Jumps:
-        return DoubleExponentialJumps(rate=rate, p_up=self.p_up, eta_up=self.eta_up, eta_down=self.eta_down)
+        eta_up, eta_down = self.eta_up or 1.0, self.eta_down or 1.0  # a side that never jumps may have any
+        return DoubleExponentialJumps(rate=rate, p_up=self.p_up, eta_up=eta_up, eta_down=eta_down)
