@@ -1,6 +1,6 @@
-# CGMY with Y = 0 is the variance gamma process, whose increments can be drawn exactly.
+# Variance gamma is the difference of two gamma processes, so its increments can be drawn exactly.
 title: A floating lookback put under variance gamma
-model: {name: cgmy, spot: 100, rate: 0.05, C: 5, G: 18, M: 24, Y: 0}
+model: {name: variance_gamma, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.12, nu: 0.17, theta: -0.14}
 scheme: sb
 payoff: {name: lookback, type: put}
 epsilon: [0.05, 0.02]

@@ -6,6 +6,7 @@ from levyexp.models.beta_class import BetaClass
 from levyexp.models.gbm import GBM
 from levyexp.models.jump_diffusion import Kou, Merton
 from levyexp.models.tempered_stable import CGMY, TemperedStable
+from levyexp.models.variance_gamma import VarianceGamma
 
 MODELS: Registry[Model] = Registry("model", Model)
-MODELS.add(GBM, Merton, Kou, TemperedStable, CGMY, BetaClass)
+MODELS.add(GBM, Merton, Kou, TemperedStable, CGMY, BetaClass, VarianceGamma)

@@ -58,6 +58,11 @@ class LevyModel(Model, Views):
     @abstractmethod
     def jump_measure(self) -> JumpMeasure: ...
 
+    @property
+    def gaussian_sigma(self) -> float:
+        """For a model in which the key `sigma` means something else."""
+        return self.sigma
+
     def check_parameters(self) -> None:
         """Checks that involve several of a model's own parameters."""
 
@@ -92,7 +97,7 @@ class LevyModel(Model, Views):
     @cached_property
     def process(self) -> Levy:
         """X, with a jump rate that depends on the price held at the spot."""
-        jumps, sigma = self.jump_measure(), self.sigma
+        jumps, sigma = self.jump_measure(), self.gaussian_sigma
         if self.drift is not None:
             drift = self.drift
         elif self.mean is not None:

@@ -86,3 +86,9 @@ class CGMY(TemperedModel):
 
     def side(self, side: Side) -> TemperedSide:
         return TemperedSide(self.C, self.Y, self.M if side == "up" else self.G)
+
+    def remarks(self) -> list[str]:
+        if self.Y > 0 or self.sigma == 0:
+            return super().remarks()
+        added = f"sigma {self.sigma:g} adds a Brownian motion to this variance gamma process"
+        return [*super().remarks(), f"{added}; for the sigma, nu and theta of a table, use the model variance_gamma"]

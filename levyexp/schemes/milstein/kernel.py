@@ -49,7 +49,7 @@ def milstein_step(price: float, a: float, b: float, b_prime: float, duration: fl
 def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, out: Array) -> None:
     """S⁻ = S + a·k + b·ΔW + ½·b·b′·(ΔW² − k), and then any jump: the jump-adapted Milstein scheme of Xia and Giles.
 
-    The rows of `out` are S_T and the functional, or for a digital the mean and the standard deviation of S_T: of the
+    The rows of `out` are S_T and the functional, or for a digital S_T's mean and standard deviation: of the
     fine path and then, if coupled, of the coarse one.
     """
     for index in range(out.shape[1]):

@@ -76,9 +76,9 @@ def state_milstein(
     out: Array,
     weights: Array,
 ) -> None:
-    """Xia and Giles's Milstein step with a = (growth − λ(S)·E[V − 1])·S and b = σ·S, and S' = S⁻·V at a jump.
+    """Xia and Giles's Milstein step with a = (growth − λ(S)·E[V − 1])·S and b = σ·S, and jumps S' = S⁻·V.
 
-    The rows of `out` are S_T and the functional, or for a digital the mean and the standard deviation of S_T: of the
+    The rows of `out` are S_T and the functional, or for a digital S_T's mean and standard deviation: of the
     fine path and then, if coupled, of the coarse one. `weights` has a row for each of the two.
     """
     for index in range(out.shape[1]):
