@@ -37,7 +37,9 @@ class Draws:
         return self.scale(0.1, 2, 30, 200)
 
     def model(self):
-        name = self.pick("gbm", "merton", "kou", "cgmy", "tempered_stable", "beta_class")
+        name = self.pick(
+            "gbm", "merton", "kou", "cgmy", "tempered_stable", "beta_class", "variance_gamma", "nig", "meixner"
+        )
         market = {"name": name, "spot": self.pick(100, 100, 1, 5e4), "rate": self.between(-0.02, 0.1)}
         market |= {"dividend": self.pick(0, self.between(0, 0.06)), "sigma": self.pick(0, self.sigma(), self.sigma())}
         return market | getattr(self, name)()
@@ -70,6 +72,19 @@ class Draws:
         for side in ("plus", "minus"):
             parameters |= {f"c_{side}": self.scale(1e-4, 0.01, 0.2, 2), f"alpha_{side}": self.index()}
         return parameters
+
+    def variance_gamma(self):
+        up, down, nu = self.up_tempering(), self.down_tempering(), self.scale(1e-3, 0.05, 1, 10)
+        return {"sigma": math.sqrt(2 / (nu * up * down)), "nu": nu, "theta": (1 / up - 1 / down) / nu}
+
+    def nig(self):
+        up, down = self.up_tempering(), self.down_tempering()
+        return {"alpha": (up + down) / 2, "beta": (down - up) / 2, "delta": self.scale(1e-3, 0.1, 1, 10)}
+
+    def meixner(self):
+        up, down = self.up_tempering(), self.down_tempering()
+        alpha = 2 * math.pi / (up + down)
+        return {"alpha": alpha, "beta": alpha * (down - up) / 2, "delta": self.scale(1e-3, 0.1, 2, 30)}
 
     def beta_class(self):
         parameters = {}

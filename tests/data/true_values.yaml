@@ -222,3 +222,51 @@ cgmy_Y1.0_down_and_out_call:
   model: {name: cgmy, spot: 100, rate: 0.04, C: 0.15, G: 5.0, M: 8.0, Y: 1.0}
   payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 88.0, maturity: 0.75}
   value: 7.396481
+nig_european:
+  model: {name: nig, spot: 100, rate: 0.05, dividend: 0.02, alpha: 15, beta: -5, delta: 0.5}
+  payoff: {name: european, type: put, strike: 97.0, maturity: 1.0}
+  value: 4.90292136
+nig_down_out:
+  model: {name: nig, spot: 100, rate: 0.05, dividend: 0.02, alpha: 15, beta: -5, delta: 0.5}
+  payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 87.0, maturity: 1.0}
+  value: 7.72817909
+nig_up_out:
+  model: {name: nig, spot: 100, rate: 0.05, dividend: 0.02, alpha: 15, beta: -5, delta: 0.5}
+  payoff: {name: barrier, type: call, direction: up, knock: out, strike: 95.0, barrier: 122.0, maturity: 1.0}
+  value: 3.9632604
+nig_lookback:
+  model: {name: nig, spot: 100, rate: 0.05, dividend: 0.02, alpha: 15, beta: -5, delta: 0.5}
+  payoff: {name: lookback, type: put, maturity: 1.0}
+  value: 12.4029221
+meixner_european:
+  model: {name: meixner, spot: 100, rate: 0.05, dividend: 0.02, alpha: 0.4, beta: -1.5, delta: 0.35}
+  payoff: {name: european, type: put, strike: 97.0, maturity: 1.0}
+  value: 5.20121928
+meixner_down_out:
+  model: {name: meixner, spot: 100, rate: 0.05, dividend: 0.02, alpha: 0.4, beta: -1.5, delta: 0.35}
+  payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 87.0, maturity: 1.0}
+  value: 7.8832971
+meixner_up_out:
+  model: {name: meixner, spot: 100, rate: 0.05, dividend: 0.02, alpha: 0.4, beta: -1.5, delta: 0.35}
+  payoff: {name: barrier, type: call, direction: up, knock: out, strike: 95.0, barrier: 122.0, maturity: 1.0}
+  value: 6.48380246
+meixner_lookback:
+  model: {name: meixner, spot: 100, rate: 0.05, dividend: 0.02, alpha: 0.4, beta: -1.5, delta: 0.35}
+  payoff: {name: lookback, type: put, maturity: 1.0}
+  value: 10.2745253
+variance_gamma_european:
+  model: {name: variance_gamma, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.12, nu: 0.17, theta: -0.14}
+  payoff: {name: european, type: put, strike: 97.0, maturity: 1.0}
+  value: 2.71110453
+variance_gamma_down_out:
+  model: {name: variance_gamma, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.12, nu: 0.17, theta: -0.14}
+  payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 87.0, maturity: 1.0}
+  value: 5.52498697
+variance_gamma_up_out:
+  model: {name: variance_gamma, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.12, nu: 0.17, theta: -0.14}
+  payoff: {name: barrier, type: call, direction: up, knock: out, strike: 95.0, barrier: 122.0, maturity: 1.0}
+  value: 6.86425537
+variance_gamma_lookback:
+  model: {name: variance_gamma, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.12, nu: 0.17, theta: -0.14}
+  payoff: {name: lookback, type: put, maturity: 1.0}
+  value: 7.44247435
