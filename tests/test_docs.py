@@ -6,7 +6,7 @@ import pytest
 
 import levyexp
 from levyexp.config.yaml_reader import read_yaml
-from tests.support import ROOT
+from tests.support import ERRORS, MERTON, ROOT, estimate
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -31,3 +31,14 @@ def test_the_configs_in_the_docs_are_valid():
     blocks = [block for page in PAGES for block in re.findall(r"```yaml\n(model:.*?)```", page.read_text(), re.DOTALL)]
     assert len(blocks) > 1
     assert all(levyexp.Experiment.from_dict(read_yaml(block, "docs")).cases for block in blocks)
+
+
+def test_the_architectures_model_payoff_and_scheme_meet_their_references():
+    examples = {"__name__": __name__}
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text(), re.DOTALL):
+        exec(block, examples)
+    gamma, straddle = examples["SymmetricGamma"](spot=100, intensity=5, tempering=20), examples["Straddle"](strike=105)
+    for model, scheme in ((gamma, "sb"), (gamma, "small_jump_euler"), (MERTON, examples["OneStep"]())):
+        row = estimate(model, straddle, scheme, 0.02, reference="auto")
+        assert row["converged"]
+        assert abs(row["value"] - row["reference"]) < ERRORS * row["std_error"] + row["bias"] < 0.01 * row["value"]
