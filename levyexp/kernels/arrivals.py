@@ -89,7 +89,10 @@ def _hand_out(pool: Record, i: int, end: float, sums: Array) -> None:
 
 @block
 def sum_arrivals(stream: Stream, law: SizeLaw, pool: Record, until: Row, sums: Array) -> None:
-    """Sets a row of `sums` for each mark, from the jumps since the last call and before `until`."""
+    """Sets a row of `sums` for each mark, from the jumps since the last call and before `until`.
+
+    Pass a record's field as `field[:]`. That is a plain array, for which this is compiled only once.
+    """
     for mark in range(len(sums)):
         fill(sums[mark], 0.0)
     for i in range(BLOCK):

@@ -24,12 +24,22 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model
 _INTERNAL = {"_nrt": False, "no_cfunc_wrapper": True}
 
 
+def _inner(function: Callable[..., Any], **options: Any) -> Compiled:
+    # The wrapper that lets Python call a function can take longer to compile than the function. A private one has none.
+    return numba.njit(no_cpython_wrapper=function.__name__.startswith("_"), **_INTERNAL, **OPTIONS, **options)(function)
+
+
 def lane(function: Callable[..., Any]) -> Compiled:
-    return numba.njit(forceinline=True, **_INTERNAL, **OPTIONS)(function)
+    return _inner(function, forceinline=True)
 
 
 def block(function: Callable[..., Any]) -> Compiled:
-    return numba.njit(**_INTERNAL, **OPTIONS)(function)
+    return _inner(function)
+
+
+def inline(function: Callable[..., Any]) -> Compiled:
+    """A block function that only calls others. Compiled by itself, it would have all of them optimised once more."""
+    return _inner(function, inline="always")
 
 
 def by_class(stub: Callable[..., Any]) -> Compiled:

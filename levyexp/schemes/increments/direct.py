@@ -17,7 +17,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import block, inline
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream
 from levyexp.kernels.subordinators import Subordinator, subordinator, subordinator_increments
@@ -45,7 +45,7 @@ class DirectIncrements(NamedTuple):
         fill(work.increment, 0.0)
         add_diffusion(stream, self.diffusion, length, work.part, work.increment)
         if self.law.rate > 0:  # the intervals lie end to end along one Poisson process
-            sum_arrivals(stream, self.law, work.pool, end, work.jump_sums)
+            sum_arrivals(stream, self.law, work.pool, end, work.jump_sums[:])
             for i in range(BLOCK):
                 work.increment[i] += work.jump_sums[0, i]
             if _has_own_jumps(stream, self.law):
@@ -66,7 +66,7 @@ def _has_own_jumps(stream: Stream, law: SizeLaw) -> bool:
     return stream.net.coordinates > 0 and law.rate > 0
 
 
-@block
+@inline
 def _add_side(stream: Stream, side: Subordinator, sign: float, length: Row, work: Record) -> None:
     if side.c > 0:
         subordinator_increments(stream, side, length, work.subordinator, work.part)

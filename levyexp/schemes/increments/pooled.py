@@ -11,7 +11,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import inline
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream, normals
 
@@ -19,7 +19,7 @@ NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
 WORK = record_type("until", pool=POOL, bits=BITS)
 
 
-@block
+@inline
 def draw_step(
     stream: Stream,
     increments: Binomial,

@@ -34,7 +34,7 @@ class TruncatedIncrements(NamedTuple):
         """If coupled, it also sets `work.coarse_increment`."""
         law, fine, coarse, _ = self.truncation
         brownian_increments(stream, length, work.brownian)
-        sum_arrivals(stream, law, work.pool, end, work.jump_sums)
+        sum_arrivals(stream, law, work.pool, end, work.jump_sums[:])
         for i in range(BLOCK):
             diffusion = fine.drift * length[i] + fine.sigma * work.brownian[i]
             work.increment[i] = diffusion + work.jump_sums[0, i] + work.jump_sums[1, i]

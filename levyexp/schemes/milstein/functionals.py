@@ -23,7 +23,7 @@ from levyexp.kernels.blocks import (
     fill,
 )
 from levyexp.kernels.bridge import bridge_maximum, bridge_mean, bridge_survival
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import block, inline
 from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.milstein.lanes import Functional, Setup
@@ -98,7 +98,7 @@ def _close_piece(functional: Functional, path: Record) -> None:
         piece.start[i], piece.end[i] = log_price(piece.start[i]), log_price(path.price[i])
 
 
-@block
+@inline
 def _add_piece(functional: Functional, piece: Record, duration: Row, interior: Row, total: Row) -> None:
     """A piece of no duration has equal ends. It adds nothing but that one price to what the path has reached."""
     if functional.kind == MAXIMUM:
@@ -148,7 +148,7 @@ def _condition_last_step(grid: Grid, clock: Record, path: Record, duration: Row,
         path.price[i] = start if is_last else path.price[i]
 
 
-@block
+@inline
 def restart_paths(setup: Setup, lanes: Record) -> None:
     _restart(setup, lanes.fine)
     if setup.grid.coupled:
@@ -164,7 +164,7 @@ def _restart(setup: Setup, path: Record) -> None:
         fill(path.time, 0.0)
 
 
-@block
+@inline
 def store_paths(setup: Setup, lanes: Record, out: Array, index: int) -> None:
     _store(setup.functional, lanes.fine, out, 0, index)
     if setup.grid.coupled:

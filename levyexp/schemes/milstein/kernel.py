@@ -19,7 +19,7 @@ from levyexp.kernels.blocks import (
     flagged_lanes,
 )
 from levyexp.kernels.callback import call_back
-from levyexp.kernels.jit import block, kernel, lane
+from levyexp.kernels.jit import block, inline, kernel, lane
 from levyexp.kernels.streams import Stream, start_paths
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, uniform_move
 from levyexp.schemes.increments.grid import reset_clock, tick
@@ -64,7 +64,7 @@ def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, ou
         store_paths(setup, lanes, out, index)
 
 
-@block
+@inline
 def _walk_with_jumps(stream: Stream, setup: Setup, schedule: Schedule, most_jumps: int, lanes: Record) -> None:
     """Each lane has its own grid. One with fewer jumps than the most ends with steps of no length."""
     grid, clock, upcoming = setup.grid, lanes.clock, schedule.upcoming
@@ -85,7 +85,7 @@ def _walk_with_jumps(stream: Stream, setup: Setup, schedule: Schedule, most_jump
         pass_jumps(schedule, jumping)
 
 
-@block
+@inline
 def _walk_without_jumps(stream: Stream, setup: Setup, lanes: Record) -> None:
     """The same, but faster: all lanes share the uniform grid, and each coarse step is two fine ones."""
     grid, clock = setup.grid, lanes.clock
@@ -139,7 +139,7 @@ def hold_interior(setup: Setup, lanes: Record) -> None:
         copy(lanes.interior, lanes.held.interior)
 
 
-@block
+@inline
 def _step(setup: Setup, path: Record, duration: Row, move: Row) -> None:
     """Moves the price from S to S⁻."""
     if setup.equation.form == GENERAL:

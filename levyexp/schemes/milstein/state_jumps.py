@@ -62,7 +62,7 @@ class StateJumps(NamedTuple):
     mean_jump: float
     """E[V − 1], for the compensator."""
     least_rate: float
-    """A floor for q, so that there are candidates where the fine path's rate vanishes and the coarse path's does not."""
+    """A floor for q, to have candidates where the fine path's rate vanishes and the coarse path's does not."""
 
 
 @kernel

@@ -15,7 +15,7 @@ from levyexp.kernels.blocks import (
     new_row_groups,
 )
 from levyexp.kernels.callback import call_back
-from levyexp.kernels.jit import block
+from levyexp.kernels.jit import block, inline
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.stepping.average import (
     Average,
@@ -62,7 +62,7 @@ def restart(equation: CompiledEquation, path: Path) -> None:
     fill(path.average.integral, 0.0)
 
 
-@block
+@inline
 def euler_step(equation: CompiledEquation, path: Path, noise: Array) -> None:
     if equation.form == LINEAR:
         _linear_step(equation, path, noise)
@@ -162,7 +162,7 @@ def accumulate(fine_noise: Array, coarse_noise: Array, is_first: bool) -> None:
             total[i] = part[i] if is_first else total[i] + part[i]
 
 
-@block
+@inline
 def store_pair(grid: Grid, fine: Path, coarse: Path, out: Array, index: int) -> None:
     """A row for each component and one for the average: of the fine path and then, if coupled, of the coarse one."""
     _store(fine, grid.maturity, out, 0, index)

@@ -8,7 +8,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +25,13 @@ from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.sticks.loop import (
+    NOTHING,
     PATH_ROWS,
+    REMAINDER,
+    STICK,
     TERMINAL,
     Span,
-    add_stick,
     add_to_sums,
-    draw_over_remainder,
     path_rows,
 )
 
@@ -42,17 +43,17 @@ class CountedSticks(NamedTuple):
 
     sticks: int
     trace: Array
-    """If it has rows, they get each stick's length and then each stick's increment."""
+    """If it has rows, they get each piece's length and then each piece's increment."""
 
-    def wants_stick(self, sticks: int, span: Span, lanes: Record) -> bool:
-        return sticks < self.sticks
+    def next_piece(self, pieces: int, span: Span, lanes: Record) -> int:
+        return STICK if pieces < self.sticks else REMAINDER if pieces == self.sticks else NOTHING
 
-    def add_stick(self, stick: int, span: Span, lanes: Record, index: int) -> None:
+    def add_piece(self, piece: int, span: Span, lanes: Record, index: int) -> None:
         increment = lanes.work.increment
         if len(self.trace):
-            copy(lanes.length, self.trace[stick, index])
-            copy(increment, self.trace[self.sticks + 1 + stick, index])
-        if span.coupled and stick == self.sticks - 1:
+            copy(lanes.length, self.trace[piece, index])
+            copy(increment, self.trace[self.sticks + 1 + piece, index])
+        if span.coupled and piece == self.sticks - 1:
             for i in range(BLOCK):
                 lanes.coarse.total[i] = lanes.fine.total[i]
                 lanes.coarse.rise[i] = lanes.fine.rise[i]
@@ -60,9 +61,7 @@ class CountedSticks(NamedTuple):
                 lanes.last_length[i], lanes.last_increment[i] = lanes.length[i], increment[i]
         add_to_sums(lanes.fine, span.direction, lanes.length, increment)
 
-    def add_remainder(self, stream: Stream, increments: Any, span: Span, lanes: Record, index: int) -> None:
-        draw_over_remainder(stream, increments, span, lanes)
-        add_stick(self, self.sticks, span, lanes, index)
+    def finish(self, stream: Stream, span: Span, lanes: Record) -> None:
         if span.coupled:
             for i in range(BLOCK):
                 lanes.last_length[i] += lanes.length[i]

@@ -18,11 +18,10 @@ from levyexp.kernels.blocks import (
     Array,
     Record,
     Row,
-    copy,
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block, by_class
+from levyexp.kernels.jit import block, by_class, inline
 from levyexp.kernels.streams import Stream, prefer_sobol, start_paths, uniforms
 from levyexp.payoffs.summary import Needs
 from levyexp.schemes.increments.interface import draw_increments, start_increments
@@ -31,6 +30,7 @@ from levyexp.schemes.increments.interface import draw_increments, start_incremen
 SUMS = record_type("total rise rise_time")
 TERMINAL, EXTREMUM, TIME = range(3)
 PATH_ROWS = 3
+NOTHING, STICK, REMAINDER = range(3)
 
 
 class Span(NamedTuple):
@@ -49,21 +49,21 @@ def stick_lanes(work: np.dtype, rows: str) -> np.dtype:
 
 
 @by_class
-def wants_stick(rule: Any, sticks: int, span: Span, lanes: Record) -> Any:
-    """Whether to break another stick after so many."""
+def next_piece(rule: Any, pieces: int, span: Span, lanes: Record) -> Any:
+    """What to draw an increment over after so many pieces: a STICK, the whole REMAINDER, or NOTHING more."""
 
 
 @by_class
-def add_stick(rule: Any, stick: int, span: Span, lanes: Record, index: int) -> None:
-    """Adds the stick just drawn to the fine and the coarse sums."""
+def add_piece(rule: Any, piece: int, span: Span, lanes: Record, index: int) -> None:
+    """Adds the increment just drawn to the fine and the coarse sums."""
 
 
 @by_class
-def add_remainder(rule: Any, stream: Stream, increments: Any, span: Span, lanes: Record, index: int) -> None:
-    """Adds what stands in for all the sticks that were not broken."""
+def finish(rule: Any, stream: Stream, span: Span, lanes: Record) -> None:
+    """Adds whatever the sums still lack."""
 
 
-@block
+@inline
 def follow_sticks(
     stream: Stream, increments: Any, rule: Any, span: Span, lanes: Record, out: Array, index: int
 ) -> None:
@@ -73,34 +73,32 @@ def follow_sticks(
     _clear(lanes.coarse)
     fill(lanes.left, span.maturity)
     start_increments(increments, stream, lanes.work)
-    sticks = 0
-    while wants_stick(rule, sticks, span, lanes):
-        _break_stick(stream, span, lanes)
+    pieces = 0
+    while True:
+        piece = next_piece(rule, pieces, span, lanes)
+        if piece == NOTHING:
+            break
+        _break_off(stream, piece, span, lanes)
         draw_increments(increments, stream, lanes.length, lanes.end, lanes.work)
-        add_stick(rule, sticks, span, lanes, index)
-        sticks += 1
-    add_remainder(rule, stream, increments, span, lanes, index)
+        add_piece(rule, pieces, span, lanes, index)
+        pieces += 1
+    finish(rule, stream, span, lanes)
     _store(lanes.fine, span.direction, out, 0, index)
     if span.coupled:
         _store(lanes.coarse, span.direction, out, PATH_ROWS, index)
 
 
 @block
-def _break_stick(stream: Stream, span: Span, lanes: Record) -> None:
-    prefer_sobol(stream, 1)
-    uniforms(stream, lanes.length)
+def _break_off(stream: Stream, piece: int, span: Span, lanes: Record) -> None:
+    if piece == STICK:
+        prefer_sobol(stream, 1)
+        uniforms(stream, lanes.length)
+    else:
+        fill(lanes.length, 1.0)
     for i in range(BLOCK):
-        left, uniform = lanes.left[i], lanes.length[i]
-        lanes.length[i], lanes.left[i] = left * uniform, left * (1 - uniform)
+        left, share = lanes.left[i], lanes.length[i]
+        lanes.length[i], lanes.left[i] = left * share, left * (1 - share)
         lanes.end[i] = span.maturity - lanes.left[i]
-
-
-@block
-def draw_over_remainder(stream: Stream, increments: Any, span: Span, lanes: Record) -> None:
-    """Takes all that is left as one stick."""
-    copy(lanes.left, lanes.length)
-    fill(lanes.end, span.maturity)
-    draw_increments(increments, stream, lanes.length, lanes.end, lanes.work)
 
 
 @block

@@ -35,11 +35,12 @@ from levyexp.schemes.increments.truncated import WORK, TruncatedIncrements, has_
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.sticks.loop import (
+    NOTHING,
     PATH_ROWS,
+    REMAINDER,
+    STICK,
     Span,
-    add_stick,
     add_to_sums,
-    draw_over_remainder,
     follow_sticks,
     path_rows,
     stick_lanes,
@@ -59,30 +60,31 @@ class _UntilNoJumps(NamedTuple):
 
     wants_extremum: bool
     wants_time: bool
+    fine: Diffusion
+    coarse: Diffusion
 
-    def wants_stick(self, sticks: int, span: Span, lanes: Record) -> bool:
-        return self.wants_extremum and has_jumps_before(span.maturity, lanes.work)
+    def next_piece(self, pieces: int, span: Span, lanes: Record) -> int:
+        if not self.wants_extremum:  # X_T is one increment, jumps and all
+            return REMAINDER if pieces == 0 else NOTHING
+        return STICK if has_jumps_before(span.maturity, lanes.work) else NOTHING
 
-    def add_stick(self, stick: int, span: Span, lanes: Record, index: int) -> None:
+    def add_piece(self, piece: int, span: Span, lanes: Record, index: int) -> None:
         add_to_sums(lanes.fine, span.direction, lanes.length, lanes.work.increment)
         if span.coupled:
             add_to_sums(lanes.coarse, span.direction, lanes.length, lanes.work.coarse_increment)
 
-    def add_remainder(
-        self, stream: Stream, increments: TruncatedIncrements, span: Span, lanes: Record, index: int
-    ) -> None:
-        if not self.wants_extremum:  # no stick was broken, and X_T is one increment, jumps and all
-            draw_over_remainder(stream, increments, span, lanes)
-            add_stick(self, 0, span, lanes, index)
+    def finish(self, stream: Stream, span: Span, lanes: Record) -> None:
+        """Adds the remainder, which holds no jump."""
+        if not self.wants_extremum:
             return
         brownian_increments(stream, lanes.left, lanes.brownian)
         exponentials(stream, lanes.exponential)
         if self.wants_time:
             normals(stream, 1.0, lanes.normal)
             uniforms(stream, lanes.uniform)
-        _add_brownian(increments.truncation.fine, span.direction, self.wants_time, lanes, lanes.fine)
+        _add_brownian(self.fine, span.direction, self.wants_time, lanes, lanes.fine)
         if span.coupled:
-            _add_brownian(increments.truncation.coarse, span.direction, self.wants_time, lanes, lanes.coarse)
+            _add_brownian(self.coarse, span.direction, self.wants_time, lanes, lanes.coarse)
 
 
 @block
@@ -122,7 +124,7 @@ class GaussianSampler(Sampler):
         """The level variance is of the order κ^variance_order: 2 − index, or half that for a discontinuous payoff."""
         super().__init__(problem)
         self.variance_order = variance_order
-        self.rule = _UntilNoJumps(problem.needs.extremum is not None, bool(problem.needs.extremum_time))
+        self.wants_extremum = problem.needs.extremum is not None
         # A cutoff is an edge of the bins, numbered up from the smallest. The jumps double every 1 / index octaves.
         self.edges_per_level = round(BINS_PER_OCTAVE / max(problem.levy.jumps.index, 0.5))
         edges = []
@@ -153,12 +155,13 @@ class GaussianSampler(Sampler):
     def cost(self, level: int, coupled: bool) -> float:
         """In sticks and jumps. The coarse path draws nothing of its own."""
         rate = self.cutoffs.jump_rate(level)
-        return 1 + self.rule.wants_extremum * (1 + _STICKS * (rate > 0)) + rate * self.problem.maturity
+        return 1 + self.wants_extremum * (1 + _STICKS * (rate > 0)) + rate * self.problem.maturity
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         problem, out = self.problem, new_output(PATH_ROWS * (1 + coupled), count)
-        increments = TruncatedIncrements(self.cutoffs.truncation(level), coupled)
+        truncation = self.cutoffs.truncation(level)
+        rule = _UntilNoJumps(self.wants_extremum, bool(problem.needs.extremum_time), truncation.fine, truncation.coarse)
         span = Span(problem.maturity, problem.direction, coupled)
-        gaussian_sticks(source.stream, increments, self.rule, span, new_record(_LANES), out)
+        gaussian_sticks(source.stream, TruncatedIncrements(truncation, coupled), rule, span, new_record(_LANES), out)
         paths = output_rows(out, count).reshape(-1, PATH_ROWS, count)
         return [self.summary(**path_rows(problem.needs, rows)) for rows in paths]
