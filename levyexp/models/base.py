@@ -4,7 +4,6 @@ from abc import abstractmethod
 from functools import cached_property
 from typing import ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
 from levyexp.component import Component
@@ -97,16 +96,8 @@ class LevyModel(Model, Views):
     @cached_property
     def process(self) -> Levy:
         """X, with a jump rate that depends on the price held at the spot."""
-        jumps, sigma = self.jump_measure(), self.gaussian_sigma
-        if self.drift is not None:
-            drift = self.drift
-        elif self.mean is not None:
-            drift = self.mean - jumps.large_jump_mean
-        elif self.linear_drift is not None:
-            drift = self.linear_drift + jumps.small_jump_mean
-        else:
-            drift = self.rate - self.dividend - sigma**2 / 2 - float(jumps.cumulant(np.array(1.0 + 0j)).real)
-        return Levy(drift, sigma, jumps)
+        ((key, value),) = (self.given_drifts or {"growth": self.rate - self.dividend}).items()
+        return Levy(value, self.gaussian_sigma, self.jump_measure(), stated_as=key)
 
     def remarks(self) -> list[str]:
         """Notes for the run, on keys that may not mean what their user took them to."""

@@ -4,6 +4,7 @@ A model offers the views that are true of it. A scheme reads one view, and never
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +17,25 @@ from levyexp.models.measures import JumpMeasure
 
 @dataclass(frozen=True)
 class Levy:
-    """A Lévy process X, by its triplet for the cutoff |x| < 1."""
+    """A Lévy process X, whose drift is stated by one number."""
 
-    drift: float
+    stated: float
     sigma: float
     jumps: JumpMeasure
+    stated_as: str = "drift"
+    """That number is the `drift`, the `mean` or the `linear_drift`; or else the growth, log E exp(X_1)."""
+
+    @cached_property
+    def drift(self) -> float:
+        """b of the triplet (b, σ, ν), for the cutoff |x| < 1. Checking a config does not need its integrals."""
+        match self.stated_as:
+            case "drift":
+                return self.stated
+            case "mean":
+                return self.stated - self.jumps.large_jump_mean
+            case "linear_drift":
+                return self.stated + self.jumps.small_jump_mean
+        return self.stated - self.sigma**2 / 2 - float(self.jumps.cumulant(np.array(1.0 + 0j)).real)
 
     def cumulant(self, z: Any) -> Complex:
         """κ(z) = log E exp(z·X_1)."""

@@ -1,6 +1,10 @@
+import subprocess
+import sys
+
 import pytest
 
 from levyexp import Experiment
+from levyexp.bundled import CONFIGS
 from levyexp.spelling import parse_integer, parse_number
 from tests.support import CALL, MAIN_JOB, TEMPERED
 
@@ -55,3 +59,12 @@ def test_a_case_with_another_model_inherits_the_parameters_that_it_shares():
 def test_the_resolved_config_reads_back_the_same(settings):
     experiment = Experiment.from_file(MAIN_JOB, settings)
     assert Experiment.from_dict(experiment.describe()) == experiment
+
+
+def test_checking_a_config_loads_neither_numba_nor_scipy():
+    script = (
+        "import sys, levyexp\n"
+        "for path in sys.argv[1:]: levyexp.Experiment.from_file(path)\n"
+        "print(sorted({'numba', 'scipy'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, *CONFIGS.glob("*.yaml")], text=True) == "[]\n"
