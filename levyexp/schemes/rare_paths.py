@@ -80,7 +80,10 @@ class _Tail:
             excess = np.nan_to_num(np.abs(values - values[:, :1] * np.exp(log_scale[0] - log_scale))).max(axis=0)
             log_square = 2 * (np.log(excess) + log_scale)
         markov = (log_square + self.log_bounds[self.can_bound, first:]).max(axis=1)
-        return math.exp(min(*markov, log_chance + log_square.max(), _LARGEST_LOG_VARIANCE))
+        beyond = math.exp(min(*markov, log_chance + log_square.max(), _LARGEST_LOG_VARIANCE))
+        # The bound puts q too far out, so the sample may also have missed a step that lies short of it.
+        step = np.nan_to_num(np.abs(np.diff(self.values[:, : first + 1]))).max(initial=0)
+        return max(beyond, min(step, 1e90) ** 2 * math.exp(log_chance))
 
 
 def _markov_bounds(levy: Levy, problem: Problem, side: Side) -> tuple[Array, Array, Array]:

@@ -104,3 +104,13 @@ def test_an_equation_with_no_exponent_is_caught_by_its_samples():
 
     row = estimate(Wild(), CALL, "euler", 1, max_seconds=1)
     assert (row["converged"], row["ci_high"]) == (False, math.inf)
+
+
+@pytest.mark.parametrize(
+    "payoff", [{"name": "digital", "strike": 164.4}, own_payoff(lambda path: 1.0 * (path.terminal > 164.4))]
+)
+def test_a_step_that_the_sample_has_not_met_counts_even_where_the_bound_on_its_chance_is_loose(payoff):
+    """The strike is passed once in a million paths, and a tail this heavy on the other side spoils the bound."""
+    model = KOU | {"rate": 0.01, "sigma": 0.055, "jump_rate": 1.95, "p_up": 0, "eta_down": 0.175}
+    payoff = payoff | {"maturity": 0.224} if isinstance(payoff, dict) else payoff.model_copy(update={"maturity": 0.224})
+    assert sampler(model, payoff, "milstein").info.unseen_variance(1e5) > 1e-6
