@@ -23,6 +23,8 @@ from levyexp.schemes.problem import Problem
 
 # A sample misses an event that it expects this many times with probability 5%.
 _EVENTS = 3
+# Every sample is taken to meet a step whose chance is bounded by no less than this.
+_BULK = 0.1
 _EXPONENTS = np.geomspace(2**-6, 2**26, 65)
 _NEAR_THE_STRIP = np.array([0.7, 0.85, 0.93, 0.97, 0.99, 1])
 _DISTANCE_STEP = 0.04  # relative
@@ -71,6 +73,9 @@ class _Tail:
         prices = asset.spot * np.exp(sign * np.clip(x, -FURTHEST, FURTHEST))
         spread = min(x[np.argmax(self.log_probability < -1)] - x[0], FURTHEST)
         self.values = np.array(problem.shape.outlines(asset.spot, prices, math.exp(spread)))
+        rises = np.nan_to_num(np.abs(np.diff(self.values))).max(axis=0)
+        is_step = rises > 5 * np.maximum(np.append(0, rises[:-1]), np.append(rises[1:], 0))
+        self.tail_steps = np.minimum(rises, 1e90) * (is_step & (self.log_probability[1:] < math.log(_BULK)))
 
     def missed_by(self, samples: float) -> float:
         log_chance = math.log(_EVENTS / samples)
@@ -82,8 +87,7 @@ class _Tail:
         markov = (log_square + self.log_bounds[self.can_bound, first:]).max(axis=1)
         beyond = math.exp(min(*markov, log_chance + log_square.max(), _LARGEST_LOG_VARIANCE))
         # The bound puts q too far out, so the sample may also have missed a step that lies short of it.
-        step = np.nan_to_num(np.abs(np.diff(self.values[:, : first + 1]))).max(initial=0)
-        return max(beyond, min(step, 1e90) ** 2 * math.exp(log_chance))
+        return max(beyond, self.tail_steps[:first].max(initial=0) ** 2 * math.exp(log_chance))
 
 
 def _markov_bounds(levy: Levy, problem: Problem, side: Side) -> tuple[Array, Array, Array]:
