@@ -89,7 +89,18 @@ def test_four_first_runs_at_once_from_an_install_with_no_writable_home(tmp_path)
     (tmp_path / "home").touch()  # a file, under which not even root can make a folder
     kept = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "NUMBA_"))}
     places = {"HOME": tmp_path / "home", "TMPDIR": tmp_path, "PYTHONPATH": tmp_path / "site"}
-    words = [sys.executable, "-m", "levyexp", "run", MAIN_JOB, *SMALL, "--json", "--out"]
+    quickest_to_compile = CONFIGS / "wiener_hopf_beta_class.yaml"
+    words = [
+        sys.executable,
+        "-m",
+        "levyexp",
+        "run",
+        quickest_to_compile,
+        *SMALL,
+        "--set=reference=none",
+        "--json",
+        "--out",
+    ]
     runs = [
         subprocess.Popen([*words, f"run{n}"], cwd=tmp_path, env=kept | places, stdout=subprocess.PIPE, text=True)
         for n in range(4)
