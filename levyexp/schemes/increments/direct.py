@@ -17,7 +17,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import block, inline
+from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream
 from levyexp.kernels.subordinators import Subordinator, subordinator, subordinator_increments
@@ -66,7 +66,7 @@ def _has_own_jumps(stream: Stream, law: SizeLaw) -> bool:
     return stream.net.coordinates > 0 and law.rate > 0
 
 
-@inline
+@block
 def _add_side(stream: Stream, side: Subordinator, sign: float, length: Row, work: Record) -> None:
     if side.c > 0:
         subordinator_increments(stream, side, length, work.subordinator, work.part)

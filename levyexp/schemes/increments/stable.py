@@ -14,7 +14,7 @@ from levyexp.kernels.blocks import (
     fill,
     record_type,
 )
-from levyexp.kernels.jit import inline
+from levyexp.kernels.jit import block
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
 from levyexp.kernels.streams import Stream, prefer_sobol
 from levyexp.kernels.vecmath import log
@@ -51,7 +51,7 @@ class StableIncrements(NamedTuple):
         add_diffusion(stream, self.diffusion, length, work.part, work.increment)
 
 
-@inline
+@block
 def _add_side(stream: Stream, side: _Side, sign: float, work: Record, log_weight: Row) -> None:
     if side.law.log_scale > -math.inf:
         prefer_sobol(stream, 2)
