@@ -108,7 +108,7 @@ def _markov_bounds(levy: Levy, problem: Problem, side: Side) -> tuple[Array, Arr
         centre, log_moment = max(centre, 0), np.maximum(log_moment, 0)
     of_use = np.isfinite(log_moment) & ((a <= 16) | (log_moment - a * centre < 200))
     a, log_moment, centred = a[of_use], log_moment[of_use], centred[of_use]
-    nearest, furthest = 0.01 / max(a, default=1.0), 2000 + 4 * abs(centre)
+    nearest, furthest = 0.01 / a.max(initial=0.01), 2000 + 4 * abs(centre)
     y = np.exp(np.arange(math.log(nearest), math.log(furthest), _DISTANCE_STEP))
     ay = np.outer(a, y)
     chernoff = (log_moment - a * centre)[:, np.newaxis] - ay

@@ -114,3 +114,9 @@ def test_a_step_that_the_sample_has_not_met_counts_even_where_the_bound_on_its_c
     model = KOU | {"rate": 0.01, "sigma": 0.055, "jump_rate": 1.95, "p_up": 0, "eta_down": 0.175}
     payoff = payoff | {"maturity": 0.224} if isinstance(payoff, dict) else payoff.model_copy(update={"maturity": 0.224})
     assert sampler(model, payoff, "milstein").info.unseen_variance(1e5) > 1e-6
+
+
+def test_jumps_that_are_hardly_tempered():
+    row = estimate(CGMY | {"C": 0.03, "G": 1e-7, "Y": 1}, CALL | {"type": "put"}, "sbg", 0.2, reference="auto")
+    assert row["converged"]
+    assert abs(row["value"] - row["reference"]) < 4.5 * row["std_error"] + row["bias"]
