@@ -28,6 +28,15 @@ from levyexp.schemes.sure import SureSampler
 CHUNK = 32768
 
 
+def _raise_trim_threshold() -> None:
+    """Frees one large, untouched block.
+
+    glibc keeps freed memory only up to twice the largest block that it has freed. A chunk's arrays together can be more
+    than that, and would then be paged in afresh for every chunk.
+    """
+    np.empty(2**24, np.uint8)
+
+
 class Batch(NamedTuple):
     request: Request
     seed: int
@@ -67,6 +76,7 @@ class Job:
         """A block is drawn first, so that compilation and tables stay out of the timings."""
         is_sobol = request.sobol_start is not None
         if is_sobol not in self._compiled:
+            _raise_trim_threshold()
             start = 0 if is_sobol else None
             self._sums(Batch(Request(self.info.first_level, BLOCK, False, sobol_start=start), 0, ()))
             self._compiled.add(is_sobol)
