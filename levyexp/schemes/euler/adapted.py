@@ -4,14 +4,13 @@ from levyexp.kernels.blocks import (
     BLOCK,
     Array,
     Record,
-    Row,
     copy,
     fill,
     flagged_lanes,
     new_record,
     new_rows,
 )
-from levyexp.kernels.jit import block, kernel
+from levyexp.kernels.jit import block, inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -55,8 +54,7 @@ def adapted_euler(
     differ in when their coarse steps end, so the coarse path steps whenever the fine one does: with the increments
     that it has held back if its own step ends there, and with 0 if not. The rows of `out` are those of `store_pair`.
     """
-    noise, held = fine.noise[: 1 + equation.brownians], coarse.noise[: 1 + equation.brownians]
-    is_plain = equation.form == LINEAR and len(noise) == 2 and fine.average.kind == NO_AVERAGE and grid.coupled
+    is_plain = equation.form == LINEAR and len(fine.state) == 1 and fine.average.kind == NO_AVERAGE and grid.coupled
     for index in range(out.shape[1]):
         start_paths(stream)
         most_jumps = draw_schedule(stream, schedule, index, grid.maturity)
@@ -65,25 +63,73 @@ def adapted_euler(
         restart(equation, fine)
         if grid.coupled:
             restart(equation, coarse)
-        for _ in range(grid.steps + most_jumps):
-            tick(grid, clock, schedule.upcoming.time)
-            for motion in range(equation.brownians):
-                adapted_move(stream, grid, skeleton, motion, clock, noise[1 + motion])
-            if is_plain:
-                _step_one_asset(equation.loadings[0], clock, noise[1], fine.state[0], held[1], coarse.state[0])
-            else:
-                copy(clock.duration, noise[0])
-                euler_step(equation, fine, noise)
-                if grid.coupled:
-                    _release(clock, noise, held, released)
-                    euler_step(equation, coarse, released)
-            due = flagged_lanes(clock.jumps, schedule.upcoming.due)
-            if due:
-                _jump(equation, schedule.upcoming, due, fine)
-                if grid.coupled:
-                    _jump(equation, schedule.upcoming, due, coarse)
-                pass_jumps(schedule, due)
+        if is_plain:
+            _walk_one_asset(stream, equation.loadings[0], grid, schedule, most_jumps, skeleton, clock, fine, coarse)
+        else:
+            _walk(stream, equation, grid, schedule, most_jumps, skeleton, clock, released, fine, coarse)
         store_pair(grid, fine, coarse, out, index)
+
+
+@inline
+def _walk(
+    stream: Stream,
+    equation: CompiledEquation,
+    grid: Grid,
+    schedule: Schedule,
+    most_jumps: int,
+    skeleton: Array,
+    clock: Record,
+    released: Array,
+    fine: Path,
+    coarse: Path,
+) -> None:
+    noise, held = fine.noise[: 1 + equation.brownians], coarse.noise[: 1 + equation.brownians]
+    for _ in range(grid.steps + most_jumps):
+        tick(grid, clock, schedule.upcoming.time)
+        copy(clock.duration, noise[0])
+        for motion in range(equation.brownians):
+            adapted_move(stream, grid, skeleton, motion, clock, noise[1 + motion])
+        euler_step(equation, fine, noise)
+        if grid.coupled:
+            _release(clock, noise, held, released)
+            euler_step(equation, coarse, released)
+        due = flagged_lanes(clock.jumps, schedule.upcoming.due)
+        if due:
+            _jump(equation, schedule.upcoming, due, fine)
+            if grid.coupled:
+                _jump(equation, schedule.upcoming, due, coarse)
+            pass_jumps(schedule, due)
+
+
+@inline
+def _walk_one_asset(
+    stream: Stream,
+    loadings: Array,
+    grid: Grid,
+    schedule: Schedule,
+    most_jumps: int,
+    skeleton: Array,
+    clock: Record,
+    fine: Path,
+    coarse: Path,
+) -> None:
+    """The same for a coupled pair of one price with no average, in one pass. The coarse path holds back its return."""
+    growth, sigma, upcoming = loadings[0], loadings[1], schedule.upcoming
+    fine_price, coarse_price, brownian, held = fine.state[0], coarse.state[0], fine.noise[0], coarse.noise[0]
+    for _ in range(grid.steps + most_jumps):
+        tick(grid, clock, upcoming.time)
+        adapted_move(stream, grid, skeleton, 0, clock, brownian)
+        for i in range(BLOCK):
+            move = growth * clock.duration[i] + sigma * brownian[i]
+            released = (held[i] + move) * clock.closes[i]
+            fine_price[i] += fine_price[i] * move
+            coarse_price[i] += coarse_price[i] * released
+            held[i] = held[i] + move - released
+        due = flagged_lanes(clock.jumps, upcoming.due)
+        if due:
+            scale_due(upcoming, due, fine_price)
+            scale_due(upcoming, due, coarse_price)
+            pass_jumps(schedule, due)
 
 
 @block
@@ -95,20 +141,6 @@ def _release(clock: Record, noise: Array, held: Array, released: Array) -> None:
             total = kept[i] + part[i]
             out[i] = total * clock.closes[i]
             kept[i] = total - out[i]
-
-
-@block
-def _step_one_asset(
-    loadings: Array, clock: Record, brownian: Row, fine_price: Row, held: Row, coarse_price: Row
-) -> None:
-    """The fine step, `_release` and the coarse step in one pass. The coarse path holds back its relative move."""
-    growth, sigma = loadings[0], loadings[1]
-    for i in range(BLOCK):
-        move = growth * clock.duration[i] + sigma * brownian[i]
-        released = (held[i] + move) * clock.closes[i]
-        fine_price[i] += fine_price[i] * move
-        coarse_price[i] += coarse_price[i] * released
-        held[i] = held[i] + move - released
 
 
 @block
