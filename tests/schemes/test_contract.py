@@ -9,10 +9,11 @@ from levyexp.component import Feature
 from levyexp.config.catalogue import examples
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
+from levyexp.references.methods import true_value
 from levyexp.schemes import SCHEMES, Auto
 from levyexp.schemes.choice import refusal_of
 from levyexp.schemes.problem import Problem
-from tests.support import priced, quasi_source, source
+from tests.support import ERRORS, estimate, priced, quasi_source, source
 
 BUILT_IN = {
     registry.kind: [item for item in examples(registry) if type(item).__module__.startswith("levyexp")]
@@ -62,3 +63,11 @@ def test_one_seed_gives_one_result(scheme, model, payoff):
     assert (first.fine == again.fine).all()
     assert (first.coarse == again.coarse).all()
     assert (first.fine != other.fine).any()
+
+
+def test_the_estimate_meets_the_reference(scheme, model, payoff):
+    """To a few percent, which finds a dropped part of a model. Each scheme's own tests hold it to finer values."""
+    value, error = true_value(model, payoff)
+    row = estimate(model, payoff, scheme, 0.005 * max(abs(value), 0.04), workers=1)
+    assert row["converged"], row["warnings"]
+    assert abs(row["value"] - value) <= ERRORS * row["std_error"] + row["bias"] + error
