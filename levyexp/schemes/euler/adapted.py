@@ -1,15 +1,6 @@
 """The jump-adapted Euler scheme: the uniform grid with the jump times added."""
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    copy,
-    fill,
-    flagged_lanes,
-    new_record,
-    new_rows,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, flagged_lanes, new_record, new_rows
 from levyexp.kernels.jit import block, inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.level_info import LevelInfo
@@ -18,21 +9,9 @@ from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
 from levyexp.schemes.increments.grid import CLOCK, Grid, reset_clock, tick
 from levyexp.schemes.increments.schedule import Schedule, add_due, draw_schedule, pass_jumps, scale_due
-from levyexp.schemes.stepping.average import (
-    NO_AVERAGE,
-    move_average,
-)
-from levyexp.schemes.stepping.equation import (
-    LINEAR,
-    CompiledEquation,
-)
-from levyexp.schemes.stepping.euler_step import (
-    Path,
-    euler_step,
-    general_jump,
-    restart,
-    store_pair,
-)
+from levyexp.schemes.stepping.average import NO_AVERAGE, move_average
+from levyexp.schemes.stepping.equation import LINEAR, CompiledEquation
+from levyexp.schemes.stepping.euler_step import Path, euler_step, general_jump, restart, store_pair
 
 
 @kernel

@@ -1,9 +1,6 @@
 """The regular Euler scheme: a uniform grid, on which a step takes all of its jumps at once."""
 
-from levyexp.kernels.blocks import (
-    Array,
-    fill,
-)
+from levyexp.kernels.blocks import Array, fill
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.level_info import LevelInfo
@@ -13,17 +10,8 @@ from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.increments.schedule import Schedule, draw_schedule, new_schedule, sum_jumps
 from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.stepping.equation import (
-    CompiledEquation,
-    compile_equation,
-)
-from levyexp.schemes.stepping.euler_step import (
-    Path,
-    accumulate,
-    euler_step,
-    restart,
-    store_pair,
-)
+from levyexp.schemes.stepping.equation import CompiledEquation, compile_equation
+from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
 from levyexp.schemes.stepping.sampler import SteppingSampler
 
 

@@ -10,13 +10,7 @@ import numpy as np
 
 from levyexp.kernels import subordinators
 from levyexp.kernels.arrivals import POOL, add_own_arrivals, start_arrivals, start_own_arrivals, sum_arrivals
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Record,
-    Row,
-    fill,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream

@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Row,
-)
+from levyexp.kernels.blocks import BLOCK, Row
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Stream, normals, prefer_sobol
 

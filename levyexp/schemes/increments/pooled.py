@@ -5,12 +5,7 @@ import math
 from levyexp.kernels.alias import NO_TABLE
 from levyexp.kernels.arrivals import POOL, sum_arrivals
 from levyexp.kernels.binomial import BITS, Binomial, binomials
-from levyexp.kernels.blocks import (
-    Array,
-    Record,
-    fill,
-    record_type,
-)
+from levyexp.kernels.blocks import Array, Record, fill, record_type
 from levyexp.kernels.jit import inline
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream, normals

@@ -7,13 +7,7 @@ of the same quantity times Υ_λ = exp(−λ₊Y⁺_T + λ₋Y⁻_T − μ_λT),
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Record,
-    Row,
-    fill,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.stable import OneSidedStable, one_sided_stable, stables
 from levyexp.kernels.streams import Stream, prefer_sobol

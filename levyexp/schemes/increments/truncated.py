@@ -5,12 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.kernels.arrivals import POOL, start_arrivals, sum_arrivals
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Record,
-    Row,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Record, Row, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Stream
 from levyexp.schemes.increments.cutoffs import Truncation

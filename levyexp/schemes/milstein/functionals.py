@@ -14,14 +14,7 @@ interpolation and draw its midpoint. Its formulas are those of any Brownian brid
 
 import math
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    Row,
-    copy,
-    fill,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill
 from levyexp.kernels.bridge import bridge_maximum, bridge_mean, bridge_survival
 from levyexp.kernels.jit import block, inline
 from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol

@@ -9,15 +9,7 @@ coarse path takes the sum of their increments, and the same jumps. `functionals`
 Here the jump rate is constant; `state_jumps` has the rates that depend on the price. `lanes` says what each row holds.
 """
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    Row,
-    copy,
-    fill,
-    flagged_lanes,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagged_lanes
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, inline, kernel, lane
 from levyexp.kernels.streams import Stream, start_paths
@@ -33,11 +25,7 @@ from levyexp.schemes.milstein.functionals import (
     store_paths,
 )
 from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
-from levyexp.schemes.stepping.equation import (
-    GENERAL,
-    LINEAR,
-    CompiledEquation,
-)
+from levyexp.schemes.stepping.equation import GENERAL, LINEAR, CompiledEquation
 
 
 @lane

@@ -9,14 +9,9 @@ uniform node, and so is steps + 1 just after the maturity is reached.
 
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    Array,
-    record_type,
-)
+from levyexp.kernels.blocks import Array, record_type
 from levyexp.schemes.increments.grid import CLOCK, Grid
-from levyexp.schemes.stepping.equation import (
-    CompiledEquation,
-)
+from levyexp.schemes.stepping.equation import CompiledEquation
 
 ONLY_MOTION = 0  # the number of the equation's one Brownian motion
 

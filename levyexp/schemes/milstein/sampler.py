@@ -5,13 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    Array,
-    new_output,
-    new_record,
-    new_rows,
-    output_rows,
-)
+from levyexp.kernels.blocks import Array, new_output, new_record, new_rows, output_rows
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -39,9 +33,7 @@ from levyexp.schemes.milstein.state_jumps import (
     state_milstein,
 )
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.stepping.equation import (
-    compile_equation,
-)
+from levyexp.schemes.stepping.equation import compile_equation
 from levyexp.schemes.stepping.sampler import SteppingSampler
 
 _METHODS = {"thinning": THINNING, "change_of_measure": CHANGE_OF_MEASURE, "cumulative": CUMULATIVE}

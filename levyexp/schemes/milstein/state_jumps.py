@@ -18,16 +18,7 @@ level's bias. The slides propose to invert the cumulative intensity, but give no
 
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    Row,
-    copy,
-    fill,
-    flagged_lanes,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, flagged_lanes, record_type
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import jump_sizes
 from levyexp.kernels.streams import Stream, exponentials, start_paths, uniforms
@@ -36,12 +27,7 @@ from levyexp.models.jump_rates import RateShape
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
 from levyexp.schemes.increments.grid import Grid, reset_clock, tick
 from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps
-from levyexp.schemes.milstein.functionals import (
-    follow_coarse_step,
-    follow_fine_step,
-    restart_paths,
-    store_paths,
-)
+from levyexp.schemes.milstein.functionals import follow_coarse_step, follow_fine_step, restart_paths, store_paths
 from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
 from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
 

@@ -6,11 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    Array,
-    new_record,
-    output_rows,
-)
+from levyexp.kernels.blocks import Array, new_record, output_rows
 from levyexp.kernels.streams import Source
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -20,16 +16,8 @@ from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
 from levyexp.schemes.law_error import Exposure, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
-from levyexp.schemes.stepping.average import (
-    NO_AVERAGE,
-    OF_EXPONENTIAL,
-    OF_VALUE,
-)
-from levyexp.schemes.stepping.equation import (
-    ADDITIVE,
-    compile_driven,
-    with_diffusion,
-)
+from levyexp.schemes.stepping.average import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE
+from levyexp.schemes.stepping.equation import ADDITIVE, compile_driven, with_diffusion
 from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 

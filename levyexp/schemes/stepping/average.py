@@ -2,11 +2,7 @@
 
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Row,
-    copy,
-)
+from levyexp.kernels.blocks import BLOCK, Row, copy
 from levyexp.kernels.jit import block, lane
 from levyexp.kernels.vecmath import exp, log
 

@@ -14,9 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.errors import InputError
-from levyexp.kernels.blocks import (
-    Array,
-)
+from levyexp.kernels.blocks import Array
 from levyexp.kernels.callback import compile_callback, parameter_array
 from levyexp.models.coefficients import Coefficients
 from levyexp.models.views import DrivenEquation, Equation

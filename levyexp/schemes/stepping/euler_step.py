@@ -6,29 +6,12 @@ is h. It may stop short of the jumps, and the step then leaves them out.
 
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Row,
-    copy,
-    fill,
-    new_row_groups,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Row, copy, fill, new_row_groups
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, inline
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.stepping.average import (
-    Average,
-    extend_average,
-    move_average,
-    store_average,
-)
-from levyexp.schemes.stepping.equation import (
-    DRIVEN,
-    GENERAL,
-    LINEAR,
-    CompiledEquation,
-)
+from levyexp.schemes.stepping.average import Average, extend_average, move_average, store_average
+from levyexp.schemes.stepping.equation import DRIVEN, GENERAL, LINEAR, CompiledEquation
 
 
 class Path(NamedTuple):

@@ -5,26 +5,14 @@ from typing import NamedTuple
 
 from levyexp.kernels.arrivals import start_arrivals
 from levyexp.kernels.binomial import Binomial
-from levyexp.kernels.blocks import (
-    Array,
-    Record,
-    fill,
-)
+from levyexp.kernels.blocks import Array, Record, fill
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream, normals
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.increments.pooled import draw_step
-from levyexp.schemes.stepping.equation import (
-    CompiledEquation,
-)
-from levyexp.schemes.stepping.euler_step import (
-    Path,
-    accumulate,
-    euler_step,
-    restart,
-    store_pair,
-)
+from levyexp.schemes.stepping.equation import CompiledEquation
+from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
 
 
 class LevelNoise(NamedTuple):

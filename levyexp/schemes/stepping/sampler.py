@@ -6,11 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from levyexp.errors import SamplingError
-from levyexp.kernels.blocks import (
-    Array,
-    new_output,
-    output_rows,
-)
+from levyexp.kernels.blocks import Array, new_output, output_rows
 from levyexp.kernels.callback import first_failure
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -19,18 +15,9 @@ from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sampler import Sampler, grid_levels
-from levyexp.schemes.stepping.average import (
-    NO_AVERAGE,
-    OF_LOG,
-    OF_VALUE,
-)
-from levyexp.schemes.stepping.equation import (
-    CompiledEquation,
-)
-from levyexp.schemes.stepping.euler_step import (
-    Path,
-    new_path,
-)
+from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
+from levyexp.schemes.stepping.equation import CompiledEquation
+from levyexp.schemes.stepping.euler_step import Path, new_path
 
 _AVERAGES = {None: NO_AVERAGE, "arithmetic": OF_VALUE, "geometric": OF_LOG}
 _SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes

@@ -12,28 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    copy,
-    new_output,
-    output_rows,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, new_output, output_rows
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sampler import Sampler
-from levyexp.schemes.sticks.loop import (
-    NOTHING,
-    PATH_ROWS,
-    REMAINDER,
-    STICK,
-    TERMINAL,
-    Span,
-    add_to_sums,
-    path_rows,
-)
+from levyexp.schemes.sticks.loop import NOTHING, PATH_ROWS, REMAINDER, STICK, TERMINAL, Span, add_to_sums, path_rows
 
 RULE_ROWS = "last_length last_increment"
 

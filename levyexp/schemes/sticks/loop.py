@@ -13,14 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    Row,
-    fill,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, record_type
 from levyexp.kernels.jit import block, by_class, inline
 from levyexp.kernels.streams import Stream, prefer_sobol, start_paths, uniforms
 from levyexp.payoffs.summary import Needs

@@ -3,22 +3,14 @@
 import math
 from dataclasses import replace
 
-from levyexp.kernels.blocks import (
-    Array,
-    Record,
-    new_record,
-)
+from levyexp.kernels.blocks import Array, Record, new_record
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.schemes.increments.direct import WORK, DirectIncrements, direct_increments
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
-from levyexp.schemes.sticks.loop import (
-    Span,
-    follow_sticks,
-    stick_lanes,
-)
+from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
 
 _LANES = stick_lanes(WORK, RULE_ROWS)
 _TRIALS_PER_STICK = 0.5  # the work of one more trial, in sticks

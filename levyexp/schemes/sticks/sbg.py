@@ -15,14 +15,7 @@ other draw. Below, `index` is the Blumenthal–Getoor index: the rate of the jum
 from dataclasses import replace
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    new_output,
-    new_record,
-    output_rows,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, new_output, new_record, output_rows
 from levyexp.kernels.bridge import bridge_maximum, bridge_peak_share
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms

@@ -5,15 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    copy,
-    new_output,
-    new_record,
-    output_rows,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, new_output, new_record, output_rows
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp
@@ -25,11 +17,7 @@ from levyexp.schemes.increments.stable import WORK, StableIncrements, stable_inc
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
-from levyexp.schemes.sticks.loop import (
-    Span,
-    follow_sticks,
-    stick_lanes,
-)
+from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
 
 _LANES = stick_lanes(WORK, RULE_ROWS)
 _WEIGHT, _LOG_WEIGHT_UP, _LOG_WEIGHT_DOWN, _WEIGHT_ROWS = range(4)

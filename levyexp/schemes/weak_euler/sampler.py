@@ -7,9 +7,7 @@ from functools import cache
 import numpy as np
 
 from levyexp.kernels.binomial import binomial
-from levyexp.kernels.blocks import (
-    new_record,
-)
+from levyexp.kernels.blocks import new_record
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source
 from levyexp.level_info import LevelInfo
@@ -17,9 +15,7 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
 from levyexp.schemes.increments.size_laws import exact_law, tabulated_law
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.stepping.equation import (
-    compile_equation,
-)
+from levyexp.schemes.stepping.equation import compile_equation
 from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.weak_euler.bias import WeakBias

@@ -12,15 +12,7 @@ two are equal. If not, it goes on for one period at its own rate: equations (28)
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    copy,
-    fill,
-    new_record,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_record, record_type
 from levyexp.kernels.bridge import bridge_maximum
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes

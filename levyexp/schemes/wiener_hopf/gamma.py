@@ -17,15 +17,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from levyexp.kernels.alias import alias_table, table_draws
-from levyexp.kernels.blocks import (
-    BLOCK,
-    Array,
-    Record,
-    copy,
-    fill,
-    new_record,
-    record_type,
-)
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_record, record_type
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream, exponentials
 from levyexp.schemes.problem import Problem

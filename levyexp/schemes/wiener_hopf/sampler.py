@@ -7,11 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from levyexp.kernels.blocks import (
-    Array,
-    new_output,
-    output_rows,
-)
+from levyexp.kernels.blocks import Array, new_output, output_rows
 from levyexp.kernels.streams import Source
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
