@@ -50,10 +50,10 @@ def rare_variance(problem: Problem, asset: Asset | None, discount: float) -> Cal
 
     @cache
     def tails() -> list[_Tail]:
+        if asset is None or problem.model.is_deterministic:
+            return []
         with np.errstate(all="ignore"):
-            return (
-                [_Tail(asset, problem, side) for side in SIDES] if asset and not problem.model.is_deterministic else []
-            )
+            return [_Tail(asset, problem, side) for side in SIDES]
 
     at_power_of_two = cache(lambda bits: discount**2 * sum(tail.missed_by(2.0**bits) for tail in tails()))
     return lambda samples: at_power_of_two(math.floor(math.log2(max(samples, 1))))

@@ -58,8 +58,10 @@ class Milstein(Stepping):
         needs = problem.needs
         if self.state_method(problem)[0] == "thinning":
             return 1.0
-        if needs.barrier is None and needs.threshold is None:
+        if not problem.shape.is_discontinuous:
             return 2.0
+        if needs.barrier is None and needs.threshold is None:  # a step that no need lets the scheme smooth
+            return 1.0
         is_smoothed = problem.shape.takes_probability("survival" if needs.threshold is None else "above_threshold")
         linear = problem.equation.linear
         return 1.5 if is_smoothed and (linear is None or linear.volatility.any()) else 1.0

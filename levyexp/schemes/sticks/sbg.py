@@ -1,7 +1,7 @@
 """SBG-Alg: make the jumps below a cutoff κ Gaussian, and draw the extremum of that jump diffusion X^(κ) exactly.
 
 The method is González Cázares and Mijatović's (2022). This file follows the outline in section 3.4.3 of their paper of
-2023; the rule for stopping and the coupling are its own.
+2023; the rule for stopping and the coupling are ours.
 
 The sticks lie end to end along the Poisson process of the jumps above κ, and are broken off until the remainder holds
 no jump. The sticks not yet broken are then those of the Brownian part alone, which the rule never looked at. So they
