@@ -64,7 +64,7 @@ class TemperedStickBreaking(CountedStickBreaking):
 
 
 class ExactStickBreaking(CountedStickBreaking):
-    """Stick-breaking on exact increments: jump diffusions, and tempered stable with indices below 1, down to gamma at 0.
+    """Stick-breaking on exact increments: jump diffusions, gamma jumps, and tempered stable with indices below 1.
 
     It needs no weight. For a payoff of the terminal value alone, level 0 is exact.
     """
