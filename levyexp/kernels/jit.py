@@ -25,7 +25,8 @@ _INTERNAL = {"_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _inner(function: Callable[..., Any], **options: Any) -> Compiled:
-    # The wrapper that lets Python call a function can take longer to compile than the function. A private one has none.
+    # The wrapper that lets Python call a function can take longer to compile than the function. A private one has none,
+    # and must be called from compiled code only.
     return numba.njit(no_cpython_wrapper=function.__name__.startswith("_"), **_INTERNAL, **OPTIONS, **options)(function)
 
 
@@ -38,7 +39,7 @@ def block(function: Callable[..., Any]) -> Compiled:
 
 
 def inline(function: Callable[..., Any]) -> Compiled:
-    """A block function that only calls others. Compiled by itself, it would have all of them optimised once more."""
+    """A block function that mostly calls others. Compiled by itself, it would have all of them optimised once more."""
     return _inner(function, inline="always")
 
 
