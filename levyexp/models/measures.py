@@ -21,7 +21,7 @@ _SMALLEST = 1e-14
 
 
 class JumpMeasure(ABC):
-    """A measure known through its cumulant. No scheme can draw from that alone: the subclasses say more."""
+    """A measure known through its cumulant. That is enough for a table of increments, and subclasses say more."""
 
     is_compound_poisson: ClassVar[bool] = False
     """Whether it is just its `sources`."""
@@ -31,6 +31,10 @@ class JumpMeasure(ABC):
     def source_rate(self) -> float:
         """Jumps per year from the `sources`."""
         return sum(source.rate for source in self.sources)
+
+    def second_opinion(self) -> "JumpMeasure":
+        """Where `cumulant` is partly an approximation: the same measure by another, which shows the first's error."""
+        return self
 
     @abstractmethod
     def cumulant(self, z: Complex) -> Complex:
