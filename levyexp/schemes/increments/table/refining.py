@@ -1,0 +1,83 @@
+"""Refining a table until its measured error is small beside ε."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from levyexp.errors import SamplingError
+from levyexp.level_info import LevelInfo
+from levyexp.schemes.increments.table.inversion import Inversion
+from levyexp.schemes.increments.table.scaling import Scaling
+from levyexp.schemes.increments.table.sensitivity import Sensitivity
+from levyexp.schemes.problem import Problem
+
+T = TypeVar("T")
+
+# Of ε: the bias that is aimed at, and the most that is accepted from the finest table.
+_BIAS_SHARE, _LARGEST_SHARE = 0.2, 0.6
+# The error falls like a power of the resolution: the fourth for a smooth law, and less for one with sharp features.
+_USUAL_ORDER, _SLOWEST_ORDER = 3.5, 1.0
+_FREQUENCY_STEP = 0.2
+
+
+class Checked(NamedTuple, Generic[T]):
+    table: T
+    bias: float
+    size: str
+    """In words."""
+
+    def counted_in(self, info: LevelInfo) -> LevelInfo:
+        note = f"a table of {self.size} gives the increments, and adds {self.bias:.1e} to the bias"
+        return replace(info, choices=note, hidden_bias=self.bias, hidden_bias_remedy="raise epsilon")
+
+
+class Tabulator(ABC, Generic[T]):
+    """Makes a table of the increments of direction·X. Doubling the resolution halves every spacing in it."""
+
+    finest_resolution: float
+
+    def __init__(self, problem: Problem, epsilon: float) -> None:
+        self.problem, self.maturity, self.epsilon = problem, problem.maturity, epsilon
+        self.goal = _BIAS_SHARE * epsilon
+        with np.errstate(all="ignore"):
+            terminal = self.inversion(self.maturity, 4).at(self.maturity)
+            self.sensitivity = Sensitivity(problem, terminal)
+            self.scaling = Scaling.of(terminal, self.maturity)
+
+    @abstractmethod
+    def build(self, resolution: float) -> Checked[T]: ...
+
+    def inversion(self, longest: float, resolution: float) -> Inversion:
+        return Inversion(self.problem.levy, self.problem.direction, longest, _FREQUENCY_STEP / (1 + resolution))
+
+    def truth(self, resolution: float) -> Inversion:
+        """To check against. It is finer, and on other frequencies, so that it shows the inversion's error too."""
+        levy = replace(self.problem.levy, jumps=self.problem.levy.jumps.second_opinion())
+        return Inversion(levy, self.problem.direction, self.maturity, 0.77 * _FREQUENCY_STEP / (1 + resolution))
+
+    def refined(self) -> Checked[T]:
+        """Starts from the resolution that an ordinary law needs, and goes on to what the errors call for."""
+        resolution = min(max(0.22 * (self.sensitivity.typical_change / self.goal) ** 0.25, 1), 5)
+        order = _USUAL_ORDER
+        with np.errstate(all="ignore"):
+            best = found = self.build(resolution)
+            while found.bias > self.goal and self._is_worth_refining(resolution, found.bias, order):
+                coarser, before = found, resolution
+                factor = min(max(1.05 * (found.bias / self.goal) ** (1 / order), 1.3), 3)
+                found = self.build(resolution := min(factor * resolution, self.finest_resolution))
+                order = np.clip(np.log(coarser.bias / found.bias) / np.log(resolution / before), _SLOWEST_ORDER, order)
+                best = min(best, found, key=lambda each: each.bias)
+        if not best.bias <= _LARGEST_SHARE * self.epsilon:
+            raise SamplingError(
+                f"the table of increments failed its check: its error could move the value by {best.bias:.2g}, and ε "
+                f"is {self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or let "
+                "scheme: auto try any other that applies"
+            )
+        return best
+
+    def _is_worth_refining(self, resolution: float, bias: float, order: float) -> bool:
+        """Not if even the finest table, converging faster than these have, would be refused."""
+        at_best = bias * (resolution / self.finest_resolution) ** (order + 1)
+        return resolution < self.finest_resolution and at_best < _LARGEST_SHARE * self.epsilon
