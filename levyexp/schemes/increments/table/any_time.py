@@ -1,0 +1,107 @@
+"""Drawing from the tables of `surfaces`: an increment over any time, free or given that it stays short of a barrier.
+
+The tables are those of direction·X, and `increment` is that of X.
+"""
+
+import math
+from typing import NamedTuple
+
+from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
+from levyexp.kernels.jit import block
+from levyexp.kernels.splines import SPLINE, place, read_four_curves, read_surface
+from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, prefer_sobol
+from levyexp.kernels.vecmath import log, normal_quantile
+from levyexp.schemes.increments.table.scaling import unpacked
+from levyexp.schemes.increments.table.surfaces import CENTRE, SHIFT, STRETCH, Chances, Quantiles
+
+# `root` is √(t/T), and the next three are the table's curves at t. Given survival, `room` is how far the extremum may
+# still go, `chance` is the probability of the last draw, and `uniform` is what it was drawn from.
+WORK = record_type("increment score root stretch shift centre room chance uniform", spline=SPLINE)
+_LEAST_PROBABILITY = 2.0**-53
+
+
+class TabulatedIncrements(NamedTuple):
+    quantiles: Quantiles
+    direction: float
+
+    def start_increments(self, stream: Stream, work: Record) -> None:
+        pass
+
+    def draw_increments(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
+        prefer_sobol(stream, 1)
+        normals(stream, 1.0, work.score)
+        _find_time(self.quantiles, length, work)
+        _read_quantile(self.quantiles, self.direction, length, work, work.increment)
+
+
+class SurvivingIncrements(NamedTuple):
+    """Q_t(u·chance), where the chance is P(direction·X_t < room). Whoever adds them up keeps the `room`."""
+
+    quantiles: Quantiles
+    direction: float
+    chances: Chances
+    barrier: float
+    """Its distance from the spot, in the log price."""
+
+    def start_increments(self, stream: Stream, work: Record) -> None:
+        fill(work.room, self.barrier)
+
+    def draw_increments(self, stream: Stream, length: Row, end: Row, work: Record) -> None:
+        prefer_sobol(stream, 1)
+        mirrored_uniforms(stream, work.uniform)
+        _find_time(self.quantiles, length, work)
+        _read_chance(self.chances, work)
+        _read_share(self.quantiles, self.direction, length, work, True, work.increment)
+        for i in range(BLOCK):  # the two tables are each other's inverse only to within their error
+            work.increment[i] = self.direction * min(self.direction * work.increment[i], work.room[i])
+
+
+@block
+def free_twin(increments: SurvivingIncrements, length: Row, work: Record, out: Row) -> None:
+    """What the last draw would have been with no barrier."""
+    _read_share(increments.quantiles, increments.direction, length, work, False, out)
+
+
+@block
+def _find_time(quantiles: Quantiles, length: Row, work: Record) -> None:
+    spline = work.spline
+    for i in range(BLOCK):
+        work.root[i] = math.sqrt(length[i] * quantiles.scaling.per_maturity + 1e-200)
+        spline.down[i] = place(quantiles.times, math.sqrt(math.sqrt(work.root[i])))
+    read_four_curves(quantiles.curves, spline)
+    for i in range(BLOCK):
+        work.stretch[i], work.shift[i] = spline.near[4 * i + STRETCH], spline.near[4 * i + SHIFT]
+        work.centre[i] = spline.near[4 * i + CENTRE]
+
+
+@block
+def _read_quantile(quantiles: Quantiles, direction: float, length: Row, work: Record, out: Row) -> None:
+    spline = work.spline
+    for i in range(BLOCK):
+        spline.across[i] = place(quantiles.scores, work.stretch[i] * work.score[i] + work.shift[i])
+    read_surface(quantiles.coefficients, spline, out)
+    for i in range(BLOCK):
+        out[i] = direction * unpacked(quantiles.scaling, length[i], work.root[i], out[i])
+
+
+@block
+def _read_share(quantiles: Quantiles, direction: float, length: Row, work: Record, survives: bool, out: Row) -> None:
+    """The quantile at `uniform`, times the chance if the path is to survive."""
+    for i in range(BLOCK):
+        probability = work.uniform[i] * (work.chance[i] if survives else 1.0)
+        work.score[i] = normal_quantile(probability if probability > _LEAST_PROBABILITY else _LEAST_PROBABILITY)
+    _read_quantile(quantiles, direction, length, work, out)
+
+
+@block
+def _read_chance(chances: Chances, work: Record) -> None:
+    spline = work.spline
+    for i in range(BLOCK):
+        distance = (work.room[i] / work.root[i] - work.centre[i]) / chances.scale
+        asinh = log(abs(distance) + math.sqrt(distance * distance + 1))
+        spline.across[i] = place(chances.distances, asinh if distance > 0 else -asinh)
+    read_surface(chances.coefficients, spline, work.chance)
+    for i in range(BLOCK):
+        # Only a stick that is shorter than the first node's can lie beyond the axis, and so many must not add up.
+        passes = work.chance[i] if spline.across[i] < chances.distances.cells else 0.0
+        work.chance[i] = min(max(1 - passes, 0.0), 1.0)

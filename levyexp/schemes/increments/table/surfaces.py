@@ -1,0 +1,124 @@
+"""Tables over all times up to the maturity: of quantiles, and of the chance of passing a barrier.
+
+The time axis is (t/T)^(1/8). It reaches t = 0, so the shortest sticks need no rule of their own. And it spends its rows
+where they matter, since a stick's jumps shrink with t, and its Gaussian part with √t.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from levyexp.kernels.splines import Axis, evaluate, fit
+from levyexp.payoffs.summary import Array
+from levyexp.schemes.increments.table.inversion import Inversion, Law
+from levyexp.schemes.increments.table.knees import knee_alignment
+from levyexp.schemes.increments.table.refining import Checked, Tabulator
+from levyexp.schemes.increments.table.scaling import Scaling
+from levyexp.schemes.increments.table.sensitivity import CHECKS_PER_CELL, LARGEST_SCORE, Scores
+from levyexp.schemes.problem import Problem
+
+# At a resolution of 1.
+_ROWS, _COLUMNS, _CELLS_PER_LOG_DISTANCE = 15, 400, 5
+_MOST_CHECKED_ROWS = 24
+_QUARTILES = ndtr(np.array([-0.7, 0, 0.7]))
+STRETCH, SHIFT, CENTRE = range(3)
+
+
+class Quantiles(NamedTuple):
+    """Against the time, and stretch·score + shift."""
+
+    times: Axis
+    curves: Array
+    """Four splines in time, side by side: the stretch, the shift, the centre over √(t/T), and a spare."""
+    scores: Axis
+    scaling: Scaling
+    coefficients: Array
+
+
+class Chances(NamedTuple):
+    """P(X_t > x) against the time, and asinh((x − centre) / (scale·√(t/T)))."""
+
+    distances: Axis
+    scale: float
+    coefficients: Array
+
+
+class Surfaces(NamedTuple):
+    quantiles: Quantiles
+    chances: Chances | None
+
+
+class SurfaceTabulator(Tabulator[Surfaces]):
+    finest_resolution = 20
+
+    def __init__(self, problem: Problem, epsilon: float, with_chances: bool) -> None:
+        super().__init__(problem, epsilon)
+        self.with_chances = with_chances
+
+    def build(self, resolution: float) -> Checked[Surfaces]:
+        rows = round(_ROWS * resolution)
+        axis = Axis(-0.5 / rows, float(rows), rows + 1.0)
+        times, roots = self.maturity * axis.nodes**8, axis.nodes**4
+        inversion = self.inversion(times[-1], resolution)
+        laws = [inversion.at(time) for time in times[4:]]
+        laws = laws[3::-1] + laws  # no node lies at t = 0, and the four before it are mirror images
+        lower, medians, upper = np.transpose([law.quantile(_QUARTILES) for law in laws])
+        stretch, shift = knee_alignment(self.problem.levy, times, laws, medians)
+        centres = _centres(inversion, self.problem.levy.jumps.index, times, medians, upper - lower) / roots
+        curves = np.column_stack([fit(curve) for curve in (stretch, shift, centres, 0 * roots)])
+        reach = float(np.max(LARGEST_SCORE * stretch + np.abs(shift)))
+        scores = Axis.between(-reach, reach, 2 * reach / (_COLUMNS * resolution))
+        at_nodes = (scores.nodes - shift[:, np.newaxis]) / stretch[:, np.newaxis]
+        values = np.array(list(map(self.scaling.packed_quantiles, times, laws, at_nodes)))
+        chances = None
+        if self.with_chances:
+            chances = self._chances(roots, laws, centres, (upper - lower) / roots, resolution)
+        surfaces = Surfaces(Quantiles(axis, curves, scores, self.scaling, fit(values)), chances)
+        size = f"{rows} times and {scores.cells:,.0f} quantiles"
+        return Checked(surfaces, self._bias(surfaces, self.truth(resolution)), size)
+
+    def _chances(self, roots: Array, laws: list[Law], centres: Array, spreads: Array, resolution: float) -> Chances:
+        """For x from 0 to the barrier. The centres and the spreads are over √(t/T)."""
+        scale = max(float(spreads.min()), 1e-3 / resolution**3 * float(spreads.max()), 1e-12)
+        ends = np.arcsinh(np.array([np.min(-centres), np.max(self.sensitivity.barrier / roots - centres)]) / scale)
+        distances = Axis.between(ends[0] - 1, ends[1] + 1, 1 / (_CELLS_PER_LOG_DISTANCE * resolution))
+        x = roots[:, np.newaxis] * (centres[:, np.newaxis] + scale * np.sinh(distances.nodes))
+        return Chances(distances, scale, fit(1 - np.array(list(map(Law.below, laws, x)))))
+
+    def _bias(self, surfaces: Surfaces, truth: Inversion) -> float:
+        """Of a whole path, at any level. The times that are checked lie half way between the nodes."""
+        rows = int(surfaces.quantiles.times.cells_per_unit)
+        scores = Scores(int(CHECKS_PER_CELL * surfaces.quantiles.scores.cells))
+        checked, every = np.unique(np.linspace(1, rows, _MOST_CHECKED_ROWS).round()), np.arange(1, rows + 1)
+        errors = [self._error_at(surfaces, row / rows, truth, scores) for row in checked]
+        # On average dt/t of the sticks have a length within dt of t. Then come the shorter ones, and the remainder.
+        return float(np.interp(every, checked, errors) @ (8 / every) + 2 * errors[0] + np.max(errors))
+
+    def _error_at(self, surfaces: Surfaces, position: float, truth: Inversion, scores: Scores) -> float:
+        """The bias from one stick, at this position on the time axis."""
+        (quantiles, chances), time = surfaces, self.maturity * position**8
+        law, when = truth.at(time), (quantiles.times, position)
+        stretch, shift, centre = (evaluate(curve, when)[0] for curve in quantiles.curves.T[:3])
+        values = evaluate(quantiles.coefficients, when, (quantiles.scores, stretch * scores.values + shift))
+        error = self.sensitivity.of_quantiles(time, law, scores, self.scaling.unpack(time, values))
+        if chances is None:
+            return error
+        root, (distances, scale, coefficients) = position**4, chances
+        low, high = (math.asinh((room / root - centre) / scale) for room in (0, self.sensitivity.barrier))
+        points = np.linspace(low, high, 3 + int(CHECKS_PER_CELL * (high - low) * distances.cells_per_unit))
+        rooms, tabulated = root * (centre + scale * np.sinh(points)), evaluate(coefficients, when, (distances, points))
+        return error + self.sensitivity.of_chances(rooms, np.abs(1 - law.below(rooms) - tabulated))
+
+
+def _centres(inversion: Inversion, index: float, times: Array, medians: Array, spreads: Array) -> Array:
+    """Where the table of chances is finest.
+
+    Under finite variation the density has a peak or an edge where a path ends that has hardly jumped. That is the
+    centre until the bulk has left it behind, and then the median is.
+    """
+    if index >= 1:
+        return medians
+    offsets = medians - times * inversion.linear_drift
+    return medians - offsets / (1 + np.minimum(np.abs(offsets) / (2 * spreads + 1e-10), 1e9) ** 6)
