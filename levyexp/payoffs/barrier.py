@@ -1,5 +1,6 @@
 """Payoffs that depend on whether a barrier was reached, monitored continuously."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from levyexp.payoffs.base import Constant, Contract, Option, Settled
@@ -34,6 +35,9 @@ class Barrier(Monitored, Option):
     """The strike price."""
     knock: Annotated[Literal["in", "out"], AnyCase]
     """Whether reaching the barrier starts the option or ends it."""
+
+    def needs(self) -> Needs:
+        return replace(super().needs(), vanishes_on_hit=self.knock == "out")
 
     def shape(self, spot: float) -> Shape:
         return Shape((self.kink(self.strike),), knock=Knock(self.barrier, self.direction, self.knock), unit=spot)

@@ -9,7 +9,7 @@ import numpy as np
 from levyexp.component import is_built_in
 from levyexp.errors import ArgumentError
 from levyexp.payoffs.base import Contract, Payoff
-from levyexp.payoffs.sketch import sketch
+from levyexp.payoffs.sketch import sketch, try_payoff
 from levyexp.payoffs.summary import Needs, PathSummary
 
 TRIED_PRICES = np.geomspace(1e-6, 1e9, 150)
@@ -40,6 +40,14 @@ def quantities_read(payoff: Payoff) -> set[str]:
     return paths.read
 
 
+def _pays_on_hit(payoff: Payoff, needs: Needs) -> bool:
+    """On paths that start just short of the barrier, go past it, and end anywhere."""
+    assert needs.barrier is not None
+    beyond = 1.02 if needs.extremum == "maximum" else 1 / 1.02
+    prices = needs.barrier * np.geomspace(1e-3, 1e3, 601)
+    return bool(try_payoff(payoff, sketch([needs.barrier / beyond], needs, prices, overshoot=1.05)).any())
+
+
 def declared(payoff: Payoff) -> Contract | None:
     """The payoff, if it declares itself. A user's subclass of a built-in one may pay something else, and does not."""
     is_believed = is_built_in(payoff) or "shape" in vars(type(payoff))
@@ -47,7 +55,7 @@ def declared(payoff: Payoff) -> Contract | None:
 
 
 def needs_of(payoff: Payoff) -> Needs:
-    """The declared needs, with an extremum or its time added where the payoff reads one that it did not declare."""
+    """The declared needs, with what the payoff reads but did not declare, and without a promise that it breaks."""
     needs = payoff.needs()
     if declared(payoff):
         return needs
@@ -55,6 +63,8 @@ def needs_of(payoff: Payoff) -> Needs:
         raise ArgumentError(f"{type(payoff).__name__}.needs() must return a levyexp.Needs, not {type(needs).__name__}")
     read = quantities_read(payoff)
     needs = replace(needs, extremum_time=needs.extremum_time or "extremum_time" in read)
+    if needs.vanishes_on_hit and _pays_on_hit(payoff, needs):
+        needs = replace(needs, vanishes_on_hit=False)
     if needs.extremum is None and (read & {"maximum", "minimum"} or needs.extremum_time):
         return replace(needs, extremum="minimum" if "minimum" in read and "maximum" not in read else "maximum")
     return needs

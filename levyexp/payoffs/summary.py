@@ -32,6 +32,8 @@ class Needs:
     """The payoff makes sense for a model with several components, and reads `components`."""
     logarithms: bool = False
     """The payoff takes the log of a price, which a scheme must then keep positive."""
+    vanishes_on_hit: bool = False
+    """A path that reaches the `barrier` pays nothing, so a scheme may draw only paths that survive, and weight them."""
 
     def __post_init__(self) -> None:
         for key, choices in (("extremum", ("maximum", "minimum")), ("average", ("arithmetic", "geometric"))):
@@ -41,6 +43,8 @@ class Needs:
             level = getattr(self, key)
             if level is not None and (isinstance(level, bool) or not isinstance(level, Real) or math.isnan(level)):
                 self._refuse(key, "a price")
+        if self.vanishes_on_hit and (self.barrier is None or self.extremum is None):
+            self._refuse("vanishes_on_hit", "given together with barrier and extremum")
 
     def _refuse(self, key: str, expected: str) -> None:
         written = traceback.extract_stack(limit=4)[0]
@@ -54,7 +58,7 @@ class Needs:
 
 
 # A summary derives these from the rest, so they ask nothing more of a scheme.
-_DERIVED = ("barrier", "threshold", "all_components")
+_DERIVED = ("barrier", "threshold", "all_components", "vanishes_on_hit")
 
 
 def asked_of_scheme(needs: Needs) -> list[str]:
