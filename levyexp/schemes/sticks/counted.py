@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, new_output, output_rows
+from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -38,10 +39,8 @@ class CountedSticks(NamedTuple):
             copy(lanes.length, self.trace[piece, index])
             copy(increment, self.trace[self.sticks + 1 + piece, index])
         if span.coupled and piece == self.sticks - 1:
+            branch_off(lanes)
             for i in range(BLOCK):
-                lanes.coarse.total[i] = lanes.fine.total[i]
-                lanes.coarse.rise[i] = lanes.fine.rise[i]
-                lanes.coarse.rise_time[i] = lanes.fine.rise_time[i]
                 lanes.last_length[i], lanes.last_increment[i] = lanes.length[i], increment[i]
         add_to_sums(lanes.fine, span.direction, lanes.length, increment)
 
@@ -51,6 +50,14 @@ class CountedSticks(NamedTuple):
                 lanes.last_length[i] += lanes.length[i]
                 lanes.last_increment[i] += lanes.work.increment[i]
             add_to_sums(lanes.coarse, span.direction, lanes.last_length, lanes.last_increment)
+
+
+@block
+def branch_off(lanes: Record) -> None:
+    """The coarse path is the fine path so far."""
+    fine, coarse = lanes.fine, lanes.coarse
+    for i in range(BLOCK):
+        coarse.total[i], coarse.rise[i], coarse.rise_time[i] = fine.total[i], fine.rise[i], fine.rise_time[i]
 
 
 class CountedSampler(Sampler):

@@ -1,0 +1,124 @@
+"""Sticks that are drawn given survival: the one-step survival of Glasserman and Staum (2001), on sticks.
+
+A path survives a barrier at the distance b if Σ max(ξ_k, 0) < b. So each ξ_k is drawn given that it keeps the sum below
+b, and the path's weight is the product of the probabilities of that. This is exact for a payoff that is 0 on a hit, and
+makes it a continuous function of the uniforms.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_output, new_record, output_rows
+from levyexp.kernels.jit import kernel
+from levyexp.kernels.streams import Source, Stream
+from levyexp.level_info import LevelInfo
+from levyexp.payoffs.summary import PathSummary
+from levyexp.schemes.increments.interface import draw_increments
+from levyexp.schemes.increments.table.any_time import WORK, SurvivingIncrements, free_twin
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.sticks.counted import branch_off
+from levyexp.schemes.sticks.loop import (
+    NOTHING,
+    PATH_ROWS,
+    REMAINDER,
+    STICK,
+    Span,
+    add_to_sums,
+    follow_sticks,
+    path_rows,
+    stick_lanes,
+)
+from levyexp.schemes.sticks.tabulated import TabulatedSampler
+
+# `last_length` and `free_sum` are those of the fine path's last stick and remainder together, with no barrier.
+_LANES = stick_lanes(WORK, "weight coarse_weight coarse_room last_length free_sum free")
+_COUPLING_STICKS = 2  # the work of the coarse remainder
+
+
+class _SurvivingSticks(NamedTuple):
+    """The coarse path has one stick fewer. Its remainder is the sum of the fine path's last two pieces, as they would
+    be with no barrier, if that sum survives; and else a new draw given survival. So it has the right law, and away from
+    the barrier the two paths end together."""
+
+    sticks: int
+    increments: SurvivingIncrements
+
+    def next_piece(self, pieces: int, span: Span, lanes: Record) -> int:
+        return STICK if pieces < self.sticks else REMAINDER if pieces == self.sticks else NOTHING
+
+    def add_piece(self, piece: int, span: Span, lanes: Record, index: int) -> None:
+        work = lanes.work
+        if span.coupled and piece == self.sticks - 1:
+            branch_off(lanes)
+            for i in range(BLOCK):
+                lanes.coarse_weight[i], lanes.coarse_room[i] = lanes.weight[i], work.room[i]
+                lanes.last_length[i] = lanes.free_sum[i] = 0.0
+        if span.coupled and piece >= self.sticks - 1:
+            free_twin(self.increments, lanes.length, work, lanes.free)
+            for i in range(BLOCK):
+                lanes.last_length[i] += lanes.length[i]
+                lanes.free_sum[i] += lanes.free[i]
+        add_to_sums(lanes.fine, span.direction, lanes.length, work.increment)
+        for i in range(BLOCK):
+            lanes.weight[i] *= work.chance[i]
+            work.room[i] -= max(span.direction * work.increment[i], 0.0)
+
+    def finish(self, stream: Stream, span: Span, lanes: Record) -> None:
+        if not span.coupled:
+            return
+        work = lanes.work
+        copy(lanes.coarse_room, work.room)
+        draw_increments(self.increments, stream, lanes.last_length, lanes.end, work)
+        for i in range(BLOCK):
+            lanes.coarse_weight[i] *= work.chance[i]
+            survives = span.direction * lanes.free_sum[i] < work.room[i]
+            work.increment[i] = lanes.free_sum[i] if survives else work.increment[i]
+        add_to_sums(lanes.coarse, span.direction, lanes.last_length, work.increment)
+
+
+@kernel
+def surviving_sticks(
+    stream: Stream, rule: _SurvivingSticks, span: Span, lanes: Record, out: Array, weights: Array
+) -> None:
+    """χ_n given that it does not reach the barrier, and the weight Π P(ξ_k < b − Σ_(j<k) max(ξ_j, 0)).
+
+    The rows of `out` are X_T, the extremum and its time: for χ_n and then, if coupled, for χ_(n−1). `weights` has a
+    row for each of the two.
+    """
+    for index in range(out.shape[1]):
+        fill(lanes.weight, 1.0)
+        follow_sticks(stream, rule.increments, rule, span, lanes, out, index)
+        for i in range(BLOCK):
+            weights[0, index, i], weights[1, index, i] = lanes.weight[i], lanes.coarse_weight[i]
+
+
+class SurvivingSampler(TabulatedSampler):
+    """Paths at all levels at once, which only `unbiased` asks for, are drawn free."""
+
+    def __init__(self, problem: Problem, epsilon: float) -> None:
+        super().__init__(problem, epsilon, with_chances=True)
+        quantiles, chances = self.checked.table
+        assert chances is not None
+        self.increments = SurvivingIncrements(quantiles, problem.direction, chances, self.tabulator.sensitivity.barrier)
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return level + 1 + _COUPLING_STICKS * coupled
+
+    def describe_levels(self) -> LevelInfo:
+        info = super().describe_levels()
+        return replace(info, step_nanoseconds=15.0, choices=f"{info.choices}; each is drawn given survival")
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        problem, out, weights = self.problem, new_output(PATH_ROWS * (1 + coupled), count), new_output(2, count)
+        span = Span(problem.maturity, problem.direction, coupled)
+        surviving_sticks(
+            source.stream, _SurvivingSticks(level, self.increments), span, new_record(_LANES), out, weights
+        )
+        return [
+            self.summary(weight, survival=np.ones(count), **path_rows(problem.needs, rows))
+            for rows, weight in zip(
+                output_rows(out, count).reshape(-1, PATH_ROWS, count), output_rows(weights, count), strict=False
+            )
+        ]

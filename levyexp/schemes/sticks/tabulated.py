@@ -1,0 +1,42 @@
+"""SB-Alg on tabulated increments: a stick is two uniforms and a look-up, whatever the model."""
+
+from dataclasses import replace
+
+from levyexp.kernels.blocks import Array, Record, new_record
+from levyexp.kernels.jit import kernel
+from levyexp.kernels.streams import Source, Stream
+from levyexp.level_info import LevelInfo
+from levyexp.schemes.increments.table.any_time import WORK, TabulatedIncrements
+from levyexp.schemes.increments.table.surfaces import SurfaceTabulator
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
+from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
+
+_LANES = stick_lanes(WORK, RULE_ROWS)
+
+
+@kernel
+def tabulated_sticks(
+    stream: Stream, increments: TabulatedIncrements, rule: CountedSticks, span: Span, lanes: Record, out: Array
+) -> None:
+    """χ_n = Σ (ξ, max(ξ, 0), ℓ·1{ξ > 0}), with ξ = Q_ℓ(Φ(Z)): (5) of González Cázares and Mijatović (2023).
+
+    The rows of `out` are X_T, the extremum and its time: for χ_n and then, if coupled, for χ_(n−1).
+    """
+    for index in range(out.shape[1]):
+        follow_sticks(stream, increments, rule, span, lanes, out, index)
+
+
+class TabulatedSampler(CountedSampler):
+    def __init__(self, problem: Problem, epsilon: float, with_chances: bool = False) -> None:
+        super().__init__(problem)
+        self.tabulator = SurfaceTabulator(problem, epsilon, with_chances)
+        self.checked = self.tabulator.refined()
+
+    def describe_levels(self) -> LevelInfo:
+        return replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=9.0)
+
+    def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
+        increments = TabulatedIncrements(self.checked.table.quantiles, span.direction)
+        tabulated_sticks(source.stream, increments, rule, span, new_record(_LANES), out)
+        return {}
