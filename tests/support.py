@@ -19,6 +19,8 @@ TRUE_VALUES = yaml.safe_load((ROOT / "tests" / "data" / "true_values.yaml").read
 ERRORS = 4.5  # standard errors allowed: a sound check fails by chance once in 150,000
 
 CALL = {"name": "european", "strike": 100}
+DOWN_AND_OUT = CALL | {"name": "barrier", "direction": "down", "knock": "out", "barrier": 85}
+DIRECT, TABLE = ({"name": "sb", "increments": kind} for kind in ("direct", "table"))
 MARKET = {"spot": 100, "rate": 0.05}
 TEMPERED = {"name": "tempered_stable", **MARKET, "alpha": 1.3, "c_plus": 0.02, "c_minus": 0.03}
 TEMPERED |= {"lambda_plus": 6, "lambda_minus": 3}

@@ -16,7 +16,7 @@ from levyexp.schemes.sticks.tsb import TemperedSampler
 from levyexp.schemes.weak_euler.sampler import WeakSampler
 from levyexp.schemes.wiener_hopf.gamma import GammaSampler
 from levyexp.tables.compare import compare
-from tests.support import ROOT
+from tests.support import DIRECT, ROOT
 
 STORED = ROOT / "results" / "stored" / "papers"
 STUDY_COST = 4e7  # of all the cases of one experiment
@@ -80,7 +80,7 @@ def test_a_planted_fault_is_caught(sampler, paper, name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("sampler", "scheme"), [(EulerSampler, "euler"), (ExactSampler, "sb"), (SmallJumpSampler, "small_jump_euler")]
+    ("sampler", "scheme"), [(EulerSampler, "euler"), (ExactSampler, DIRECT), (SmallJumpSampler, "small_jump_euler")]
 )
 def test_a_planted_fault_is_caught_in_the_schemes_that_no_stored_level_table_uses(sampler, scheme, monkeypatch):
     """They price the same call as the stored Milstein estimates."""

@@ -23,7 +23,7 @@ from levyexp.models.base import LevyModel
 from levyexp.payoffs.settling import settle
 from levyexp.references.base import NoReferenceError
 from levyexp.schemes import SCHEMES, Auto
-from levyexp.schemes.scheme import Scheme
+from levyexp.schemes.scheme import Method, Scheme
 from levyexp.tables.records import CaseRecord
 
 
@@ -44,6 +44,7 @@ class CaseStudies:
         self.problem = case.problem()
         self.journal = journal
         self.record = CaseRecord(name)
+        self._jobs: dict[tuple[str, float | None], Job] = {}
         if isinstance(case.model, LevyModel):
             self.record.notes += case.model.remarks()
         if settled := settle(case.payoff, case.model.spots):
@@ -75,7 +76,11 @@ class CaseStudies:
             return str(reason)
 
     def _job(self, epsilon: float | None, scheme: Scheme) -> Job:
-        return Job(self.name, self.problem, scheme, epsilon, self.case.max_level)
+        """One for each scheme and ε, so that what `auto` built for a pilot is not built again."""
+        if isinstance(scheme, Method):
+            scheme = scheme.tailored(self.problem, self.case.required_features)
+        job = Job(self.name, self.problem, scheme, epsilon, self.case.max_level)
+        return self._jobs.setdefault((scheme.name, epsilon), job)
 
     def _setups(self) -> dict[float | None, _Setup]:
         """One for each ε, so that adding an ε to the list changes nothing for the others."""
@@ -86,15 +91,25 @@ class CaseStudies:
             if isinstance(scheme, Auto):
                 choose = partial(choose_scheme, self.name, case, self.problem, epsilon, partial(self._job, epsilon))
                 candidates = case.candidate_schemes(self.problem)
-                grounds = self.name, epsilon, case.seed, case.estimators, case.max_level, candidates
+                grounds = (
+                    self.name,
+                    epsilon,
+                    case.seed,
+                    case.estimators,
+                    case.max_level,
+                    candidates,
+                    case.repeats,
+                    case.deepest_named_level,
+                )
                 chosen, reason = self._remembered(choose, *grounds)
                 scheme, reasons[chosen] = SCHEMES.build(chosen), (at, f"scheme auto chose {chosen}: {reason}")
             job = self._job(epsilon, scheme)
             setups[epsilon] = _Setup(
-                job, fingerprint(case.model, self.problem.payoff, scheme, job.info.choices, job.max_level)
+                job, fingerprint(case.model, self.problem.payoff, job.scheme, job.info.choices, job.max_level)
             )
             if job.info.choices:
                 self.record.notes.append(at + job.info.choices)
+        self._jobs.clear()
         self.record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
         return setups
 

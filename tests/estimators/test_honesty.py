@@ -19,6 +19,7 @@ TOUCH = {"name": "one_touch", "direction": "up"}
         (BETA, TOUCH | {"barrier": 130}, "wiener_hopf", 2.5e-3, 30),
         (GBM | {"sigma": 0.01}, TOUCH | {"barrier": 106}, "wiener_hopf", 0.02, 20),
         (QUIET_KOU, TOUCH | {"barrier": 116.4, "maturity": 0.44}, "sb", 2.3e-3, 60),
+        (BETA, UP_AND_OUT, "sb", 0.02, 40),
         (MERTON, {"name": "digital", "strike": 100}, "milstein", 1e-3, 60),
         (GBM, {"name": "digital", "strike": 120}, "milstein", 4e-4, 100),
     ],

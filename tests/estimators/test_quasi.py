@@ -4,7 +4,7 @@ import pytest
 
 import levyexp
 from tests.engine.test_resume import assert_same_digits
-from tests.support import CALL, CGMY, CGMY_CALLS, GBM, HARD_CALLS, assert_right, estimate, known, run
+from tests.support import CALL, CGMY, CGMY_CALLS, DIRECT, GBM, HARD_CALLS, assert_right, estimate, known, run
 from tests.test_plugins import OwnMerton
 
 DOWN_AND_OUT = {"name": "barrier", "strike": 100, "barrier": 85, "direction": "down", "knock": "out"}
@@ -15,9 +15,9 @@ ASIAN = {"name": "asian", "strike": 100}
     ("name", "scheme"),
     [
         ("usdjpy_v2_up_and_out_call_30d", "tsb"),
-        ("usdjpy_v1_up_and_out_call_90d", "sb"),
-        ("jump_milstein_sd_lookback", "sb"),
-        ("jump_euler_kou_call", "sb"),
+        ("usdjpy_v1_up_and_out_call_90d", DIRECT),
+        ("jump_milstein_sd_lookback", DIRECT),
+        ("jump_euler_kou_call", DIRECT),
         ("jump_euler_kou_call", {"name": "euler", "refinement": 3}),
         ("jump_euler_merton_call", {"name": "jump_adapted_euler", "base_steps": 5}),
         ("weak_euler_max_call_3", "euler"),
@@ -37,7 +37,7 @@ def test_many_jumps_variance_gamma_and_an_equation_of_ones_own():
     for scheme in ("sb", "euler"):
         model, payoff, value = HARD_CALLS["many jumps"]
         assert_right(model, payoff, scheme, value, accuracy=2e-3, estimators="mlqmc")
-    assert_right(CGMY | {"Y": 0}, CALL, "sb", CGMY_CALLS[0], estimators="mlqmc")
+    assert_right(CGMY | {"Y": 0}, CALL, DIRECT, CGMY_CALLS[0], estimators="mlqmc")
     _, payoff, value = known("jump_milstein_sd_asian")
     assert_right(OwnMerton(rate=0.05), payoff, "milstein", value, estimators="mlqmc")
 

@@ -65,9 +65,8 @@ def test_true_values(name, scheme):
 
 
 def test_which_schemes_serve_them():
-    gaussian = {"sbg", "small_jump_euler"}
     schemes = [{scheme.name for scheme in problem(model, CALL).candidate_schemes()} for model in (NIG, MEIXNER, VG)]
-    assert schemes == [gaussian, gaussian, gaussian | {"sb"}]
+    assert schemes == [{"sb", "sbg", "walk", "small_jump_euler"}] * 3
 
 
 def test_no_scheme_reference_or_engine_file_knows_them():

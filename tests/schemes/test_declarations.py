@@ -12,11 +12,12 @@ from levyexp.models.base import LevyModel
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tails import Tail
 from levyexp.payoffs import summary
+from levyexp.references.methods import true_value
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.choice import refusal_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method
-from tests.support import CALL, estimate, own_payoff
+from tests.support import CALL, MERTON, assert_right, estimate, own_payoff, problem
 
 METHODS = [scheme() for scheme in SCHEMES if issubclass(scheme, Method)]
 
@@ -35,15 +36,20 @@ class UnitJumps(JumpMeasure):
 
 @pytest.mark.parametrize("base", [LevyModel, MODELS.find("gbm")])
 @pytest.mark.parametrize("scheme", ["auto", *(method.name for method in METHODS)])
-def test_jumps_that_no_scheme_knows_are_refused_and_not_dropped(base, scheme):
+def test_jumps_that_are_known_only_by_their_cumulant_are_tabulated_or_refused_and_never_dropped(base, scheme):
     class Unknown(base):
         name = "unknown"
 
         def jump_measure(self):
             return UnitJumps()
 
-    with pytest.raises(levyexp.InputError, match=r"cannot draw the jumps of unknown|needs a jump diffusion"):
-        estimate(Unknown(sigma=0.2), CALL, scheme, 1)
+    model = Unknown(spot=100, rate=0.05, sigma=0.2)
+    if scheme in ("auto", "sb", "walk"):
+        twin = problem(MERTON | {"jump_rate": 1, "jump_mean": -1, "jump_std": 0}, CALL)
+        assert_right(model, CALL, scheme, true_value(twin.model, twin.payoff).value)
+    else:
+        with pytest.raises(levyexp.InputError, match=r"cannot draw the jumps of unknown|needs a jump diffusion"):
+            estimate(model, CALL, scheme, 1)
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)

@@ -9,6 +9,7 @@ from tests.support import (
     CALL,
     CGMY,
     CGMY_CALLS,
+    DIRECT,
     GBM,
     HARD_CALLS,
     KOU,
@@ -41,7 +42,7 @@ HEAVY = {"name": "cgmy", "C": 1, "G": 100, "M": 100, "Y": 0.5}
     ],
 )
 def test_exact_increments_have_the_models_characteristic_function(model, level):
-    (path,) = sampler(model, CALL | {"maturity": 0.7}, "sb").paths(level, 150_000, source(), False)
+    (path,) = sampler(model, CALL | {"maturity": 0.7}, DIRECT).paths(level, 150_000, source(), False)
     for u in (2.0, 7.0, 25.0):
         waves, expected = np.exp(1j * u * path.log_terminal), np.exp(0.7 * MODELS.build(model).levy().cumulant(1j * u))
         assert_mean(waves.real, expected.real)
@@ -49,10 +50,10 @@ def test_exact_increments_have_the_models_characteristic_function(model, level):
 
 
 def test_heavy_tempering_costs_little():
-    assert sampler(HEAVY, CALL, "sb").cost(0, False) < 100  # plain rejection would take 2e15 trials
+    assert sampler(HEAVY, CALL, DIRECT).cost(0, False) < 100  # plain rejection would take 2e15 trials
 
 
-@pytest.mark.parametrize("scheme", ["sb", "sbg"])
+@pytest.mark.parametrize("scheme", [DIRECT, "sbg"], ids=str)
 @pytest.mark.parametrize(
     "name", ["usdjpy_v1_up_and_out_call_90d", "jump_milstein_sd_lookback", "jump_milstein_sd_barrier"]
 )
@@ -63,11 +64,13 @@ def test_true_values(name, scheme):
 
 @pytest.mark.parametrize("name", HARD_CALLS)
 def test_hard_calls(name):
-    assert_right(*HARD_CALLS[name][:2], "sb", HARD_CALLS[name][2], accuracy=4e-3 if name.startswith("800") else 1.5e-3)
+    assert_right(
+        *HARD_CALLS[name][:2], DIRECT, HARD_CALLS[name][2], accuracy=4e-3 if name.startswith("800") else 1.5e-3
+    )
 
 
 def test_variance_gamma():
-    assert_right(CGMY | {"Y": 0}, CALL, "sb", CGMY_CALLS[0])
+    assert_right(CGMY | {"Y": 0}, CALL, DIRECT, CGMY_CALLS[0])
 
 
 def test_corrections_that_are_truly_zero():
@@ -92,7 +95,7 @@ def test_the_time_of_a_brownian_maximum_has_the_arcsine_law():
 
 def test_the_time_of_the_maximum_jointly_with_the_drawdown_against_many_sticks():
     payoff = {"name": "ulcer", "peak_before": 0.3}
-    many, _ = study(KOU | {"mean": 0.2}, payoff, "sb", [24], 1_000_000)
+    many, _ = study(KOU | {"mean": 0.2}, payoff, DIRECT, [24], 1_000_000)
     exact = estimate(KOU | {"mean": 0.2}, payoff, "sbg", 4e-5)
     assert abs(exact["value"] - many["mean"][24]) < 4.5 * math.hypot(4e-5, math.sqrt(many["variance"][24] / 1e6))
 

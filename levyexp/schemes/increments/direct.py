@@ -4,6 +4,7 @@ X_t = linear_drift·t + σW_t + (a compound Poisson sum) + (up jumps) − (down 
 stable subordinators: gamma processes at index 0.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion
 from levyexp.schemes.increments.size_laws import exact_law
 
 WORK = record_type("increment part", jump_sums=(np.float64, (1, BLOCK)), pool=POOL, subordinator=subordinators.WORK)
+_TRIAL_COST = 0.5
 
 
 class DirectIncrements(NamedTuple):
@@ -46,6 +48,14 @@ class DirectIncrements(NamedTuple):
                 add_own_arrivals(work.pool, end, work.increment)
         _add_side(stream, self.up, 1.0, length, work)
         _add_side(stream, self.down, -1.0, length, work)
+
+    def nanoseconds(self) -> float:
+        """The benchmarked time of one increment."""
+        return 28.0 if self.up.c + self.down.c > 0 else 11.0 if self.law.rate > 0 else 7.0
+
+    def extra_cost(self, time: float) -> float:
+        """The jumps and the further trials of a path, in increments."""
+        return (self.law.rate + _TRIAL_COST * math.e * (self.up.rejection_rate + self.down.rejection_rate)) * time
 
 
 def direct_increments(levy: Levy) -> DirectIncrements:

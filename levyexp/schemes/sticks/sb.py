@@ -1,6 +1,5 @@
-"""SB-Alg: stick-breaking on exact increments."""
+"""SB-Alg: stick-breaking on direct increments."""
 
-import math
 from dataclasses import replace
 
 from levyexp.kernels.blocks import Array, Record, new_record
@@ -13,7 +12,6 @@ from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSti
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
 
 _LANES = stick_lanes(WORK, RULE_ROWS)
-_TRIALS_PER_STICK = 0.5  # the work of one more trial, in sticks
 
 
 @kernel
@@ -34,14 +32,10 @@ class ExactSampler(CountedSampler):
         self.increments = direct_increments(problem.levy)
 
     def describe_levels(self) -> LevelInfo:
-        jumps = self.problem.levy.jumps
-        nanoseconds = 28.0 if not jumps.is_compound_poisson else 11.0 if jumps.sources else 7.0
-        return replace(super().describe_levels(), step_nanoseconds=nanoseconds)
+        return replace(super().describe_levels(), step_nanoseconds=self.increments.nanoseconds())
 
     def cost(self, level: int, coupled: bool) -> float:
-        _, law, up, down = self.increments
-        trials = math.e * (up.rejection_rate + down.rejection_rate)
-        return level + 1 + (law.rate + _TRIALS_PER_STICK * trials) * self.problem.maturity
+        return level + 1 + self.increments.extra_cost(self.problem.maturity)
 
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
         exact_sticks(source.stream, self.increments, rule, span, new_record(_LANES), out)

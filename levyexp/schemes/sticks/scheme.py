@@ -6,25 +6,19 @@ from typing import ClassVar
 from levyexp.component import Feature
 from levyexp.models.measures import CompoundPoisson, DensityMeasure
 from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
+from levyexp.schemes.increments.option import MOST_JUMPS, ExactIncrements, has_atom
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method
 
 # Section 3.4: the weight multiplies the variance by up to its second moment. No speed of tsb makes up for more.
 _HEAVIEST_WEIGHT = 100
-_MOST_REJECTIONS = 1e5
-_MOST_JUMPS = 1e6
 
 
 class StickBreaking(Method):
     reads = "levy"
     provides = frozenset({"extremum", "extremum_time", "logarithms"})
     why_not: ClassVar = {"average": "the sticks do not keep their order in time"}
-
-    def refusal(self, problem: Problem) -> str | None:
-        if problem.levy.jumps.source_rate * problem.maturity > _MOST_JUMPS:
-            return f"follows at most {_MOST_JUMPS:,.0f} jumps on a path"
-        return None
 
 
 class CountedStickBreaking(StickBreaking):
@@ -63,33 +57,37 @@ class TemperedStickBreaking(CountedStickBreaking):
         return TemperedSampler(problem)
 
 
-class ExactStickBreaking(CountedStickBreaking):
-    """Stick-breaking on exact increments: jump diffusions, gamma jumps, and tempered stable with indices below 1.
+class ExactStickBreaking(ExactIncrements, CountedStickBreaking):
+    """Stick-breaking on exact increments, for any Lévy model.
 
-    It needs no weight. For a payoff of the terminal value alone, level 0 is exact.
+    It needs no weight, and from a table a stick costs the same under every model. For a payoff of the terminal value
+    alone, level 0 is exact.
     """
 
     name = "sb"
-    draws = (CompoundPoisson, TemperedMeasure)
-    serves = "a tempered stable model, or a jump diffusion of one asset with a constant jump rate"
-
-    def refusal(self, problem: Problem) -> str | None:
-        jumps = as_tempered(problem.levy.jumps)
-        if jumps.index >= 1:
-            return "needs stable indices below 1"
-        sides = map(jumps.side, jumps.active_sides)
-        rejection_rate = sum(c * abs(math.gamma(-alpha)) * tempering**alpha for c, alpha, tempering in sides if alpha)
-        if rejection_rate * problem.maturity > _MOST_REJECTIONS:
-            return "would reject too many draws, as an index is this near to 0 or 1"
-        return super().refusal(problem)
 
     def slower_than(self, problem: Problem) -> set[str]:
-        return {"sbg"} if problem.levy.jumps.is_compound_poisson and problem.needs.extremum else set()
+        """With finitely many jumps sbg has no bias, but cannot smooth a barrier. With none, milstein does so best."""
+        jumps, needs = problem.levy.jumps, problem.needs
+        if not (jumps.is_compound_poisson and needs.extremum):
+            return set()
+        if jumps.is_empty and needs.barrier:
+            return {"sbg", "milstein"}
+        return set() if needs.vanishes_on_hit and not has_atom(problem) else {"sbg"}
 
-    def sampler(self, problem: Problem, epsilon: float) -> Sampler:
+    def direct_sampler(self, problem: Problem) -> Sampler:
         from levyexp.schemes.sticks.sb import ExactSampler
 
         return ExactSampler(problem)
+
+    def tabulated_sampler(self, problem: Problem, epsilon: float) -> Sampler:
+        from levyexp.schemes.sticks.surviving import SurvivingSampler
+        from levyexp.schemes.sticks.tabulated import TabulatedSampler
+        from levyexp.schemes.walk.sampler import TabulatedWalk
+
+        if problem.needs.is_terminal:  # no stick changes X_T, so one row of a table will do
+            return TabulatedWalk(problem, epsilon)
+        return (SurvivingSampler if problem.needs.vanishes_on_hit else TabulatedSampler)(problem, epsilon)
 
 
 class GaussianStickBreaking(StickBreaking):
@@ -101,7 +99,11 @@ class GaussianStickBreaking(StickBreaking):
     name = "sbg"
     level_meaning = "a cutoff that shrinks geometrically"
     draws = (CompoundPoisson, DensityMeasure)
-    serves = "a Lévy model of one asset"
+    serves = "a Lévy model of one asset, with a known density of jumps"
+
+    def refusal(self, problem: Problem) -> str | None:
+        is_too_many = problem.levy.jumps.source_rate * problem.maturity > MOST_JUMPS
+        return f"follows at most {MOST_JUMPS:,.0f} jumps on a path" if is_too_many else None
 
     def features(self, problem: Problem) -> set[Feature]:
         falls_fast = self._variance_order(problem) > problem.levy.jumps.index

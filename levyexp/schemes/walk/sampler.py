@@ -1,0 +1,149 @@
+"""The time average of a Lévy process or its exponential, by the trapezoid rule on exact increments.
+
+Level l has 2^l steps, and its coarse path reads every other node of the fine one. The level variance is of order h²:
+Giles and Xia (2017), “Multilevel Monte Carlo for exponential Lévy models”. A payoff of the terminal value alone takes
+one step at every level.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, output_rows, record_type
+from levyexp.kernels.jit import inline, kernel
+from levyexp.kernels.streams import Source, Stream, start_paths
+from levyexp.kernels.vecmath import exp
+from levyexp.level_info import LevelInfo
+from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
+from levyexp.schemes.increments import direct
+from levyexp.schemes.increments.interface import draw_increments, start_increments
+from levyexp.schemes.increments.table import fixed_step
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import Sampler, grid_levels
+
+_ROWS = 3
+
+
+class _Walk(NamedTuple):
+    maturity: float
+    steps: int
+    of_exponential: bool
+    """Whether exp(X) is averaged, or X."""
+
+
+def _lanes(work: np.dtype) -> np.dtype:
+    """`value` is what is averaged. `total` sums it over the nodes so far, and `even_total` over every other one."""
+    return record_type("length end position value total even_total", work=work)
+
+
+@inline
+def _walk(stream: Stream, increments: Any, walk: _Walk, lanes: Record, out: Array, index: int) -> None:
+    """A_n = (f(0)/2 + f(X_h) + ... + f(X_(T−h)) + f(X_T)/2) / n. The rows of `out` are X_T, A_n and A_(n/2)."""
+    spacing, start = walk.maturity / walk.steps, 1.0 if walk.of_exponential else 0.0
+    start_paths(stream)
+    start_increments(increments, stream, lanes.work)
+    for i in range(BLOCK):
+        lanes.length[i], lanes.position[i] = spacing, 0.0
+        lanes.total[i] = lanes.even_total[i] = start / 2
+    for step in range(1, walk.steps + 1):
+        fill(lanes.end, step * spacing)
+        draw_increments(increments, stream, lanes.length, lanes.end, lanes.work)
+        share = 0.5 if step == walk.steps else 1.0
+        even_share = 0.0 if step % 2 else share
+        for i in range(BLOCK):
+            x = lanes.position[i] = lanes.position[i] + lanes.work.increment[i]
+            value = exp(min(x, LARGEST_LOG)) if walk.of_exponential else x
+            lanes.total[i] += share * value
+            lanes.even_total[i] += even_share * value
+    for i in range(BLOCK):
+        out[0, index, i] = lanes.position[i]
+        out[1, index, i], out[2, index, i] = lanes.total[i] / walk.steps, 2 * lanes.even_total[i] / walk.steps
+
+
+@kernel
+def tabulated_walk(
+    stream: Stream, increments: fixed_step.StepIncrements, walk: _Walk, lanes: Record, out: Array
+) -> None:
+    for index in range(out.shape[1]):
+        _walk(stream, increments, walk, lanes, out, index)
+
+
+@kernel
+def direct_walk(stream: Stream, increments: direct.DirectIncrements, walk: _Walk, lanes: Record, out: Array) -> None:
+    for index in range(out.shape[1]):
+        _walk(stream, increments, walk, lanes, out, index)
+
+
+class WalkSampler(Sampler):
+    @abstractmethod
+    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+        """Runs the kernel into `out`."""
+
+    def _depth(self, level: int) -> int:
+        return 0 if self.problem.needs.is_terminal else level
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return 2 ** self._depth(level)
+
+    def describe_levels(self) -> LevelInfo:
+        problem, info = self.problem, replace(super().describe_levels(), **grid_levels(2, 1))
+        if problem.needs.is_terminal:
+            return replace(info, exact_level=0, last_level=100)
+        if problem.is_rough:
+            return replace(info, variance_rate=1.0 if problem.shape.is_discontinuous else 2.0).settling_at(1)
+        return replace(info, weak_rate=2.0, variance_rate=2.0)
+
+    def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
+        problem, depth, out = self.problem, self._depth(level), new_output(_ROWS, count)
+        self.draw(depth, _Walk(problem.maturity, 2**depth, problem.needs.average == "arithmetic"), source, out)
+        log_terminal, *averages = output_rows(out, count)
+        return [self._price_summary(log_terminal, average) for average in averages[: 1 + coupled]]
+
+    def _price_summary(self, log_terminal: Array, average: Array) -> PathSummary:
+        match self.problem.needs.average:
+            case "geometric":
+                return self.summary(log_terminal=log_terminal, log_average=average)
+            case "arithmetic":
+                return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
+        return self.summary(log_terminal=log_terminal)
+
+    def nested_paths(self, levels: range, count: int, source: Source) -> Iterator[PathSummary]:
+        """For the terminal value alone, which every level shares."""
+        return iter(self.paths(0, count, source, coupled=False) * len(levels))
+
+
+class TabulatedWalk(WalkSampler):
+    _LANES = _lanes(fixed_step.WORK)
+
+    def __init__(self, problem: Problem, epsilon: float) -> None:
+        super().__init__(problem)
+        self.checked = fixed_step.StepTabulator(problem, epsilon).refined()
+
+    def describe_levels(self) -> LevelInfo:
+        info = replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=6.0)
+        if self.problem.needs.is_terminal:
+            return info
+        return replace(info, last_level=len(self.checked.table.levels) - 1, last_level_remedy="raise epsilon")
+
+    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+        tabulated_walk(source.stream, self.checked.table.increments(level, source), walk, new_record(self._LANES), out)
+
+
+class DirectWalk(WalkSampler):
+    _LANES = _lanes(direct.WORK)
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.increments = direct.direct_increments(problem.levy)
+
+    def cost(self, level: int, coupled: bool) -> float:
+        return super().cost(level, coupled) + self.increments.extra_cost(self.problem.maturity)
+
+    def describe_levels(self) -> LevelInfo:
+        return replace(super().describe_levels(), step_nanoseconds=self.increments.nanoseconds())
+
+    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+        direct_walk(source.stream, self.increments, walk, new_record(self._LANES), out)
