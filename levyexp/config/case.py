@@ -131,8 +131,9 @@ class Case(Parameters):
 
     def _check_mean(self, problem: Problem) -> None:
         if tail := problem.heavy_tail(moment=1):
-            fix = f"{tail.lighten} {tail.key}, or price a bounded payoff"
-            raise BadKeyError(("model", tail.key), f"this payoff has an infinite mean under such heavy jumps: {fix}")
+            fix = f"{tail.lighten} {tail.key or 'the tempering'}, or price a bounded payoff"
+            key = ("model", tail.key) if tail.key else "model"
+            raise BadKeyError(key, f"this payoff has an infinite mean under such heavy jumps: {fix}")
 
     def _check_scheme(self, problem: Problem) -> None:
         scheme = self.scheme
@@ -148,6 +149,15 @@ class Case(Parameters):
         """Each feature of a scheme that an estimator requires, and that estimator's name."""
         study = {Feature.CONTROLS: "convergence.controls"} if self.convergence and self.convergence.controls else {}
         return study | {feature: each.name for each in self.estimators if (feature := each.requires())}
+
+    @property
+    def deepest_named_level(self) -> int:
+        """Of those that the convergence study, or an estimator with a budget, asks for."""
+        named = [
+            *_listed(self.convergence.levels if self.convergence else None),
+            *(e.fixed_level for e in self.estimators),
+        ]
+        return max(level or 0 for level in named)
 
     def problem(self) -> Problem:
         return Problem(self.model, self.settled_payoff)

@@ -1,4 +1,4 @@
-"""`scheme: auto`: rules of thumb first, and then a short pilot of each scheme that they leave.
+"""`scheme: auto`: rules of thumb first, and then short pilots of the schemes that they leave.
 
 A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. No clock is read, so the
 choice is the same on every machine.
@@ -8,16 +8,26 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from levyexp.component import Feature
 from levyexp.config.case import Case
-from levyexp.engine.job import Job
-from levyexp.engine.pilot import estimate_task, run_pilot
+from levyexp.engine.job import Batch, Job
+from levyexp.engine.orders import nominal_seconds
+from levyexp.engine.pilot import estimate_task, run_batch, run_pilot
 from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
+from levyexp.estimators.base import Estimator, Request
 from levyexp.estimators.reach import weight_is_too_heavy
 from levyexp.estimators.standard import Multilevel
 from levyexp.payoffs.base import Constant
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.scheme import Scheme
+from levyexp.schemes.scheme import Method, Scheme
+
+# In nominal seconds. A rival can be piloted only once its kernel is compiled, which a shorter run would never repay.
+_WORTH_COMPARING = 1.0
+# The first look at a scheme: so many samples, so many levels in, where the bias has become small.
+_GLANCE_SAMPLES, _GLANCE_DEPTH = 2048, 6
+# On a long run Sobol points are as a rule worth more than this many random ones.
+_SOBOL_GAIN = 50
 
 
 class Choice(NamedTuple):
@@ -28,35 +38,78 @@ class Choice(NamedTuple):
 def choose_scheme(
     name: str, case: Case, problem: Problem, epsilon: float | None, job_for: Callable[[Scheme], Job]
 ) -> Choice:
-    applicable = case.candidate_schemes(problem)
+    applicable = sorted(case.candidate_schemes(problem), key=lambda scheme: not scheme.is_tried_first)
     if isinstance(problem.payoff, Constant):
         return Choice(applicable[0].name, "any will do, as nothing is left to simulate")
     if len(applicable) == 1:
         return Choice(applicable[0].name, "the only one that applies")
-    names = {scheme.name for scheme in applicable}
-    left = [scheme for scheme in applicable if not scheme.slower_than(problem) & names] or applicable
-    if len(left) == 1:
-        others = ", ".join(scheme.name for scheme in applicable if scheme is not left[0])
-        return Choice(left[0].name, f"by rule of thumb it outdoes {others} on such a problem")
-    tolerance = epsilon or 10 * problem.default_epsilon
-    seconds = {scheme.name: _planned_seconds(name, case, job_for(scheme), tolerance) for scheme in left}
-    best = min(left, key=lambda scheme: seconds[scheme.name])
-    least = seconds.pop(best.name)
-    if math.isinf(least):
-        return Choice(best.name, "no scheme is expected to converge, and this is the first that applies")
+    tolerance, seconds = epsilon or 10 * problem.default_epsilon, dict[str, float]()
+    # A scheme that fails no longer outdoes any other, so the rules are asked again each time.
+    while left := _not_outdone([each for each in applicable if seconds.get(each.name) != math.inf], problem):
+        scheme = next((each for each in left if each.name not in seconds), None)
+        if scheme is None:
+            return _cheapest(seconds)
+        if not _can_converge(case, job_for(scheme), tolerance):
+            seconds[scheme.name] = math.inf
+        elif len(left) == 1 and not seconds:
+            others = ", ".join(each.name for each in applicable if each is not scheme)
+            return Choice(scheme.name, f"by rule of thumb it outdoes {others} on such a problem")
+        elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance) < _WORTH_COMPARING:
+            return Choice(scheme.name, "the run is so short that no other is worth compiling")
+        else:
+            seconds[scheme.name] = _planned_seconds(name, case, job_for(scheme), tolerance)
+    fallback = _not_outdone([each for each in applicable if _can_run(case, job_for(each))] or applicable, problem)[0]
+    return Choice(fallback.name, "no scheme is expected to converge, and this is the first that applies")
+
+
+def _not_outdone(schemes: list[Method], problem: Problem) -> list[Method]:
+    names = {scheme.name for scheme in schemes}
+    return [scheme for scheme in schemes if not scheme.slower_than(problem) & names] or schemes
+
+
+def _cheapest(seconds: dict[str, float]) -> Choice:
+    best = min(seconds, key=seconds.__getitem__)
     rivals = (
-        f"{rival} would cost {cost / least:.3g} times as much" if cost < math.inf else f"{rival} would not converge"
+        f"{rival} would " + (f"cost {cost / seconds[best]:.3g} times as much" if cost < math.inf else "not converge")
         for rival, cost in seconds.items()
+        if rival != best
     )
-    return Choice(best.name, f"the cheapest in a pilot, where {', and '.join(rivals)}")
+    return Choice(best, f"the cheapest in a pilot, where {', and '.join(rivals)}")
+
+
+def _can_run(case: Case, job: Job) -> bool:
+    try:
+        return job.sampler.info.last_level >= case.deepest_named_level
+    except SamplingError:  # a table has failed its check
+        return False
+
+
+def _can_converge(case: Case, job: Job, epsilon: float) -> bool:
+    """As far as is known before any sample, and so before any kernel is compiled."""
+    if not _can_run(case, job):
+        return False
+    return job.info.has_variance and not weight_is_too_heavy(job.info) and job.info.hidden_bias <= 0.9 * epsilon
+
+
+def _first_estimator(case: Case) -> Estimator:
+    return next((each for each in case.estimators if each.needs_epsilon), Multilevel())
+
+
+def _rough_seconds(case: Case, job: Job, epsilon: float) -> float:
+    """From the payoff's variance in one small batch."""
+    info = job.info
+    level = min(info.first_level + _GLANCE_DEPTH, info.deepest_useful)
+    sums = run_batch(job, Batch(Request(level, _GLANCE_SAMPLES, coupled=False), case.seed, (0,)))
+    samples = (sums.fine.variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
+    samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
+    # Where the cost doubles with each level, most samples are drawn on the coarsest.
+    return case.repeats * nominal_seconds(info, samples * min(info.cost(level, False), 8 * info.cost(0, False)))
 
 
 def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
-    estimator = next((each for each in case.estimators if each.needs_epsilon), Multilevel())
+    estimator = _first_estimator(case)
     try:
-        if weight_is_too_heavy(job.info) or not job.info.has_variance or job.info.hidden_bias > 0.9 * epsilon:
-            return math.inf
         pilot = run_pilot(estimate_task(TaskKey(case.seed, name, "auto", estimator.label, epsilon), job, estimator))
-    except SamplingError:  # such as a table that fails its check: another scheme may do
+    except SamplingError:  # a level's own table has failed its check
         return math.inf
     return math.inf if pilot.failure else pilot.nominal_seconds

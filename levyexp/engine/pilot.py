@@ -47,7 +47,7 @@ def run_pilot(task: Task) -> Pilot:
         is_last = task.ordered_seconds > (allowance if task.done_seconds else _MOST_SECONDS)
         while found := task.next_batch():
             order, index, batch = found
-            order.receive(index, sums := _interruptibly(task.job, batch))
+            order.receive(index, sums := run_batch(task.job, batch))
             timed.append((batch.request.size * order.sample_seconds, sums.seconds))
             if is_last:  # one batch is enough to time this machine
                 break
@@ -59,7 +59,7 @@ def run_pilot(task: Task) -> Pilot:
     return Pilot(cost, task.planned_seconds, measured / nominal, "; ".join(getattr(task.result, "failures", ())))
 
 
-def _interruptibly(job: Job, batch: Batch) -> LevelSums:
+def run_batch(job: Job, batch: Batch) -> LevelSums:
     """In another thread, since the compiler does not answer Ctrl-C."""
     executor = ThreadPoolExecutor(1)
     try:

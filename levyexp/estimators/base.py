@@ -94,6 +94,10 @@ class Estimator(Component):
         return True
 
     @property
+    def fixed_level(self) -> int | None:
+        return None
+
+    @property
     def label(self) -> str:
         """The name, and the options that differ from their defaults."""
         options = ", ".join(f"{key}={value}" for key, value in self.model_dump(exclude_defaults=True).items())

@@ -33,6 +33,10 @@ class Budgeted(Estimator):
     def needs_epsilon(self) -> bool:
         return self.budget is None
 
+    @property
+    def fixed_level(self) -> int | None:
+        return self.level
+
 
 class Multilevel(Budgeted):
     """Multilevel Monte Carlo. It chooses its coarsest level, its finest level and the samples of each."""

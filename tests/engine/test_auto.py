@@ -1,6 +1,25 @@
+import math
+
 import pytest
 
-from tests.support import CALL, CGMY, GBM, TRUE_VALUES, assert_right, estimate, known, run
+import levyexp
+from levyexp.engine.job import Job
+from levyexp.schemes.increments.table.refining import Tabulator
+from levyexp.schemes.increments.table.sensitivity import Sensitivity
+from tests.support import (
+    CALL,
+    CGMY,
+    DOWN_AND_OUT,
+    GBM,
+    MERTON,
+    ROOT,
+    TEMPERED,
+    TRUE_VALUES,
+    assert_right,
+    estimate,
+    known,
+    run,
+)
 
 LOCAL_MARTINGALE = "jump_milstein_var_linear_rate_call"
 
@@ -19,8 +38,9 @@ def test_a_local_martingale_says_that_it_may_be_wrong():
     ("model", "payoff", "epsilon", "note"),
     [
         (GBM, CALL, 0.1, "chose sb: by rule of thumb"),
-        (*known("sox_ulcer_28d")[:2], 1e-4, "chose sbg: by rule of thumb"),
-        (*known("usdjpy_v2_up_and_out_call_90d")[:2], 3e-3, "chose tsb: the cheapest in a pilot, where sbg would cost"),
+        (*known("sox_ulcer_28d")[:2], 1e-4, "chose sb: the run is so short that no other is worth compiling"),
+        (MERTON, {"name": "lookback"}, 0.05, "chose milstein: the cheapest in a pilot, where sbg would cost"),
+        (*known("usdjpy_v2_up_and_out_call_90d")[:2], 2e-4, "chose sb: the cheapest in a pilot, where tsb would cost"),
         (
             CGMY | {"C": 0.1, "M": 1.5, "Y": 0.5},
             CALL,
@@ -30,8 +50,34 @@ def test_a_local_martingale_says_that_it_may_be_wrong():
     ],
 )
 def test_says_in_one_line_what_it_chose_and_why(model, payoff, epsilon, note):
-    (said,) = run(model, payoff, "auto", epsilon=epsilon).manifest["cases"]["default"]["notes"]
-    assert note in said
+    notes = run(model, payoff, "auto", epsilon=epsilon, max_seconds=0.1).manifest["cases"]["default"]["notes"]
+    assert note in notes[-1]
+
+
+def test_a_short_run_calls_no_kernel_but_its_own(monkeypatch):
+    used, run_batch = set(), Job.run
+    monkeypatch.setattr(Job, "run", lambda job, batch: used.add(type(job.sampler).__name__) or run_batch(job, batch))
+    assert levyexp.run(ROOT / "configs" / "starter.yaml").converged
+    assert used == {"SurvivingSampler"}
+
+
+def test_a_table_is_built_once_for_the_choice_and_the_run(monkeypatch):
+    built, refined = [], Tabulator.refined
+    monkeypatch.setattr(Tabulator, "refined", lambda self: built.append(self) or refined(self))
+    assert estimate(TEMPERED, DOWN_AND_OUT, "auto", 0.05)["scheme"] == "sb"
+    assert len(built) == 1
+
+
+def test_goes_on_to_another_scheme_when_a_table_fails_its_check(monkeypatch):
+    monkeypatch.setattr(Sensitivity, "of_quantiles", lambda *_: math.inf)
+    model, payoff, value = known("nig_european")
+    assert assert_right(model, payoff, "auto", value, accuracy=3e-3)["scheme"] in ("sbg", "small_jump_euler")
+
+
+def test_the_choice_has_the_levels_that_the_config_names():
+    asian = CALL | {"name": "asian"}
+    assert estimate(MERTON, asian, "auto", 0.01)["scheme"] == "walk"
+    assert len(run(MERTON, asian, epsilon=0.01, convergence={"levels": [15], "samples": 256}).levels) == 1
 
 
 def test_the_choice_serves_every_estimator():
