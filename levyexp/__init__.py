@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from levyexp.config.experiment import Experiment
     from levyexp.errors import InputError, LevyexpError, SamplingError
     from levyexp.models.jumps import DoubleExponentialJumps, LogNormalJumps, NormalJumps
+    from levyexp.models.levy_process import LevyProcess
     from levyexp.models.sde import SDE, LevySDE
     from levyexp.payoffs.base import Payoff
     from levyexp.payoffs.summary import Needs, PathSummary
@@ -26,6 +27,7 @@ _HOMES = {
     "config.experiment": "Experiment",
     "errors": "InputError LevyexpError SamplingError",
     "models.jumps": "DoubleExponentialJumps LogNormalJumps NormalJumps",
+    "models.levy_process": "LevyProcess",
     "models.sde": "SDE LevySDE",
     "payoffs.base": "Payoff",
     "payoffs.summary": "Needs PathSummary",
@@ -40,6 +42,7 @@ __all__ = [
     "Experiment",
     "InputError",
     "LevelSampler",
+    "LevyProcess",
     "LevySDE",
     "LevyexpError",
     "LogNormalJumps",

@@ -22,12 +22,13 @@ T = TypeVar("T", bound=type[Component])
 
 
 def register(component: T) -> T:
-    """A class decorator that lets configs name an `SDE`, a `Payoff` or a `LevelSampler`."""
+    """A class decorator that lets configs name a `LevyProcess`, an `SDE`, a `Payoff` or a `LevelSampler`."""
     registry = next(
         (r for r in (MODELS, PAYOFFS, SCHEMES) if inspect.isclass(component) and issubclass(component, r.base)), None
     )
     if registry is None:
-        raise InputError(f"cannot register {component!r}: derive it from levyexp.SDE, Payoff or LevelSampler")
+        bases = "levyexp.SDE, LevyProcess, Payoff or LevelSampler"
+        raise InputError(f"cannot register {component!r}: derive it from {bases}")
     if not isinstance(vars(component).get("name"), str):
         raise InputError(f'{component.__name__} needs a name for configs to use: add name = "..." to the class')
     if missing := sorted(getattr(component, "__abstractmethods__", ())):

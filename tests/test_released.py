@@ -28,6 +28,8 @@ RELEASED_MEMBERS = {
     "jumps rate sources spots start summary tail",
     levyexp.LevySDE: "call coefficient describe driver example is_deterministic levy_driver rate spots start "
     "summary tail",
+    levyexp.LevyProcess: "describe dividend example exponent is_deterministic mean rate sigma spot spots strip "
+    "summary tail",
     levyexp.LevelSampler: "cost describe example last_level level_meaning sample summary variance_rate weak_rate",
 }
 

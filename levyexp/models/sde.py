@@ -104,7 +104,7 @@ class LevySDE(UserModel):
 
         driver = MODELS.build(self.driver())
         if not (isinstance(driver, LevyModel) and driver.levy()):
-            raise ValueError("driver() must give a Lévy model of one asset, with a constant jump rate")
+            raise ValueError("driver() must give a built-in Lévy model of one asset, with a constant jump rate")
         return driver
 
     @property

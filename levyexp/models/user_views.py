@@ -1,12 +1,14 @@
-"""The views of a user's equation.
+"""The views of a user's model.
 
-They are kept outside `SDE` and `LevySDE`, where a new method could collide with a parameter of a user's subclass.
+They are kept outside the public classes, where a new method could collide with a parameter of a user's subclass.
 """
 
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
+from levyexp.models.exponents.checks import checked_measure
+from levyexp.models.levy_process import LevyProcess, formula_of
 from levyexp.models.sde import SDE, LevySDE
-from levyexp.models.views import DrivenEquation, Equation, Views
+from levyexp.models.views import Asset, DrivenEquation, Equation, Levy, Views
 
 
 class _SDEViews(Views):
@@ -28,12 +30,27 @@ class _LevySDEViews(Views):
         return DrivenEquation(model.spots, model.levy_driver.process, Coefficients(model, ("coefficient",)))
 
 
+class _ProcessViews(Views):
+    def __init__(self, model: LevyProcess) -> None:
+        growth, jumps = model.rate - model.dividend, checked_measure(formula_of(model))
+        stated, stated_as = (growth, "growth") if model.mean is None else (model.mean, "mean")
+        self.price = Asset(model.spot, Levy(stated, model.sigma, jumps, stated_as))
+
+    def levy(self) -> Levy:
+        return self.price.levy
+
+    def widest_price(self, maturity: float) -> Asset:
+        return self.price
+
+
 def views_of(model: Model) -> Views:
     match model:
         case SDE():
             return _SDEViews(model)
         case LevySDE():
             return _LevySDEViews(model)
+        case LevyProcess():
+            return _ProcessViews(model)
         case Views():
             return model
     return Views()
