@@ -41,9 +41,15 @@ class Row(NamedTuple):
     estimator: str = "mlmc"
 
 
+TABLE = {"name": "sb", "increments": "table"}
 ROWS = [
     Row("tsb", "CGMY, Y = 1.3", ("lookback", 0.005), ("up-and-out", 0.01)),
-    Row("sb", "Merton", ("lookback", 0.005), ("one-touch", 0.005)),
+    Row({"name": "sb", "increments": "direct"}, "Merton", ("lookback", 0.005), ("one-touch", 0.005)),
+    Row(TABLE, "CGMY, Y = 1.3", ("lookback", 0.005), ("up-and-out", 0.01)),
+    Row(TABLE, "Merton", ("lookback", 0.001), ("up-and-out", 0.002), "mlqmc"),
+    Row(TABLE, "β-class", ("call", 0.0001), ("one-touch", 0.003), "mlqmc"),
+    Row("walk", "CGMY, Y = 0.6", ("Asian", 0.003), ("digital at 120", 0.003)),
+    Row("walk", "β-class", ("Asian", 0.0005), ("digital at 100", 0.0001), "mlqmc"),
     Row("sbg", "CGMY, Y = 0.6", ("lookback", 0.01), ("up-and-out", 0.01)),
     Row("wiener_hopf", "GBM", ("call", 0.01), ("up-and-out", 0.02)),
     Row("wiener_hopf", "β-class", ("lookback", 0.01), ("one-touch", 0.01)),
