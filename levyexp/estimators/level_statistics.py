@@ -81,9 +81,12 @@ class LevelStatistics:
         self.cost += sums.fine.size * self.cost_of(request.level, request.coupled)
         self.seconds += sums.seconds
 
+    def merge(self, level: int, sums: LevelSums) -> None:
+        self._fine[level] = self._fine[level].merge(sums.fine)
+        self._diff[level] = self._diff[level].merge(sums.diff)
+
     def enter(self, request: Request, sums: LevelSums) -> None:
-        self._fine[request.level] = self._fine[request.level].merge(sums.fine)
-        self._diff[request.level] = self._diff[request.level].merge(sums.diff)
+        self.merge(request.level, sums)
         self.charge(request, sums)
 
     def draw(self, requests: list[Request]) -> Sampling[None]:

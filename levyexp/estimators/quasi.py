@@ -13,7 +13,7 @@ from levyexp.component import Feature
 from levyexp.estimators.adaptive import Driver
 from levyexp.estimators.base import Estimate, Estimator, Request, Sampling
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm
-from levyexp.estimators.moments import LevelSums
+from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.level_info import LevelInfo
 
 _MOST_SAMPLES = 2**36
@@ -27,32 +27,45 @@ _MOST_CAUTION = 4
 class QuasiStatistics(LevelStatistics):
     def __init__(self, info: LevelInfo) -> None:
         super().__init__(info)
-        self._sums: dict[int, LevelSums] = defaultdict(LevelSums)
+        self._sums: dict[tuple[int, bool], LevelSums] = defaultdict(LevelSums)
+        """By level: of all its points, and of those that were drawn coupled. Both start at the first point."""
         self._variances: dict[tuple[int, bool], float] = {}
 
     def draw(self, requests: list[Request]) -> Sampling[None]:
-        """Each level grows to a power of two, where its points are a net, and is always coupled."""
-        wanted: dict[int, int] = defaultdict(int)
-        for request in requests:
-            wanted[request.level] = max(wanted[request.level], request.size)
+        """A payoff or a correction grows to a power of two, where its points are a net."""
+        targets: dict[tuple[int, bool], int] = defaultdict(int)
+        for level, more, coupled, *_ in requests:
+            size = 2 ** (self._sums[level, coupled].fine.size + more - 1).bit_length()
+            targets[level, coupled] = max(targets[level, coupled], size)
+        if max(targets.values()) > _MOST_SAMPLES:
+            raise Halt("a level has used up its Sobol points; raise epsilon, or use mlmc")
         rounded = []
-        for level, more in wanted.items():
-            drawn = self._sums[level].fine.size
-            size = 2 ** (drawn + more - 1).bit_length()
-            if size > _MOST_SAMPLES:
-                raise Halt("a level has used up its Sobol points; raise epsilon, or use mlmc")
-            rounded.append(Request(level, size - drawn, level > self.info.first_level, sobol_start=drawn))
+        for level in sorted({level for level, _ in targets}):
+            payoffs, corrections = (self._sums[level, coupled].fine.size for coupled in (False, True))
+            end = targets[level, True]
+            spans = [
+                (corrections, min(end, payoffs), True),  # points that the payoff has, again for the correction alone
+                (payoffs, end, True),
+                (max(payoffs, end), targets[level, False], False),
+            ]
+            rounded += [Request(level, stop - at, coupled, sobol_start=at) for at, stop, coupled in spans if stop > at]
         return super().draw(rounded)
 
     def enter(self, request: Request, sums: LevelSums) -> None:
-        super().enter(request, sums)
-        earlier = self._sums[request.level]
-        now = self._sums[request.level] = earlier.merge(sums)
-        if not now.fine.size:  # halted before this level's first batch
-            return
-        for coupled in (False, True) if request.coupled else (False,):
-            floor = _scatter(earlier, coupled) * (earlier.fine.size / now.fine.size) ** math.log2(_BEST_GAIN)
-            self._variances[request.level, coupled] = now.fine.size * max(_scatter(now, coupled), floor)
+        is_new = (request.sobol_start or 0) >= self._sums[request.level, False].fine.size
+        self.merge(request.level, sums if is_new else sums._replace(fine=Moments()))
+        self.charge(request, sums)
+        if is_new:
+            self._extend((request.level, False), sums._replace(shift_means=sums.shift_means[:1]))
+        if request.coupled:
+            self._extend((request.level, True), sums._replace(shift_means=sums.shift_means[1:]))
+
+    def _extend(self, term: tuple[int, bool], sums: LevelSums) -> None:
+        earlier = self._sums[term]
+        now = self._sums[term] = earlier.merge(sums)
+        if now.fine.size:  # unless halted before this level's first batch
+            floor = _scatter(earlier) * (earlier.fine.size / now.fine.size) ** math.log2(_BEST_GAIN)
+            self._variances[term] = now.fine.size * max(_scatter(now), floor)
 
     def seen_variance(self, level: int, coupled: bool) -> float:
         """A correction made of rare events looks small and steady while it lacks them, and stopping then would bias
@@ -60,17 +73,17 @@ class QuasiStatistics(LevelStatistics):
         if not coupled:
             return self._variances[level, coupled]
         kurtosis = max(
-            (sums.diff.kurtosis for coarser, sums in self._sums.items() if coarser <= level and sums.diff.events),
+            (diff.kurtosis for coarser, diff in self._diff.items() if coarser <= level and diff.events),
             default=0.0,
         )
-        return self._variances[level, coupled] * min(1 + 2 * kurtosis / self._sums[level].diff.size, _MOST_CAUTION)
+        return self._variances[level, coupled] * min(1 + 2 * kurtosis / self._diff[level].size, _MOST_CAUTION)
 
 
-def _scatter(sums: LevelSums, coupled: bool) -> float:
+def _scatter(sums: LevelSums) -> float:
     """The variance of the mean over the shifts, with one more deviation than was seen, as for plain samples."""
     if not sums.shift_means:
         return 0.0
-    means = np.array(sums.shift_means[coupled])
+    means = np.array(sums.shift_means[0])
     squares = (means - means.mean()) ** 2
     total = float(squares.sum())
     return (total + float(squares @ (squares / total))) / (len(means) * (len(means) - 1)) if total else 0.0

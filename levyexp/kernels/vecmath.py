@@ -115,8 +115,19 @@ def sinpi(x: float) -> float:
 
 @lane
 def normal_quantile(u: float) -> float:
-    """For u from `to_unit`, to 1e-12 relative. Two short chains of products run faster than one long one."""
-    t = 36 / (12 - log(4 * u * (1 - u))) - 2
+    """For u from `to_unit`, to 1e-12 relative."""
+    return quantile_from_depth(u, quantile_depth(u))
+
+
+@lane
+def quantile_depth(u: float) -> float:
+    """The first half of `normal_quantile`. Two short loops run faster than one long one."""
+    return -log(4 * u * (1 - u))
+
+
+@lane
+def quantile_from_depth(u: float, depth: float) -> float:
+    t = 36 / (12 + depth) - 2
     return (2 * u - 1) * (horner(_QUANTILE_EVEN, t * t) + t * horner(_QUANTILE_ODD, t * t))
 
 

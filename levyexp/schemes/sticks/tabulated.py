@@ -34,7 +34,7 @@ class TabulatedSampler(CountedSampler):
         self.checked = self.tabulator.refined()
 
     def describe_levels(self) -> LevelInfo:
-        return replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=9.0)
+        return replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=11.0)
 
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
         increments = TabulatedIncrements(self.checked.table.quantiles, span.direction)

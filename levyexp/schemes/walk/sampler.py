@@ -123,7 +123,7 @@ class TabulatedWalk(WalkSampler):
         self.checked = fixed_step.StepTabulator(problem, epsilon).refined()
 
     def describe_levels(self) -> LevelInfo:
-        info = replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=6.0)
+        info = replace(self.checked.counted_in(super().describe_levels()), step_nanoseconds=5.0)
         if self.problem.needs.is_terminal:
             return info
         return replace(info, last_level=len(self.checked.table.levels) - 1, last_level_remedy="raise epsilon")

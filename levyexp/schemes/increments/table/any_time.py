@@ -10,7 +10,7 @@ from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
 from levyexp.kernels.jit import block
 from levyexp.kernels.splines import SPLINE, place, read_four_curves, read_surface
 from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, prefer_sobol
-from levyexp.kernels.vecmath import log, normal_quantile
+from levyexp.kernels.vecmath import log, quantile_depth, quantile_from_depth
 from levyexp.schemes.increments.table.scaling import unpacked
 from levyexp.schemes.increments.table.surfaces import CENTRE, SHIFT, STRETCH, Chances, Quantiles
 
@@ -89,7 +89,10 @@ def _read_share(quantiles: Quantiles, direction: float, length: Row, work: Recor
     """The quantile at `uniform`, times the chance if the path is to survive."""
     for i in range(BLOCK):
         probability = work.uniform[i] * (work.chance[i] if survives else 1.0)
-        work.score[i] = normal_quantile(probability if probability > _LEAST_PROBABILITY else _LEAST_PROBABILITY)
+        out[i] = probability if probability > _LEAST_PROBABILITY else _LEAST_PROBABILITY
+        work.score[i] = quantile_depth(out[i])
+    for i in range(BLOCK):
+        work.score[i] = quantile_from_depth(out[i], work.score[i])
     _read_quantile(quantiles, direction, length, work, out)
 
 
@@ -98,8 +101,9 @@ def _read_chance(chances: Chances, work: Record) -> None:
     spline = work.spline
     for i in range(BLOCK):
         distance = (work.room[i] / work.root[i] - work.centre[i]) / chances.scale
-        asinh = log(abs(distance) + math.sqrt(distance * distance + 1))
-        spline.across[i] = place(chances.distances, asinh if distance > 0 else -asinh)
+        work.chance[i] = math.copysign(abs(distance) + math.sqrt(distance * distance + 1), distance)
+    for i in range(BLOCK):  # the rest of asinh
+        spline.across[i] = place(chances.distances, math.copysign(log(abs(work.chance[i])), work.chance[i]))
     read_surface(chances.coefficients, spline, work.chance)
     for i in range(BLOCK):
         # Only a stick that is shorter than the first node's can lie beyond the axis, and so many must not add up.
