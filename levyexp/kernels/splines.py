@@ -7,6 +7,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from scipy.ndimage import correlate1d, map_coordinates
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, record_type
 from levyexp.kernels.jit import block, lane
@@ -37,16 +38,13 @@ def fit(values: Array) -> Array:
     They are f − δ²f/6 + δ⁴f/36, the start of the series for the interpolating spline. That is as accurate as the
     whole, and a kink or a wild value disturbs only its neighbours.
     """
-    for _ in range(values.ndim):
-        far, near = values[:-4] + values[4:], values[1:-3] + values[3:-1]
-        values = ((far - 10 * near + 54 * values[2:-2]) / 36).T
-    return np.ascontiguousarray(values)
+    for axis in range(values.ndim):
+        values = correlate1d(values, np.array([1, -10, 54, -10, 1]) / 36, axis)
+    return values[(slice(2, -2),) * values.ndim].copy()
 
 
 def evaluate(coefficients: Array, *coordinates: tuple[Axis, Any]) -> Array:
     """In NumPy, what the kernels read."""
-    from scipy.ndimage import map_coordinates
-
     places = [
         1 + np.clip((np.atleast_1d(x) - axis.start) * axis.cells_per_unit, 0, axis.cells) for axis, x in coordinates
     ]

@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_output, new_record, output_rows
-from levyexp.kernels.jit import kernel
+from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.increments.interface import draw_increments
 from levyexp.schemes.increments.table.any_time import WORK, SurvivingIncrements, free_twin
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sticks.counted import branch_off
@@ -32,8 +31,8 @@ from levyexp.schemes.sticks.loop import (
 )
 from levyexp.schemes.sticks.tabulated import TabulatedSampler
 
-# `last_length` and `free_sum` are those of the fine path's last stick and remainder together, with no barrier.
-_LANES = stick_lanes(WORK, "weight coarse_weight coarse_room last_length free_sum free")
+# `free_sum` adds up the `free` increments, with no barrier, of the fine path's last stick and remainder.
+_LANES = stick_lanes(WORK, "weight coarse_weight coarse_room coarse_left free_sum free")
 _COUPLING_STICKS = 2  # the work of the coarse remainder
 
 
@@ -46,36 +45,43 @@ class _SurvivingSticks(NamedTuple):
     increments: SurvivingIncrements
 
     def next_piece(self, pieces: int, span: Span, lanes: Record) -> int:
-        return STICK if pieces < self.sticks else REMAINDER if pieces == self.sticks else NOTHING
+        """If coupled, the coarse path's remainder comes last."""
+        return STICK if pieces < self.sticks else REMAINDER if pieces <= self.sticks + span.coupled else NOTHING
 
     def add_piece(self, piece: int, span: Span, lanes: Record, index: int) -> None:
         work = lanes.work
+        if piece > self.sticks:
+            _add_coarse_remainder(span.direction, lanes)
+            return
         if span.coupled and piece == self.sticks - 1:
             branch_off(lanes)
             for i in range(BLOCK):
                 lanes.coarse_weight[i], lanes.coarse_room[i] = lanes.weight[i], work.room[i]
-                lanes.last_length[i] = lanes.free_sum[i] = 0.0
+                lanes.coarse_left[i], lanes.free_sum[i] = lanes.length[i] + lanes.left[i], 0.0
         if span.coupled and piece >= self.sticks - 1:
             free_twin(self.increments, lanes.length, work, lanes.free)
             for i in range(BLOCK):
-                lanes.last_length[i] += lanes.length[i]
                 lanes.free_sum[i] += lanes.free[i]
         add_to_sums(lanes.fine, span.direction, lanes.length, work.increment)
         for i in range(BLOCK):
             lanes.weight[i] *= work.chance[i]
             work.room[i] -= max(span.direction * work.increment[i], 0.0)
+        if piece == self.sticks:  # back to where the coarse path branched off
+            copy(lanes.coarse_room, work.room)
+            copy(lanes.coarse_left, lanes.left)
 
     def finish(self, stream: Stream, span: Span, lanes: Record) -> None:
-        if not span.coupled:
-            return
-        work = lanes.work
-        copy(lanes.coarse_room, work.room)
-        draw_increments(self.increments, stream, lanes.last_length, lanes.end, work)
-        for i in range(BLOCK):
-            lanes.coarse_weight[i] *= work.chance[i]
-            survives = span.direction * lanes.free_sum[i] < work.room[i]
-            work.increment[i] = lanes.free_sum[i] if survives else work.increment[i]
-        add_to_sums(lanes.coarse, span.direction, lanes.last_length, work.increment)
+        pass
+
+
+@block
+def _add_coarse_remainder(direction: float, lanes: Record) -> None:
+    work = lanes.work
+    for i in range(BLOCK):
+        lanes.coarse_weight[i] *= work.chance[i]
+        survives = direction * lanes.free_sum[i] < work.room[i]
+        work.increment[i] = lanes.free_sum[i] if survives else work.increment[i]
+    add_to_sums(lanes.coarse, direction, lanes.length, work.increment)
 
 
 @kernel

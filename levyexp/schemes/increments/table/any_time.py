@@ -6,8 +6,8 @@ The tables are those of direction·X, and `increment` is that of X.
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.blocks import BLOCK, Record, Row, fill, record_type
-from levyexp.kernels.jit import block
+from levyexp.kernels.blocks import BLOCK, Record, Row, copy, fill, record_type
+from levyexp.kernels.jit import block, inline
 from levyexp.kernels.splines import SPLINE, place, read_four_curves, read_surface
 from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, prefer_sobol
 from levyexp.kernels.vecmath import log, quantile_depth, quantile_from_depth
@@ -15,8 +15,8 @@ from levyexp.schemes.increments.table.scaling import unpacked
 from levyexp.schemes.increments.table.surfaces import CENTRE, SHIFT, STRETCH, Chances, Quantiles
 
 # `root` is √(t/T), and the next three are the table's curves at t. Given survival, `room` is how far the extremum may
-# still go, `chance` is the probability of the last draw, and `uniform` is what it was drawn from.
-WORK = record_type("increment score root stretch shift centre room chance uniform", spline=SPLINE)
+# still go, `chance` is the probability of staying within it, and the last draw is the quantile at `probability`.
+WORK = record_type("increment score root stretch shift centre room chance uniform probability", spline=SPLINE)
 _LEAST_PROBABILITY = 2.0**-53
 
 
@@ -51,15 +51,20 @@ class SurvivingIncrements(NamedTuple):
         mirrored_uniforms(stream, work.uniform)
         _find_time(self.quantiles, length, work)
         _read_chance(self.chances, work)
-        _read_share(self.quantiles, self.direction, length, work, True, work.increment)
+        for i in range(BLOCK):
+            work.probability[i] = work.uniform[i] * work.chance[i]
+        _find_score(work)
+        _read_quantile(self.quantiles, self.direction, length, work, work.increment)
         for i in range(BLOCK):  # the two tables are each other's inverse only to within their error
             work.increment[i] = self.direction * min(self.direction * work.increment[i], work.room[i])
 
 
-@block
+@inline
 def free_twin(increments: SurvivingIncrements, length: Row, work: Record, out: Row) -> None:
     """What the last draw would have been with no barrier."""
-    _read_share(increments.quantiles, increments.direction, length, work, False, out)
+    copy(work.uniform, work.probability)
+    _find_score(work)
+    _read_quantile(increments.quantiles, increments.direction, length, work, out)
 
 
 @block
@@ -85,15 +90,12 @@ def _read_quantile(quantiles: Quantiles, direction: float, length: Row, work: Re
 
 
 @block
-def _read_share(quantiles: Quantiles, direction: float, length: Row, work: Record, survives: bool, out: Row) -> None:
-    """The quantile at `uniform`, times the chance if the path is to survive."""
+def _find_score(work: Record) -> None:
     for i in range(BLOCK):
-        probability = work.uniform[i] * (work.chance[i] if survives else 1.0)
-        out[i] = probability if probability > _LEAST_PROBABILITY else _LEAST_PROBABILITY
-        work.score[i] = quantile_depth(out[i])
+        work.probability[i] = max(work.probability[i], _LEAST_PROBABILITY)
+        work.score[i] = quantile_depth(work.probability[i])
     for i in range(BLOCK):
-        work.score[i] = quantile_from_depth(out[i], work.score[i])
-    _read_quantile(quantiles, direction, length, work, out)
+        work.score[i] = quantile_from_depth(work.probability[i], work.score[i])
 
 
 @block

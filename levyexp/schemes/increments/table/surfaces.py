@@ -51,7 +51,7 @@ class Surfaces(NamedTuple):
 
 
 class SurfaceTabulator(Tabulator[Surfaces]):
-    finest_resolution = 20
+    finest_resolution = 18
 
     def __init__(self, problem: Problem, epsilon: float, with_chances: bool) -> None:
         super().__init__(problem, epsilon)
@@ -70,11 +70,13 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         curves = np.column_stack([fit(curve) for curve in (stretch, shift, centres, 0 * roots)])
         reach = float(np.max(LARGEST_SCORE * stretch + np.abs(shift)))
         scores = Axis.between(-reach, reach, 2 * reach / (_COLUMNS * resolution))
-        at_nodes = (scores.nodes - shift[:, np.newaxis]) / stretch[:, np.newaxis]
-        values = np.array(list(map(self.scaling.packed_quantiles, times, laws, at_nodes)))
+        values = np.empty((len(times), len(nodes := scores.nodes)))
+        for row, (time, law) in enumerate(zip(times, laws, strict=True)):
+            values[row] = self.scaling.packed_quantiles(time, law, (nodes - shift[row]) / stretch[row])
         chances = None
         if self.with_chances:
             chances = self._chances(roots, laws, centres, (upper - lower) / roots, resolution)
+        del laws  # they are the larger part of the memory
         surfaces = Surfaces(Quantiles(axis, curves, scores, self.scaling, fit(values)), chances)
         size = f"{rows} times and {scores.cells:,.0f} quantiles"
         return Checked(surfaces, self._bias(surfaces, self.truth(resolution)), size)
@@ -84,8 +86,10 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         scale = max(float(spreads.min()), 1e-3 / resolution**3 * float(spreads.max()), 1e-12)
         ends = np.arcsinh(np.array([np.min(-centres), np.max(self.sensitivity.barrier / roots - centres)]) / scale)
         distances = Axis.between(ends[0] - 1, ends[1] + 1, 1 / (_CELLS_PER_LOG_DISTANCE * resolution))
-        x = roots[:, np.newaxis] * (centres[:, np.newaxis] + scale * np.sinh(distances.nodes))
-        return Chances(distances, scale, fit(1 - np.array(list(map(Law.below, laws, x)))))
+        values = np.empty((len(laws), len(offsets := scale * np.sinh(distances.nodes))))
+        for row, law in enumerate(laws):
+            values[row] = 1 - law.below(roots[row] * (centres[row] + offsets))
+        return Chances(distances, scale, fit(values))
 
     def _bias(self, surfaces: Surfaces, truth: Inversion) -> float:
         """Of a whole path, at any level. The times that are checked lie half way between the nodes."""
