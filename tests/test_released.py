@@ -28,6 +28,9 @@ RELEASED_MEMBERS = {
     "jumps rate sources spots start summary tail",
     levyexp.LevySDE: "call coefficient describe driver example is_deterministic levy_driver rate spots start "
     "summary tail",
+    levyexp.LogNormalJumps: "additive describe mean mean_within rate std transform",
+    levyexp.NormalJumps: "additive describe mean mean_within rate std transform",
+    levyexp.DoubleExponentialJumps: "additive describe eta_down eta_up mean_within p_up rate sides transform",
     levyexp.LevyProcess: "describe dividend example exponent is_deterministic mean rate sigma spot spots strip "
     "summary tail",
     levyexp.LevelSampler: "cost describe example last_level level_meaning sample summary variance_rate weak_rate",

@@ -13,6 +13,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from levyexp.models.jump_laws import law_of
 from levyexp.models.jumps import Complex, Jumps
 from levyexp.models.tails import SIDES, Side, Tail
 
@@ -75,7 +76,7 @@ class CompoundPoisson(JumpMeasure):
         return sum(terms, np.zeros_like(z))
 
     def tail(self, side: Side) -> Tail:
-        return min((jumps.tail(side) for jumps in self.sources), default=Tail())
+        return min((law_of(jumps).tail(side) for jumps in self.sources), default=Tail())
 
     @property
     def is_empty(self) -> bool:

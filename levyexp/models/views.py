@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from levyexp.models.coefficients import Coefficients
+from levyexp.models.jump_laws import mean_move
 from levyexp.models.jump_rates import RateShape
 from levyexp.models.jumps import Complex, Jumps
 from levyexp.models.measures import JumpMeasure
@@ -87,7 +88,7 @@ class Equation:
     def mean_growth(self) -> np.ndarray:
         """For linear coefficients, E S_j(t) = S_j(0)·exp(mean_growth_j·t)."""
         assert self.linear is not None
-        return self.linear.growth + sum(source.rate * source.mean_move for source in self.sources)
+        return self.linear.growth + sum(source.rate * mean_move(source) for source in self.sources)
 
 
 @dataclass(frozen=True)

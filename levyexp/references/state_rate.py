@@ -12,6 +12,7 @@ import numpy as np
 from scipy import interpolate, linalg, special
 
 from levyexp.models.jump_diffusion import JumpDiffusion
+from levyexp.models.jump_laws import mean_move
 from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
 from levyexp.payoffs.summary import Array
 from levyexp.references.base import NoReferenceError, Value
@@ -41,7 +42,7 @@ class StateRateLaw:
             raise NoReferenceError("the method for a state-dependent rate needs a positive sigma, rate and strike")
         self.model, self.maturity, self.strike = model, maturity, strike
         self.shape, self.jumps = model.state_rate.shape, model.sources[0]
-        self.mean_jump = self.jumps.mean_move
+        self.mean_jump = mean_move(self.jumps)
         self.start = math.log(model.spot / strike)
         self.low = min(self.start, 0) - min(reach(model.process, maturity, -1), 8)
         self.high = max(self.start, 0) + min(reach(model.process, maturity, 1), 8)

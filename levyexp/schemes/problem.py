@@ -6,6 +6,7 @@ from typing import Any, Literal, cast, get_args
 
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
+from levyexp.models.jump_laws import rarest_rate
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.user_views import views_of
@@ -100,7 +101,7 @@ class Problem:
     def rarest_jumps(self) -> float:
         """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
         sources = [source for view in get_args(View) if self.offers(view) for source in self.jump_measure(view).sources]
-        return min((source.rarest_rate for source in sources), default=math.inf) * self.maturity
+        return min(map(rarest_rate, sources), default=math.inf) * self.maturity
 
     def heavy_tail(self, moment: int) -> Tail | None:
         """The tail that makes this moment of the payoff infinite, if one does."""

@@ -7,6 +7,7 @@ import numpy as np
 from levyexp.kernels.alias import alias_table
 from levyexp.kernels.blocks import Array
 from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, NORMAL, SizeLaw
+from levyexp.models.jump_laws import law_of
 from levyexp.models.jumps import Jumps
 
 _KINDS = {"normal": NORMAL, "double_exponential": DOUBLE_EXPONENTIAL}
@@ -19,7 +20,8 @@ def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
     for row, source in zip(rows, sources, strict=True):
         row[0], row[2] = before, not (source.additive or of_log_price)
         before += source.rate / (rate or 1)
-        row[1], row[3 : 3 + len(source.law_parameters)] = _KINDS[source.family], source.law_parameters
+        law = law_of(source)
+        row[1], row[3 : 3 + len(law)] = _KINDS[law.family], law
     return SizeLaw(float(rate), rows)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from levyexp.kernels.blocks import Array, new_output, new_record, new_rows, output_rows
 from levyexp.kernels.streams import Source, Stream
 from levyexp.level_info import LevelInfo
+from levyexp.models.jump_laws import mean_move
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
 from levyexp.schemes.increments.schedule import Schedule, new_schedule
@@ -121,7 +122,7 @@ class StateMilsteinSampler(MilsteinSampler):
         super().__init__(problem, base_steps, variance_rate, None if method == "cumulative" else shape.supremum)
         (self.source,) = equation.sources
         growth = float(equation.mean_growth[0])
-        self.jumps = StateJumps(_METHODS[method], shape, growth, self.source.mean_move, self.source.rate / 100)
+        self.jumps = StateJumps(_METHODS[method], shape, growth, mean_move(self.source), self.source.rate / 100)
         self.weight_moment = weight_moment
 
     def describe_levels(self) -> LevelInfo:
@@ -140,7 +141,7 @@ class StateMilsteinSampler(MilsteinSampler):
         With the price as numeraire, they make log S drift up at λ·E[V log V − (V − 1)].
         """
         weighted_log = float(self.source.transform(np.array(1 + 1e-20j)).imag) / 1e-20  # a complex-step derivative
-        drift = self.source.rate * (weighted_log - self.source.mean_move)
+        drift = self.source.rate * (weighted_log - mean_move(self.source))
         return self.jumps.shape.exponent * drift * self.problem.maturity
 
     def run_kernel(self, stream: Stream, setup: Setup, schedule: Schedule, out: Array) -> Array | None:

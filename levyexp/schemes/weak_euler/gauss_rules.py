@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.models.jump_laws import law_of
 from levyexp.models.jumps import Complex, Jumps
 from levyexp.payoffs.summary import Array
 
@@ -21,7 +22,7 @@ class Rule(NamedTuple):
 
 def log_rule(jumps: Jumps, points: int) -> Rule:
     """For the moments of y. A double exponential law gets this many points on each side."""
-    return Rule(*jumps.gauss_rule(points))
+    return Rule(*law_of(jumps).gauss_rule(points))
 
 
 def size_rule(jumps: Jumps, points: int) -> Rule:
@@ -29,7 +30,7 @@ def size_rule(jumps: Jumps, points: int) -> Rule:
 
     The moments do not determine a lognormal law, so these rules do not converge to it as points are added.
     """
-    mean, std = jumps.law_parameters
+    mean, std = law_of(jumps)[:2]
     if jumps.additive or std == 0:
         return log_rule(jumps, points)
     q, k = math.exp(std**2), np.arange(points)

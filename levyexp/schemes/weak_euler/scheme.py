@@ -1,5 +1,6 @@
 """The weak Euler scheme, and what it can serve."""
 
+from levyexp.models.jump_laws import law_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.stepping.scheme import EulerFamily
@@ -23,7 +24,7 @@ class WeakEuler(EulerFamily, WeakOptions):
         lowest = lowest_top(problem.equation.jump_rate * problem.maturity)
         if self.top_level is not None and self.top_level < lowest:
             return f"has a top level too coarse for the jump rate: set top_level to {lowest} or more, or leave it out"
-        if self.match == "size" and any(source.family != "normal" for source in problem.equation.sources):
+        if self.match == "size" and any(law_of(source).family != "normal" for source in problem.equation.sources):
             return "matches the moments of the size for lognormal jumps only: set match: log"
         if self.match == "size" and (self.jump_points or 0) > _MOST_SIZE_POINTS:
             return f"gains nothing from over {_MOST_SIZE_POINTS} points in the size: set match: log"

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from levyexp.component import Feature
 from levyexp.models.beta_measure import BetaMeasure
+from levyexp.models.jump_laws import law_of
 from levyexp.models.measures import CompoundPoisson
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
@@ -33,7 +34,7 @@ class WienerHopf(Method):
 
     def refusal(self, problem: Problem) -> str | None:
         jumps = problem.levy.jumps
-        if self.horizon == "gamma" and any(source.family == "normal" for source in jumps.sources):
+        if self.horizon == "gamma" and any(law_of(source).family == "normal" for source in jumps.sources):
             return "has no Wiener–Hopf factors for normal jumps: set its option horizon: first_arrival"
         if self.horizon == "first_arrival" and not jumps.is_compound_poisson:
             return (
