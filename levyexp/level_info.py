@@ -30,6 +30,8 @@ class LevelInfo:
     """How many levels the default convergence study goes beyond the first."""
     choices: str = ""
     """What the sampler chose for itself, for the run's notes."""
+    given_survival: bool = False
+    """Paths are drawn given that they survive a barrier, which changes the levels' variances and not their means."""
 
     # How they converge.
 

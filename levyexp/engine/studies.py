@@ -117,7 +117,7 @@ class CaseStudies:
         """None stands for a task whose result was in the journal, or that is dropped."""
         case, setups = self.case, self._setups()
         job, setup_name = setups[min(case.epsilon, default=None)]
-        self.record.scheme = job.scheme.describe()
+        self.record.scheme, self.record.given_survival = job.scheme.describe(), job.info.given_survival
         if case.convergence is not None and self._study_is_futile(job.info):
             yield None
         elif case.convergence is not None:

@@ -60,8 +60,9 @@ def compare(first: Result, second: Result) -> Comparison:
     return Comparison(pd.concat(parts, ignore_index=True), only_first, only_second, skipped)
 
 
-def _scheme(result: Result, case: str) -> str:
-    return result.manifest["cases"][case]["scheme"]["name"]
+def _scheme(result: Result, case: str) -> tuple[str, bool]:
+    record = result.manifest["cases"][case]
+    return record["scheme"]["name"], record.get("given_survival", False)
 
 
 def _label(keys: list[str], values: tuple[object, ...]) -> str:

@@ -12,6 +12,7 @@ class CaseRecord:
 
     name: str
     scheme: Row = field(default_factory=dict)
+    given_survival: bool = False
     reference: float | None = None
     reference_error: float = 0.0
     levels: list[Row] = field(default_factory=list)
@@ -29,6 +30,7 @@ class CaseRecord:
     def describe(self) -> Row:
         names = (
             "scheme",
+            "given_survival",
             "reference",
             "reference_error",
             "refinement",

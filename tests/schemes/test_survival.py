@@ -5,7 +5,9 @@ import pytest
 
 import levyexp
 from levyexp.references.methods import true_value
+from levyexp.tables.compare import compare
 from tests.support import (
+    DIRECT,
     DOWN_AND_OUT,
     KOU,
     TABLE,
@@ -16,6 +18,7 @@ from tests.support import (
     own_payoff,
     priced,
     problem,
+    run,
     sampler,
     source,
 )
@@ -88,3 +91,12 @@ def test_a_false_promise_is_not_believed():
 )
 def test_the_other_estimators(estimator):
     assert_right(MODEL, PAYOFF, TABLE, KNOCK_OUT, accuracy=2e-3, estimators=[estimator])
+
+
+def test_its_levels_are_not_compared_with_those_of_free_paths():
+    first, second = (
+        run(KOU, DOWN_AND_OUT, scheme, epsilon=0.1, convergence={"levels": 3}) for scheme in (DIRECT, TABLE)
+    )
+    comparison = compare(first, second)
+    assert comparison.agrees
+    assert len(comparison.skipped) == 4

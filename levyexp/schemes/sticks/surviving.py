@@ -114,7 +114,9 @@ class SurvivingSampler(TabulatedSampler):
 
     def describe_levels(self) -> LevelInfo:
         info = super().describe_levels()
-        return replace(info, step_nanoseconds=15.0, choices=f"{info.choices}; each is drawn given survival")
+        return replace(
+            info, step_nanoseconds=15.0, given_survival=True, choices=f"{info.choices}; each is drawn given survival"
+        )
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         problem, out, weights = self.problem, new_output(PATH_ROWS * (1 + coupled), count), new_output(2, count)
