@@ -89,6 +89,12 @@ class Merton(WithJumps):
     def jumps_at(self, rate: float) -> Jumps:
         return LogNormalJumps(rate=rate, mean=self.jump_mean, std=self.jump_std)
 
+    def check_parameters(self) -> None:
+        super().check_parameters()
+        if self.sources and not self.given_drifts and self.jump_mean + self.jump_std * self.jump_std / 2 > 700:
+            key = "jump_mean" if self.jump_mean > 350 else "jump_std"
+            raise BadKeyError(key, "the mean factor of a jump overflows: this is of the log jump, so 10% is 0.1")
+
     @property
     def is_deterministic(self) -> bool:
         return self.sigma == 0 and (not self.sources or self.jump_mean == self.jump_std == 0)

@@ -120,3 +120,9 @@ def test_jumps_that_are_hardly_tempered():
     row = estimate(CGMY | {"C": 0.03, "G": 1e-7, "Y": 1}, CALL | {"type": "put"}, "sbg", 0.2, reference="auto")
     assert row["converged"]
     assert abs(row["value"] - row["reference"]) < 4.5 * row["std_error"] + row["bias"]
+
+
+def test_parameters_that_overflow_end_in_a_message():
+    with pytest.raises(levyexp.InputError, match=r"model\.jump_std: the mean factor of a jump overflows"):
+        run(MERTON | {"jump_std": 40}, CALL, epsilon=1)
+    assert not run(CGMY | {"Y": 1.2, "drift": 1000}, KNOCK_IN | {"knock": "out"}, epsilon=1).converged

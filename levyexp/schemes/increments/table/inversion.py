@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
+from levyexp.errors import SamplingError
 from levyexp.models.tails import Side
 from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
@@ -94,6 +95,10 @@ class Inversion:
         self.step = step
         self.reaches = _Reach(levy, -direction), _Reach(levy, direction)
         largest = 2 * sum(abs(reach.at(longest)) for reach in self.reaches) + 1
+        if not math.isfinite(largest):
+            raise SamplingError(
+                "the model's exponent overflows, so no table of increments can be built: check its scale"
+            )
         self.count = count = fft.next_fast_len(math.ceil((math.log(largest / _BLUR) + _MARGIN) / step), real=True)
         self.frequencies = 9 / _BLUR * np.exp(step * np.arange(1 - count, 1))
         self.exponent = levy.cumulant(1j * direction * self.frequencies)
