@@ -7,6 +7,7 @@ from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
 from levyexp.models.exponents.checks import checked_measure
 from levyexp.models.levy_process import LevyProcess, formula_of
+from levyexp.models.measures import CompoundPoisson
 from levyexp.models.sde import SDE, LevySDE
 from levyexp.models.views import Asset, DrivenEquation, Equation, Levy, Views
 
@@ -32,7 +33,8 @@ class _LevySDEViews(Views):
 
 class _ProcessViews(Views):
     def __init__(self, model: LevyProcess) -> None:
-        growth, jumps = model.rate - model.dividend, checked_measure(formula_of(model))
+        growth, formula = model.rate - model.dividend, formula_of(model)
+        jumps = CompoundPoisson(()) if formula.is_linear else checked_measure(formula)
         stated, stated_as = (growth, "growth") if model.mean is None else (model.mean, "mean")
         self.price = Asset(model.spot, Levy(stated, model.sigma, jumps, stated_as))
 

@@ -1,5 +1,6 @@
 """What a user's payoff really needs, found by trying it. A contract is taken at its word."""
 
+import itertools
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -41,11 +42,15 @@ def quantities_read(payoff: Payoff) -> set[str]:
 
 
 def _pays_on_hit(payoff: Payoff, needs: Needs) -> bool:
-    """On paths that start just short of the barrier, go past it, and end anywhere."""
+    """On paths that start short of the barrier, go past it by little or much and early or late, and end anywhere."""
     assert needs.barrier is not None
-    beyond = 1.02 if needs.extremum == "maximum" else 1 / 1.02
-    prices = needs.barrier * np.geomspace(1e-3, 1e3, 601)
-    return bool(try_payoff(payoff, sketch([needs.barrier / beyond], needs, prices, overshoot=1.05)).any())
+    spot = needs.barrier / (1.02 if needs.extremum == "maximum" else 1 / 1.02)
+    for overshoot, share in itertools.product((1.021, 1.2, 3), (0, 0.1, 0.3, 0.6, 0.9, 1)):
+        paths = sketch([spot], needs, needs.barrier * np.geomspace(1e-2, 1e2, 601), overshoot)
+        paths.extremum_time += share * payoff.maturity
+        if try_payoff(payoff, paths).any():
+            return True
+    return False
 
 
 def declared(payoff: Payoff) -> Contract | None:

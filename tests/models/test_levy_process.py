@@ -142,3 +142,17 @@ def test_the_strip_decides_which_moments_exist():
 def test_schemes_that_need_more_than_the_exponent_refuse_it(scheme):
     with pytest.raises(levyexp.InputError, match=r"cannot draw the jumps of own|needs a jump diffusion|no direct"):
         estimate(process(nig, (-15, 15))(), CALL, scheme, 0.1)
+
+
+def test_a_poisson_process_is_right_or_refused():
+    """X is 0.1 times a Poisson count of mean 2, so it passes 115 with two jumps."""
+    model, digital = process(lambda z: 2 * np.expm1(0.1 * z), WHOLE_LINE)(mean=0.2, spot=100), {"name": "digital"}
+    with pytest.raises(levyexp.SamplingError, match="failed its check"):
+        estimate(model, digital | {"strike": 115}, "auto", 3e-3)
+
+
+def test_an_exponent_with_no_jumps_is_a_brownian_motion_or_a_straight_line():
+    model = process(lambda z: 3 * z, WHOLE_LINE)
+    assert_right(model(sigma=0.2, **MARKET), DOWN_AND_OUT, "auto", 9.94927, accuracy=3e-3)
+    row = estimate(model(**MARKET), DOWN_AND_OUT, "auto", 1e-6)
+    assert (row["value"], row["warnings"]) == (pytest.approx(100 - 100 * math.exp(-0.05)), "")

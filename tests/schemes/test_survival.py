@@ -81,7 +81,9 @@ def test_a_users_knock_out_is_conditioned_only_if_it_says_so():
 
 def test_a_false_promise_is_not_believed():
     with_rebate = own_payoff(lambda path: np.where(path.survival, call(path), 2), vanishes_on_hit=True, **WATCHED)
+    if_late = own_payoff(lambda path: (1 - path.survival) * (path.extremum_time > 0.5), vanishes_on_hit=True, **WATCHED)
     assert not is_conditioned(with_rebate)
+    assert not is_conditioned(if_late)
     with pytest.raises(levyexp.InputError, match="vanishes_on_hit must be given together with barrier and extremum"):
         levyexp.Needs(vanishes_on_hit=True)
 

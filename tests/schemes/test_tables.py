@@ -18,6 +18,7 @@ from tests.support import (
     CALL,
     CGMY,
     DOWN_AND_OUT,
+    ERRORS,
     GBM,
     KOU,
     MERTON,
@@ -28,6 +29,7 @@ from tests.support import (
     assert_right,
     estimate,
     known,
+    own_payoff,
     priced,
     problem,
     quasi_source,
@@ -176,3 +178,45 @@ def test_antithetic_partners_mirror_the_scores():
     first, second = (drawn.paths(3, 500, source(mirror=mirror), False)[0].log_terminal for mirror in (False, True))
     assert first == pytest.approx(-second, abs=1e-6)
     assert math.isclose(first.std(), 0.2, rel_tol=0.15)
+
+
+SPIKY = MERTON | {"rate": 0, "sigma": 0.01, "jump_rate": 1, "jump_std": 0.02}
+FLAT = {"name": "variance_gamma", "spot": 100, "sigma": 0.2, "nu": 2, "theta": -0.1, "linear_drift": 0}
+PEAK_TIME = own_payoff(lambda path: path.extremum_time, extremum="maximum", extremum_time=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "payoff"),
+    [
+        ("sb", SPIKY, own_payoff(lambda path: 1.0 * ((path.maximum > 103) & (path.terminal < 97)), extremum="maximum")),
+        ("sb", SPIKY, PEAK_TIME),
+        ("sb", FLAT, PEAK_TIME),
+        ("sb", FLAT | {"linear_drift": -0.1}, own_payoff(lambda path: 1.0 * (path.maximum > 100), extremum="maximum")),
+        (
+            "walk",
+            SPIKY | {"sigma": 1e-3, "jump_std": 1e-3},
+            own_payoff(lambda path: np.maximum(path.terminal - path.average, 0), average="arithmetic"),
+        ),
+    ],
+)
+def test_a_users_payoff_that_is_flat_on_every_straight_path_still_has_its_table_checked(
+    name, model, payoff, monkeypatch
+):
+    monkeypatch.setattr(Tabulator, "refined", lambda self: self.build(1))
+    with np.errstate(all="ignore"):
+        table, direct = (sampler(model, payoff, {"name": name, "increments": kind}) for kind in ("table", "direct"))
+    gaps = priced(table, 7, 400_000, source(1), False).fine - priced(direct, 7, 400_000, source(2), False).fine
+    assert abs(gaps.mean()) + ERRORS * gaps.std() / math.sqrt(len(gaps)) < table.info.hidden_bias
+
+
+@pytest.mark.parametrize("sigma", [1e-4, 3e-3, 0.03])
+@pytest.mark.parametrize("payoff", [DIGITAL | {"strike": 90}, CALL | {"strike": 75}])
+def test_ripples_from_a_law_that_is_nearly_a_lattice_count_as_error(sigma, payoff, monkeypatch):
+    model = MERTON | {"rate": 0, "sigma": sigma, "jump_rate": 1, "jump_mean": -0.2, "jump_std": 0, "linear_drift": 0}
+    case = problem(model, payoff)
+    for resolution in (1, 4, 16):
+        monkeypatch.setattr(Tabulator, "refined", lambda self, resolution=resolution: self.build(resolution))
+        with np.errstate(all="ignore"):
+            drawn = sampler(model, payoff, TABLE)
+        mean = priced(drawn, 0, 2**19, quasi_source(0, 2**19), False).fine.mean()
+        assert mean == pytest.approx(true_value(case.model, case.payoff).value, abs=drawn.info.hidden_bias + 1e-4)

@@ -91,8 +91,8 @@ class _Reach:
 class Inversion:
     """The laws of direction·X_t up to a longest time, from frequencies that are `step` apart in log u."""
 
-    def __init__(self, levy: Levy, direction: float, longest: float, step: float) -> None:
-        self.step = step
+    def __init__(self, levy: Levy, direction: float, longest: float, step: float, from_tails: bool = False) -> None:
+        self.step, self.from_tails = step, from_tails
         self.reaches = _Reach(levy, -direction), _Reach(levy, direction)
         largest = 2 * sum(abs(reach.at(longest)) for reach in self.reaches) + 1
         if not math.isfinite(largest):
@@ -137,11 +137,16 @@ class Inversion:
             tail = sign * (cosine[:sizes] - ramp) - sine[:sizes]
             tails.append(tail - tail[-1])
         distribution = np.concatenate([tails[0][::-1], 1 - tails[1]])
-        return Law(slope * time, _made_monotone(distribution), len(tails[0]) - 0.5, step)
+        return Law(slope * time, _made_monotone(distribution, self.from_tails), len(tails[0]) - 0.5, step)
 
 
-def _made_monotone(distribution: Array) -> Array:
-    """From the median outwards, so that rounding far out in a tail moves nothing nearer."""
-    median = int(np.argmax(distribution >= 0.5))
-    lower = np.minimum.accumulate(distribution[:median][::-1])[::-1]
-    return np.concatenate([lower, np.maximum.accumulate(distribution[median:])])
+def _made_monotone(distribution: Array, from_tails: bool) -> Array:
+    """From the median outwards, so that rounding far out in a tail moves nothing nearer; or from the tails inwards.
+
+    Where too few frequencies leave ripples, one way follows their crests and the other their troughs. So a check that
+    goes the other way than the table sees the ripples' whole height.
+    """
+    lower, upper = np.split(distribution, [int(np.argmax(distribution >= 0.5))])
+    if from_tails:
+        return np.maximum.accumulate(np.concatenate([lower, np.minimum.accumulate(upper[::-1])[::-1]]))
+    return np.concatenate([np.minimum.accumulate(lower[::-1])[::-1], np.maximum.accumulate(upper)])

@@ -42,9 +42,8 @@ class Tabulator(ABC, Generic[T]):
         self.problem, self.maturity, self.epsilon = problem, problem.maturity, epsilon
         self.goal = _BIAS_SHARE * epsilon
         with np.errstate(all="ignore"):
-            terminal = self.inversion(self.maturity, 4).at(self.maturity)
-            self.sensitivity = Sensitivity(problem, terminal)
-            self.scaling = Scaling.of(terminal, self.maturity)
+            self.sensitivity = Sensitivity(problem, self.inversion(self.maturity, 4))
+            self.scaling = Scaling.of(self.sensitivity.terminal, self.maturity)
 
     @abstractmethod
     def build(self, resolution: float) -> Checked[T]: ...
@@ -53,9 +52,10 @@ class Tabulator(ABC, Generic[T]):
         return Inversion(self.problem.levy, self.problem.direction, longest, _FREQUENCY_STEP / (1 + resolution))
 
     def truth(self, resolution: float) -> Inversion:
-        """To check against. It is finer, and on other frequencies, so that it shows the inversion's error too."""
+        """To check against. It differs in every approximation, so that it shows the inversion's error too."""
         levy = replace(self.problem.levy, jumps=self.problem.levy.jumps.second_opinion())
-        return Inversion(levy, self.problem.direction, self.maturity, 0.77 * _FREQUENCY_STEP / (1 + resolution))
+        step = 0.77 * _FREQUENCY_STEP / (1 + resolution)
+        return Inversion(levy, self.problem.direction, self.maturity, step, from_tails=True)
 
     def refined(self) -> Checked[T]:
         """Starts from the resolution that an ordinary law needs, and goes on to what the errors call for."""
@@ -67,13 +67,15 @@ class Tabulator(ABC, Generic[T]):
                 coarser, before = found, resolution
                 factor = min(max(1.05 * (found.bias / self.goal) ** (1 / order), 1.3), 3)
                 found = self.build(resolution := min(factor * resolution, self.finest_resolution))
-                order = np.clip(np.log(coarser.bias / found.bias) / np.log(resolution / before), _SLOWEST_ORDER, order)
+                order = np.clip(
+                    np.log(np.divide(coarser.bias, found.bias)) / np.log(resolution / before), _SLOWEST_ORDER, order
+                )
                 best = min(best, found, key=lambda each: each.bias)
         if not best.bias <= _LARGEST_SHARE * self.epsilon:
             raise SamplingError(
                 f"the table of increments failed its check: its error could move the value by {best.bias:.2g}, and ε "
-                f"is {self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or let "
-                "scheme: auto try any other that applies"
+                f"is {self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or try "
+                "another scheme if the model has one"
             )
         return best
 

@@ -14,7 +14,8 @@ from scipy.special import ndtr
 
 from levyexp.payoffs.summary import Array
 from levyexp.payoffs.tried import FURTHEST
-from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Law
+from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Law
+from levyexp.schemes.increments.table.trials import STEPS, Response, tried_response
 from levyexp.schemes.problem import Problem
 
 LARGEST_SCORE = 7.3
@@ -41,22 +42,30 @@ class Scores:
 
 
 class Sensitivity:
-    """A move is one of direction·X, and `terminal` is the law of that at maturity. All payments are discounted."""
+    """A move is one of direction·X, whose laws the inversion gives. All payments are discounted."""
 
-    def __init__(self, problem: Problem, terminal: Law) -> None:
-        self.problem, self.terminal, barrier = problem, terminal, problem.needs.barrier
+    def __init__(self, problem: Problem, inversion: Inversion) -> None:
+        self.problem, self.terminal, barrier = problem, inversion.at(problem.maturity), problem.needs.barrier
         self.growth = [problem.growth[side] for side in ("down", "up")][:: int(problem.direction)]
-        low, lower, upper, high = terminal.quantile(ndtr(np.array([-3.0, -1, 1, 3])))
+        low, lower, upper, high = self.terminal.quantile(ndtr(np.array([-3.0, -1, 1, 3])))
         self.deviation = float(upper - lower) / 2
         self.barrier = self._move_to(barrier) if barrier and barrier > 0 else 0.0
-        margin = problem.discount * (1 if problem.shape.is_declared else _USER_MARGIN)
+        margin, tried = problem.discount, Response()
+        if not problem.shape.is_declared:
+            margin *= _USER_MARGIN
+            step, width = inversion.at(problem.maturity / STEPS), max(self.deviation, (high - low) / 30)
+            tried = Response(*np.multiply(margin, tried_response(problem, step, min(width, 1), self.barrier)))
         prices, overshoot = problem.spot * np.exp(problem.direction * _MOVES), math.exp(min(self.deviation, 1))
         self.outlines = margin * np.nan_to_num(problem.shape.outlines(problem.spot, prices, overshoot))
 
-        self.usual_payment = float(self._payment(np.linspace(min(low, 0), max(high, 0), 50)).max())
-        self.barrier_payment = self._barrier_payment()
+        usual_moves = np.linspace(min(low, 0), max(high, 0), 50)
+        self.usual_payment = max(float(self._payment(usual_moves).max()), tried.largest_payment)
+        self.barrier_payment = max(self._barrier_payment(), tried.barrier_payment)
         self.levels, self.heights = self._steps(np.sort(prices), margin)
-        self.slope = self._largest_slope() * (overshoot if problem.needs.extremum else 1)
+        self.slope = max(self._largest_slope() * (overshoot if problem.needs.extremum else 1), tried.slope)
+        if not (self.slope or len(self.levels) or tried.largest_payment):  # it pays only where it was not tried
+            self.slope = margin * problem.shape.unit / (self.deviation + 1e-9)
+        self.time_slope = max(4 * self.usual_payment / problem.maturity, tried.time_slope)
         self.step_slope = 0.0 if problem.needs.is_terminal else float(self.heights @ self._densities())
         """The steps, as the rest of the path smooths them."""
         self.levels_off_at = min(1 + 2 * self.deviation, high - low + self._furthest_change()) + 1e-9
@@ -71,20 +80,32 @@ class Sensitivity:
         """The bias from one increment over this time, if a table gives these values at the scores."""
         exact = law.quantile(scores.probabilities)
         gaps, from_median = np.abs(tabulated - exact) + SMALLEST_SIZE, np.abs(exact - exact[len(exact) // 2])
+        slopes = self._slopes(exact, from_median)
+        # A table ends at its largest score. What it leaves out is about one more deviation of the move.
+        at_ends = slopes[[0, -1]] @ np.minimum(from_median[[0, -1]], 1 + 2 * self.deviation)
+        beyond = _BEYOND * scores.probabilities[0] * (at_ends + self.usual_payment + self.heights.sum())
+        return float(scores.weights @ (gaps * slopes) + beyond) + self._of_steps(time, scores, exact, gaps)
+
+    def _slopes(self, moves: Array, from_median: Array) -> Array:
+        """How fast the mean payoff changes with an increment of each of these sizes."""
         levelling = self.levels_off_at / np.maximum(from_median, self.levels_off_at)
-        grows = np.where(exact < 0, *map(any, self.growth))
-        slopes = self.slope * np.where(grows, self._growth_factor(exact), levelling) + self.step_slope * levelling
-        at_ends = self.usual_payment + slopes[[0, -1]] @ np.minimum(from_median[[0, -1]], 1 + 2 * self.deviation)
-        error = scores.weights @ (gaps * slopes) + _BEYOND * scores.probabilities[0] * at_ends
+        grows = np.where(moves < 0, *map(any, self.growth))
+        return self.slope * np.where(grows, self._growth_factor(moves), levelling) + self.step_slope * levelling
+
+    def _of_steps(self, time: float, scores: Scores, exact: Array, gaps: Array) -> float:
+        """Each step's height, times the probability that this increment alone is put on the wrong side of it.
+
+        A score stands for the moves within one spacing. If the step is among them, or within the gap, then the share
+        gap / spacing of them cross it.
+        """
         levels, heights = self.levels, self.heights
         if self.problem.needs.extremum_time:  # an increment of the wrong sign moves that by its own length
-            share = time / self.problem.maturity
-            levels, heights = np.append(levels, 0), np.append(heights, 4 * share * self.usual_payment)
-        if len(levels):
-            spacing = np.abs(np.gradient(exact)) + 1e-300
-            is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
-            error += heights @ is_near @ (scores.weights * np.minimum(gaps / spacing, 1))
-        return float(error)
+            levels, heights = np.append(levels, 0), np.append(heights, time * self.time_slope)
+        if not len(levels):
+            return 0.0
+        spacing = np.abs(np.gradient(exact)) + 1e-300
+        is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
+        return float(heights @ is_near @ (scores.weights * np.minimum(gaps / spacing, 1)))
 
     def of_chances(self, rooms: Array, gaps: Array) -> float:
         """The bias from one draw given survival, if its chance is out by `gaps` at these distances from the barrier.
@@ -124,6 +145,8 @@ class Sensitivity:
 
     def _furthest_change(self) -> float:
         """How far out the payoff still changes, on the sides where it is bounded."""
+        if not self.problem.shape.is_declared:
+            return math.inf
         changes = np.diff(self.outlines).any(axis=0) & ~np.where(_MOVES[1:] <= 0, *map(any, self.growth))
         return float(max(np.abs(_MOVES[1:][changes]).max(initial=0), np.abs(self.levels).max(initial=0)))
 
