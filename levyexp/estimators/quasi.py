@@ -71,12 +71,20 @@ class QuasiStatistics(LevelStatistics):
         """A correction made of rare events looks small and steady while it lacks them, and stopping then would bias
         it. The coarser levels have more samples, and so show how rare the events are."""
         if not coupled:
-            return self._variances[level, coupled]
+            return self._variances[level, coupled] + self._unseen_crossings(level)
         kurtosis = max(
             (diff.kurtosis for coarser, diff in self._diff.items() if coarser <= level and diff.events),
             default=0.0,
         )
         return self._variances[level, coupled] * min(1 + 2 * kurtosis / self._diff[level].size, _MOST_CAUTION)
+
+    def _unseen_crossings(self, level: int) -> float:
+        """A step in one exact draw splits every shift's points alike, but for one point. The scatter then counts the
+        shifts in which that point crossed, and so gets two more of them, as Agresti and Coull give a binomial count."""
+        if not (self.info.is_rough and self.info.is_exact_at(level)):
+            return 0.0
+        payoff = self._fine[level]
+        return 2 * (payoff.event_square + 3 * payoff.variance) / payoff.size  # the sum is the step's squared height
 
 
 def _scatter(sums: LevelSums) -> float:

@@ -3,11 +3,29 @@ import math
 import pytest
 
 import levyexp
+from levyexp.engine.job import Batch, Job
+from levyexp.estimators.base import Reply, Request
+from levyexp.estimators.quasi import QuasiStatistics
+from levyexp.schemes import SCHEMES
 from tests.engine.test_resume import assert_same_digits
-from tests.support import CALL, CGMY, CGMY_CALLS, DIRECT, GBM, HARD_CALLS, assert_right, estimate, known, run
+from tests.support import (
+    CALL,
+    CGMY,
+    CGMY_CALLS,
+    DIRECT,
+    DOWN_AND_OUT,
+    GBM,
+    HARD_CALLS,
+    KOU,
+    TABLE,
+    assert_right,
+    estimate,
+    known,
+    run,
+    sampler,
+)
 from tests.test_plugins import OwnMerton
 
-DOWN_AND_OUT = {"name": "barrier", "strike": 100, "barrier": 85, "direction": "down", "knock": "out"}
 ASIAN = {"name": "asian", "strike": 100}
 
 
@@ -77,3 +95,29 @@ def test_a_payoff_that_never_varies_is_not_converged():
 def test_a_scheme_with_no_sobol_paths_is_refused_with_those_that_have_them():
     with pytest.raises(levyexp.InputError, match=r"Sobol points.*use .*milstein"):
         estimate(GBM, CALL, "wiener_hopf", 0.1, estimators="mlqmc")
+
+
+@pytest.mark.parametrize(("strike", "epsilon"), [(97, 1e-3), (108, 1e-3), (108, 5e-3)])
+def test_a_step_on_which_the_shifts_can_all_agree_is_covered(strike, epsilon):
+    digital = {"name": "digital", "strike": strike}
+    result = run(KOU, digital, TABLE, epsilon=epsilon, repeats=150, estimators="mlqmc", reference="auto")
+    assert result.rmse["coverage"][0] > 0.94
+
+
+def test_a_correction_can_catch_up_with_a_payoff_that_was_drawn_alone():
+    drawn = sampler(KOU, DOWN_AND_OUT, TABLE, 0.01)
+    stats, job = QuasiStatistics(drawn.info), Job("", drawn.problem, SCHEMES.build(TABLE), 0.01)
+
+    def draw(*requests):
+        rounds = stats.draw(list(requests))
+        asked = next(rounds).requests
+        with pytest.raises(StopIteration):
+            rounds.send(Reply([job.run(Batch(request, 0, (request.level, 0))) for request in asked]))
+        return [(request.sobol_start, request.size, request.coupled) for request in asked]
+
+    draw(Request(0, 512, False), Request(1, 512, True))
+    assert draw(Request(1, 1000, False)) == [(512, 1536, False)]
+    assert draw(Request(1, 3000, True)) == [(512, 1536, True), (2048, 2048, True)]
+    whole = job.run(Batch(Request(1, 4096, True, sobol_start=0), 0, (1, 0)))
+    assert (stats.payoffs[1].size, stats.corrections[0].size) == (4096, 4096)
+    assert (stats.payoffs[1].mean, stats.corrections[0].mean) == pytest.approx((whole.fine.mean, whole.diff.mean))
