@@ -209,14 +209,18 @@ def test_a_users_payoff_that_is_flat_on_every_straight_path_still_has_its_table_
     assert abs(gaps.mean()) + ERRORS * gaps.std() / math.sqrt(len(gaps)) < table.info.hidden_bias
 
 
-@pytest.mark.parametrize("sigma", [1e-4, 3e-3, 0.03])
-@pytest.mark.parametrize("payoff", [DIGITAL | {"strike": 90}, CALL | {"strike": 75}])
-def test_ripples_from_a_law_that_is_nearly_a_lattice_count_as_error(sigma, payoff, monkeypatch):
-    model = MERTON | {"rate": 0, "sigma": sigma, "jump_rate": 1, "jump_mean": -0.2, "jump_std": 0, "linear_drift": 0}
+@pytest.mark.parametrize("sigma", [1e-4, 1e-3, 0.03])
+@pytest.mark.parametrize(("jumps", "size"), [(1, -0.2), (20, -0.02), (3000, -0.005)])
+@pytest.mark.parametrize("payoff", [DIGITAL | {"strike": 90.5}, CALL | {"strike": 75}])
+def test_the_peaks_of_a_law_that_is_nearly_a_lattice_are_resolved_or_counted(sigma, jumps, size, payoff, monkeypatch):
+    model = MERTON | {"rate": 0, "sigma": sigma, "jump_rate": jumps, "jump_mean": size, "jump_std": 0, "mean": -0.2}
     case = problem(model, payoff)
     for resolution in (1, 4, 16):
         monkeypatch.setattr(Tabulator, "refined", lambda self, resolution=resolution: self.build(resolution))
         with np.errstate(all="ignore"):
             drawn = sampler(model, payoff, TABLE)
-        mean = priced(drawn, 0, 2**19, quasi_source(0, 2**19), False).fine.mean()
-        assert mean == pytest.approx(true_value(case.model, case.payoff).value, abs=drawn.info.hidden_bias + 1e-4)
+        means = priced(drawn, 0, 2**19, quasi_source(0, 2**19), False).fine.reshape(-1, 32).mean(axis=0)
+        noise = ERRORS * means.std() / math.sqrt(31) + 2e-5
+        assert means.mean() == pytest.approx(
+            true_value(case.model, case.payoff).value, abs=drawn.info.hidden_bias + noise
+        )

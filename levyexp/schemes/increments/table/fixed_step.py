@@ -71,6 +71,7 @@ class StepTabulator(Tabulator[StepTables]):
             coefficients = fit(self.scaling.packed_quantiles(time, inversion.at(time), axis.nodes))
             tabulated = self.scaling.unpack(time, evaluate(coefficients, (axis, scores.values)))
             error = self.sensitivity.of_quantiles(time, truth.at(time), scores, tabulated)
+            error += self.sensitivity.of_unresolved(time, truth.unresolved(time))
             # A level's two paths share their steps. So the errors cancel in its correction, but for about one step's.
             of_paths, of_couplings = np.maximum(of_paths, 2**level * error), of_couplings + error * (level > 0)
             if level > _SURE_LEVEL and not of_paths + of_couplings <= self.goal:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, special
+from scipy import fft, ndimage, special
 
 from levyexp.errors import SamplingError
 from levyexp.models.tails import Side
@@ -33,6 +33,18 @@ _MARGIN = 28
 _SIZES_PER_FREQUENCY = 3
 # Frequencies count as alive while |φ| is above exp(−_ALIVE).
 _ALIVE = 14
+# What is aliased spreads over the whole spectrum, and is about this many times what shows at its top.
+_ALIASED = 2
+_ROUNDING = 1e-14
+
+
+class Unresolved(NamedTuple):
+    """What an inversion may have smoothed away, by Esseen's inequality and its like for a kink."""
+
+    probability: float
+    """(1/π) ∫ |r| du/u: at most so much of P(X_t ≤ x), at any x."""
+    size: float
+    """(1/π) ∫ |r| du/u²: at most so much of E max(X_t − x, 0)."""
 
 
 class Law(NamedTuple):
@@ -92,7 +104,7 @@ class Inversion:
     """The laws of direction·X_t up to a longest time, from frequencies that are `step` apart in log u."""
 
     def __init__(self, levy: Levy, direction: float, longest: float, step: float, from_tails: bool = False) -> None:
-        self.step, self.from_tails = step, from_tails
+        self.step, self.from_tails, self.sigma = step, from_tails, levy.sigma
         self.reaches = _Reach(levy, -direction), _Reach(levy, direction)
         largest = 2 * sum(abs(reach.at(longest)) for reach in self.reaches) + 1
         if not math.isfinite(largest):
@@ -103,6 +115,8 @@ class Inversion:
         self.frequencies = 9 / _BLUR * np.exp(step * np.arange(1 - count, 1))
         self.exponent = levy.cumulant(1j * direction * self.frequencies)
         self.blur = np.exp(-((_BLUR * self.frequencies) ** 2) / 2)
+        # A sharp end to the spectrum would spread the rounding at one scale over all the others.
+        self.taper = special.erfc(22 * (2 * fft.rfftfreq(count) - 0.75)) / 2
         self.multipliers = self._multipliers()
 
     @property
@@ -115,18 +129,37 @@ class Inversion:
         omega = 2 * math.pi * fft.rfftfreq(self.count, self.step)[1:]
         phase = 1j * omega * math.log(self.frequencies[0] * SMALLEST_SIZE)
         common = np.exp(special.loggamma(1j * omega) + math.pi * omega / 2 - phase) / (2 * math.pi)
-        # A sharp end to the spectrum would spread the rounding at one scale over all the others.
-        common *= special.erfc(22 * (omega / omega[-1] - 0.75)) / 2 * _SIZES_PER_FREQUENCY
+        common *= self.taper[1:] * _SIZES_PER_FREQUENCY
         fading = np.exp(-math.pi * omega)
         return np.pad([1j * common * (1 - fading), common * (1 + fading)], ((0, 0), (1, 0)))
 
-    def at(self, time: float) -> Law:
+    def _spectra(self, time: float) -> tuple[float, Array]:
+        """The centre over the time; and the transforms, in log u, of the real and imaginary parts of φ − 1."""
         # φ turns slowest, and so needs the fewest frequencies, about the centre that its last live frequency sees.
         alive = np.flatnonzero(time * self.exponent.real > -_ALIVE)
         last = alive[-1] if len(alive) else 0
         slope = self.exponent[last].imag / self.frequencies[last]
         less_one = np.expm1(time * (self.exponent - 1j * slope * self.frequencies)) * self.blur
-        spectra = fft.rfft([less_one.real, less_one.imag])
+        return slope, fft.rfft([less_one.real, less_one.imag])
+
+    def unresolved(self, time: float) -> Unresolved:
+        """From the part r(u) of φ that changes too fast for these frequencies, as it does if the law has many peaks.
+
+        Some of it shows at the top of the spectrum. But φ can also die out and revive wholly between two frequencies.
+        Its log then bends sharply there, and comes near to 0.
+        """
+        rough = np.hypot(*fft.irfft(self._spectra(time)[1] * (1 - self.taper), self.count))
+        rounding = ndimage.maximum_filter1d(_ROUNDING * (1 + time * np.abs(self.exponent) * self.blur), 41)
+        log_size = time * self.exponent.real
+        bends = ndimage.maximum_filter1d(np.abs(np.diff(log_size, 2, prepend=0, append=log_size[-1])), 3)
+        highest = np.minimum(log_size + bends, -time * (self.sigma * self.frequencies) ** 2 / 2)
+        missed = np.maximum(_ALIASED * (rough - rounding), np.exp(highest) * self.blur * (bends > 0.5))
+        missed *= self.step / math.pi
+        # In the log price a kink's transform has no pole at 0, so rounding at the lowest frequencies is not magnified.
+        return Unresolved(float(missed.sum()), float(np.sum(missed / np.hypot(self.frequencies, 0.1))))
+
+    def at(self, time: float) -> Law:
+        slope, spectra = self._spectra(time)
         sine, cosine = fft.irfft(np.conj(spectra * self.multipliers), _SIZES_PER_FREQUENCY * self.count)
         step, tails = self.step / _SIZES_PER_FREQUENCY, []
         for sign, reach in zip((-1, 1), self.reaches, strict=True):

@@ -13,12 +13,15 @@ from levyexp.payoffs.summary import Array
 from levyexp.schemes.increments.table.inversion import Law
 from levyexp.schemes.increments.table.sensitivity import LARGEST_SCORE
 
+# Of the spread at maturity. A narrower core is lost among the small jumps, and to follow it does harm.
+_LEAST_CORE = 0.015
 
-def knee_alignment(levy: Levy, times: Array, laws: list[Law], medians: Array) -> tuple[Array, Array]:
+
+def knee_alignment(levy: Levy, times: Array, laws: list[Law], medians: Array, spreads: Array) -> tuple[Array, Array]:
     """The stretch and the shift at each time. They affect only how fine a table has to be."""
-    if levy.sigma == 0:
-        return np.ones(len(times)), np.zeros(len(times))
     deviations = levy.sigma * np.sqrt(times)
+    if not deviations[-1] > _LEAST_CORE * spreads[-1]:
+        return np.ones(len(times)), np.zeros(len(times))
     jumps = np.abs(times * levy.jumps.cumulant(1j / deviations).real)  # about as many as would leave the core
     # The core ends where its normal tail has fallen well below the probability of a jump.
     widths = deviations * np.sqrt(6 + 3 * np.log1p(1 / (jumps + 1e-5)))

@@ -1,5 +1,6 @@
 """Refining a table until its measured error is small beside ε."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
@@ -72,10 +73,11 @@ class Tabulator(ABC, Generic[T]):
                 )
                 best = min(best, found, key=lambda each: each.bias)
         if not best.bias <= _LARGEST_SHARE * self.epsilon:
+            size = f"{best.bias:.2g}" if math.isfinite(best.bias) else "any amount"
             raise SamplingError(
-                f"the table of increments failed its check: its error could move the value by {best.bias:.2g}, and ε "
-                f"is {self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or try "
-                "another scheme if the model has one"
+                f"the table of increments failed its check: its error could move the value by {size}, and ε is "
+                f"{self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or try another "
+                "scheme if the model has one"
             )
         return best
 

@@ -10,11 +10,12 @@ Nothing is allowed to cancel, so the true bias is as a rule far smaller.
 import math
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
 from levyexp.payoffs.summary import Array
 from levyexp.payoffs.tried import FURTHEST
-from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Law
+from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Law, Unresolved
 from levyexp.schemes.increments.table.trials import STEPS, Response, tried_response
 from levyexp.schemes.problem import Problem
 
@@ -26,6 +27,8 @@ CHECKS_PER_CELL = 0.809
 _BEYOND = 2
 # A user's payoff is only tried on a few kinds of path.
 _USER_MARGIN = 2
+# The error at a step rests on the few scores beside it.
+_STEP_MARGIN = 2
 _MOVES = np.sinh(np.linspace(-1, 1, 1201) * math.asinh(FURTHEST * 1e4)) / 1e4
 _EVEN_PROBABILITIES = (np.arange(200) + 0.5) / 200
 _WINDOWS = np.geomspace(1e-10, 1, 21)
@@ -84,7 +87,12 @@ class Sensitivity:
         # A table ends at its largest score. What it leaves out is about one more deviation of the move.
         at_ends = slopes[[0, -1]] @ np.minimum(from_median[[0, -1]], 1 + 2 * self.deviation)
         beyond = _BEYOND * scores.probabilities[0] * (at_ends + self.usual_payment + self.heights.sum())
-        return float(scores.weights @ (gaps * slopes) + beyond) + self._of_steps(time, scores, exact, gaps)
+        return float(np.sum(scores.weights * gaps * slopes) + beyond) + self._of_steps(time, scores, exact, gaps)
+
+    def of_unresolved(self, time: float, missed: Unresolved) -> float:
+        """The bias from one increment over this time, through what even the finer inversion cannot see."""
+        heights = self.heights.sum() + (time * self.time_slope if self.problem.needs.extremum_time else 0)
+        return float(heights * missed.probability + 2 * (self.slope + self.step_slope) * missed.size)
 
     def _slopes(self, moves: Array, from_median: Array) -> Array:
         """How fast the mean payoff changes with an increment of each of these sizes."""
@@ -103,9 +111,11 @@ class Sensitivity:
             levels, heights = np.append(levels, 0), np.append(heights, time * self.time_slope)
         if not len(levels):
             return 0.0
-        spacing = np.abs(np.gradient(exact)) + 1e-300
+        # Beside a knee a spline rings, and its largest swing may fall between two scores.
+        spacing, gaps = np.abs(np.gradient(exact)) + 1e-300, maximum_filter1d(gaps, 5)
         is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
-        return float(heights @ is_near @ (scores.weights * np.minimum(gaps / spacing, 1)))
+        crossing = is_near * scores.weights * np.minimum(gaps / spacing, 1)
+        return _STEP_MARGIN * float(np.sum(heights[:, np.newaxis] * crossing))
 
     def of_chances(self, rooms: Array, gaps: Array) -> float:
         """The bias from one draw given survival, if its chance is out by `gaps` at these distances from the barrier.

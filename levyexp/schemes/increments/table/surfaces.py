@@ -65,7 +65,7 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         laws = [inversion.at(time) for time in times[4:]]
         laws = laws[3::-1] + laws  # no node lies at t = 0, and the four before it are mirror images
         lower, medians, upper = np.transpose([law.quantile(_QUARTILES) for law in laws])
-        stretch, shift = knee_alignment(self.problem.levy, times, laws, medians)
+        stretch, shift = knee_alignment(self.problem.levy, times, laws, medians, upper - lower)
         centres = _centres(inversion, self.problem.levy.jumps.index, times, medians, upper - lower) / roots
         curves = np.column_stack([fit(curve) for curve in (stretch, shift, centres, 0 * roots)])
         reach = float(np.max(LARGEST_SCORE * stretch + np.abs(shift)))
@@ -107,6 +107,7 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         stretch, shift, centre = (evaluate(curve, when)[0] for curve in quantiles.curves.T[:3])
         values = evaluate(quantiles.coefficients, when, (quantiles.scores, stretch * scores.values + shift))
         error = self.sensitivity.of_quantiles(time, law, scores, self.scaling.unpack(time, values))
+        error += self.sensitivity.of_unresolved(time, truth.unresolved(time))
         if chances is None:
             return error
         root, (distances, scale, coefficients) = position**4, chances
