@@ -1,14 +1,18 @@
 """The league: forty problems under scheme auto, in units U of a Black–Scholes barrier's time, tables included."""
 
+import subprocess
 import time
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 import yaml
 
 import levyexp
-from benchmarks.harness import BUILD, main_job, report
+from benchmarks.harness import BUILD, ROOT, main_job, report
+from benchmarks.whole_runs import command
 
 _LISTED = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
 LEAGUE = {
@@ -19,6 +23,8 @@ LEAGUE = {
 TARGETS = {1e-3: 3, 1e-4: 15}
 """In U, for each relative accuracy. The Asians are held to the first only."""
 SEEDS = 5
+WITHOUT_TABLES = "5d726d7"
+"""The release that a first run is timed against. It is taken from git."""
 PICTURE = BUILD / "league.png"
 
 
@@ -80,6 +86,26 @@ def main_job_against_tsb() -> None:
         report(f"the main job to {epsilon:g}, against tsb", tsb.seconds / auto.seconds, "×", target, detail=detail)
 
 
+def starter(source: Path, *settings: str) -> tuple[float, float]:
+    """The wall seconds and the peak megabytes of the starter config, by the code in a folder, on an empty cache."""
+    with TemporaryDirectory() as out, TemporaryDirectory() as cache, chdir(source):
+        return command("run", ROOT / "configs" / "starter.yaml", "--out", out, *settings, NUMBA_CACHE_DIR=cache)
+
+
+def first_run_and_memory() -> None:
+    with TemporaryDirectory() as earlier:
+        archive = subprocess.run(["git", "archive", WITHOUT_TABLES], cwd=ROOT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
+        rounds = [[starter(source)[0] for source in (Path(earlier), ROOT)] for _ in range(2)]
+    before, now = map(min, zip(*rounds, strict=True))
+    detail = f"{now:.1f} s against {before:.1f} s"
+    report(f"starter.yaml on an empty cache, against {WITHOUT_TABLES}", now / before, "×", at_most=0.5, detail=detail)
+    # So small an ε takes the largest table that is ever built.
+    settings = "scheme=sb", "epsilon=1e-6", "estimators=[{name: mc, budget: 1e8, level: 20}]"
+    memory = starter(ROOT, *(f"--set={setting}" for setting in settings))[1]
+    report("its peak memory with the largest table", memory, "MB", at_most=500)
+
+
 def draw(times: dict[float, dict[str, float]]) -> None:
     from matplotlib.figure import Figure
 
@@ -103,3 +129,4 @@ def draw(times: dict[float, dict[str, float]]) -> None:
 def run() -> None:
     draw(league())
     main_job_against_tsb()
+    first_run_and_memory()
