@@ -57,11 +57,10 @@ def entry(name: str, accuracy: float, estimator: str, scheme: str = "auto") -> R
 
 
 def league() -> dict[float, dict[str, float]]:
-    """U is timed anew for each model, as the machine's speed drifts. At 1e-4 mlmc is never the better."""
+    """U is timed anew for each problem, as the machine's speed drifts. At 1e-4 mlmc is never the better."""
     times, errors, units = {accuracy: {} for accuracy in TARGETS}, [], []
     for name in LEAGUE:
-        if name.endswith("european"):
-            units.append(entry("gbm barrier", 1e-3, "mlmc", "milstein").seconds)
+        units.append(entry("gbm barrier", 1e-3, "mlmc", "milstein").seconds)
         results = {1e-3: min(entry(name, 1e-3, estimator) for estimator in ("mlmc", "mlqmc"))}
         results |= {} if name.endswith("asian") else {1e-4: entry(name, 1e-4, "mlqmc")}
         for accuracy, result in results.items():
@@ -79,7 +78,7 @@ def league() -> dict[float, dict[str, float]]:
 
 
 def main_job_against_tsb() -> None:
-    for epsilon, target, seeds in ((3e-4, 10, 3), (1e-4, 20, 1)):
+    for epsilon, target, seeds in ((3e-4, 10, 5), (1e-4, 20, 2)):
         tsb = measure(main_job(estimators="mlqmc"), 1.1111903, epsilon, seeds)
         auto = measure(main_job(estimators="mlqmc", scheme="auto"), 1.1111903, epsilon)
         detail = f"{auto.seconds:.2f} s by {auto.method}, against {tsb.seconds:.1f} s"

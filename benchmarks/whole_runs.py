@@ -4,21 +4,22 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 
 import levyexp
 from benchmarks.harness import MAIN_JOB, ROUNDS, main_job, report, study
 
+# A child's peak memory starts from that of its parent, which here may be large. So a small process stands between.
+_LAUNCHER = """import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "levyexp", *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
 
 def command(*arguments: object, **environment: str) -> tuple[float, float]:
     """The wall seconds and the peak megabytes of one command."""
-    start = time.perf_counter()
-    words = [sys.executable, "-m", "levyexp", *map(str, arguments)]
-    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{words} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    words = [sys.executable, "-c", _LAUNCHER, *map(str, arguments)]
+    seconds, peak = map(float, subprocess.check_output(words, env=os.environ | environment).split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main_command(*arguments: object, **environment: str) -> tuple[float, float]:
