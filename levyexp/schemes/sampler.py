@@ -58,6 +58,15 @@ class Sampler(ABC):
     def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
         return PathSummary(self.problem.spot, self.problem.needs, weight, **given)
 
+    def averaged_summary(self, log_terminal: Array, average: Array) -> PathSummary:
+        """`average` is the time average of X for a geometric one, and of exp(X) for an arithmetic one."""
+        match self.problem.needs.average:
+            case "geometric":
+                return self.summary(log_terminal=log_terminal, log_average=average)
+            case "arithmetic":
+                return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
+        return self.summary(log_terminal=log_terminal)
+
 
 def grid_levels(refinement: int, base_steps: int) -> dict[str, Any]:
     """The fields of `LevelInfo` for a first-order scheme whose level l has base_steps·refinement^l steps."""

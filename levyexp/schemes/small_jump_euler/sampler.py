@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from levyexp.kernels.blocks import Array, new_record, output_rows
+from levyexp.kernels.blocks import new_record, output_rows
 from levyexp.kernels.streams import Source
 from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
@@ -86,15 +86,7 @@ class SmallJumpSampler(SteppingSampler):
         paths = output_rows(out, count).reshape(-1, 2, count)
         if coupled and self.info.is_exact_at(level - 1):
             paths[1, 0] = paths[0, 0]  # equal but for rounding
-        return [self._price_summary(*rows) for rows in paths]
-
-    def _price_summary(self, log_terminal: Array, average: Array) -> PathSummary:
-        match self.problem.needs.average:
-            case "geometric":
-                return self.summary(log_terminal=log_terminal, log_average=average)
-            case "arithmetic":
-                return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
-        return self.summary(log_terminal=log_terminal)
+        return [self.averaged_summary(*rows) for rows in paths]
 
 
 def _exposure(problem: Problem) -> Exposure:

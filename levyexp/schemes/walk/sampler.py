@@ -100,15 +100,7 @@ class WalkSampler(Sampler):
         problem, depth, out = self.problem, self._depth(level), new_output(_ROWS, count)
         self.draw(depth, _Walk(problem.maturity, 2**depth, problem.needs.average == "arithmetic"), source, out)
         log_terminal, *averages = output_rows(out, count)
-        return [self._price_summary(log_terminal, average) for average in averages[: 1 + coupled]]
-
-    def _price_summary(self, log_terminal: Array, average: Array) -> PathSummary:
-        match self.problem.needs.average:
-            case "geometric":
-                return self.summary(log_terminal=log_terminal, log_average=average)
-            case "arithmetic":
-                return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
-        return self.summary(log_terminal=log_terminal)
+        return [self.averaged_summary(log_terminal, average) for average in averages[: 1 + coupled]]
 
     def nested_paths(self, levels: range, count: int, source: Source) -> Iterator[PathSummary]:
         """For the terminal value alone, which every level shares."""
