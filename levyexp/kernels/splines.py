@@ -106,7 +106,7 @@ def read_curve(coefficients: Array, work: Record, out: Row) -> None:
 
 @block
 def read_surface(coefficients: Array, work: Record, out: Row) -> None:
-    """At the places `work.across`, and the places down that `read_four_curves` last read."""
+    """At the places `work.across`, after `weigh_rows`."""
     stride = coefficients.shape[1]
     for i in range(BLOCK):
         work.offset[i] = np.int32(np.floor(work.down[i]) * stride + np.floor(work.across[i]))
@@ -115,12 +115,18 @@ def read_surface(coefficients: Array, work: Record, out: Row) -> None:
 
 
 @block
-def read_four_curves(coefficients: Array, work: Record) -> None:
-    """Those of the four columns, at the places `work.down`. Lane i finds them in `work.near[4i : 4i + 4]`."""
+def weigh_rows(work: Record) -> None:
+    """For the places `work.down`, which several tables can then share."""
     weights = work.weights
     for i in range(BLOCK):
-        work.offset[i] = 4 * np.int32(work.down[i])
         weights[0, i], weights[1, i], weights[2, i], weights[3, i] = _basis(work.down[i])
+
+
+@block
+def read_four_curves(coefficients: Array, work: Record) -> None:
+    """Those of the four columns, after `weigh_rows`. Lane i finds them in `work.near[4i : 4i + 4]`."""
+    for i in range(BLOCK):
+        work.offset[i] = 4 * np.int32(work.down[i])
     _blend_down(coefficients, work)
 
 

@@ -2,7 +2,17 @@ import numpy as np
 import pytest
 
 from levyexp.kernels.blocks import BLOCK, new_record
-from levyexp.kernels.splines import SPLINE, Axis, evaluate, fit, place, read_curve, read_four_curves, read_surface
+from levyexp.kernels.splines import (
+    SPLINE,
+    Axis,
+    evaluate,
+    fit,
+    place,
+    read_curve,
+    read_four_curves,
+    read_surface,
+    weigh_rows,
+)
 
 RANDOM = np.random.default_rng(0)
 
@@ -26,6 +36,7 @@ def test_the_kernels_read_what_numpy_reads_up_to_the_ends_and_beyond():
     surface = fit(RANDOM.normal(size=(len(down.nodes), len(across.nodes))))
     x, y, out = RANDOM.uniform(-0.2, 1.2, BLOCK), RANDOM.uniform(-1.5, 2.5, BLOCK), np.empty(BLOCK)
     work["down"], work["across"] = [place(down, each) for each in x], [place(across, each) for each in y]
+    weigh_rows(work)
     read_four_curves(surface[:, :4].copy(), work)
     for column in range(4):
         assert work["near"][column::4] == pytest.approx(evaluate(surface[:, column], (down, x)), abs=1e-13)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from levyexp.kernels.blocks import BLOCK, Record, Row, copy, fill, record_type
 from levyexp.kernels.jit import block, inline
-from levyexp.kernels.splines import SPLINE, place, read_four_curves, read_surface
+from levyexp.kernels.splines import SPLINE, place, read_four_curves, read_surface, weigh_rows
 from levyexp.kernels.streams import Stream, mirrored_uniforms, normals, prefer_sobol
 from levyexp.kernels.vecmath import log, quantile_depth, quantile_from_depth
 from levyexp.schemes.increments.table.scaling import unpacked
@@ -73,6 +73,11 @@ def _find_time(quantiles: Quantiles, length: Row, work: Record) -> None:
     for i in range(BLOCK):
         work.root[i] = math.sqrt(length[i] * quantiles.scaling.per_maturity + 1e-200)
         spline.down[i] = place(quantiles.times, math.sqrt(math.sqrt(work.root[i])))
+    weigh_rows(spline)
+    if not len(quantiles.curves):
+        for i in range(BLOCK):
+            work.stretch[i], work.shift[i], work.centre[i] = 1.0, 0.0, quantiles.final_centre * work.root[i]
+        return
     read_four_curves(quantiles.curves, spline)
     for i in range(BLOCK):
         work.stretch[i], work.shift[i] = spline.near[4 * i + STRETCH], spline.near[4 * i + SHIFT]

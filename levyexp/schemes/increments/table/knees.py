@@ -17,11 +17,14 @@ from levyexp.schemes.increments.table.sensitivity import LARGEST_SCORE
 _LEAST_CORE = 0.015
 
 
-def knee_alignment(levy: Levy, times: Array, laws: list[Law], medians: Array, spreads: Array) -> tuple[Array, Array]:
+def has_knees(levy: Levy, time: float, spread: float) -> bool:
+    """`spread` is that between the quartiles."""
+    return levy.sigma * time**0.5 > _LEAST_CORE * spread
+
+
+def knee_alignment(levy: Levy, times: Array, laws: list[Law], medians: Array) -> tuple[Array, Array]:
     """The stretch and the shift at each time. They affect only how fine a table has to be."""
     deviations = levy.sigma * np.sqrt(times)
-    if not deviations[-1] > _LEAST_CORE * spreads[-1]:
-        return np.ones(len(times)), np.zeros(len(times))
     jumps = np.abs(times * levy.jumps.cumulant(1j / deviations).real)  # about as many as would leave the core
     # The core ends where its normal tail has fallen well below the probability of a jump.
     widths = deviations * np.sqrt(6 + 3 * np.log1p(1 / (jumps + 1e-5)))

@@ -60,7 +60,8 @@ class Tabulator(ABC, Generic[T]):
 
     def refined(self) -> Checked[T]:
         """Starts from the resolution that an ordinary law needs, and goes on to what the errors call for."""
-        resolution = min(max(0.22 * (self.sensitivity.typical_change / self.goal) ** 0.25, 1), 3.5)
+        roughness = 0.14 if self.problem.levy.jumps.index >= 1 else 0.22  # many small jumps smooth a law
+        resolution = min(max(roughness * (self.sensitivity.typical_change / self.goal) ** 0.25, 1), 3.5)
         order = _USUAL_ORDER
         with np.errstate(all="ignore"):
             best = found = self.build(resolution)

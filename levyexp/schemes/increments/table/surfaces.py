@@ -13,15 +13,17 @@ from scipy.special import ndtr
 from levyexp.kernels.splines import Axis, evaluate, fit
 from levyexp.payoffs.summary import Array
 from levyexp.schemes.increments.table.inversion import Inversion, Law
-from levyexp.schemes.increments.table.knees import knee_alignment
+from levyexp.schemes.increments.table.knees import has_knees, knee_alignment
 from levyexp.schemes.increments.table.refining import Checked, Tabulator
 from levyexp.schemes.increments.table.scaling import Scaling
 from levyexp.schemes.increments.table.sensitivity import CHECKS_PER_CELL, LARGEST_SCORE, Scores
 from levyexp.schemes.problem import Problem
 
 # At a resolution of 1.
-_ROWS, _COLUMNS, _CELLS_PER_LOG_DISTANCE = 15, 400, 5
+_ROWS, _CELLS_PER_LOG_DISTANCE = 15, 5
+_COLUMNS, _COLUMNS_WITH_KNEES = 120, 400
 _MOST_CHECKED_ROWS = 24
+_FURTHEST_BULK = 2  # from a steady centre, in spreads between the quartiles
 _QUARTILES = ndtr(np.array([-0.7, 0, 0.7]))
 STRETCH, SHIFT, CENTRE = range(3)
 
@@ -31,10 +33,20 @@ class Quantiles(NamedTuple):
 
     times: Axis
     curves: Array
-    """Four splines in time, side by side: the stretch, the shift, the centre over √(t/T), and a spare."""
+    """Four splines in time, side by side: the stretch, the shift, the centre over √(t/T), and a spare.
+
+    Reading them takes time, so a law that can do without has none. Its score is then left alone, and its centre moves
+    at a steady speed to the `final_centre`.
+    """
+    final_centre: float
     scores: Axis
     scaling: Scaling
     coefficients: Array
+
+    def curves_at(self, position: float) -> tuple[float, ...]:
+        if not len(self.curves):
+            return 1.0, 0.0, self.final_centre * position**4
+        return tuple(evaluate(curve, (self.times, position))[0] for curve in self.curves.T[:3])
 
 
 class Chances(NamedTuple):
@@ -65,19 +77,26 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         laws = [inversion.at(time) for time in times[4:]]
         laws = laws[3::-1] + laws  # no node lies at t = 0, and the four before it are mirror images
         lower, medians, upper = np.transpose([law.quantile(_QUARTILES) for law in laws])
-        stretch, shift = knee_alignment(self.problem.levy, times, laws, medians, upper - lower)
-        centres = _centres(inversion, self.problem.levy.jumps.index, times, medians, upper - lower) / roots
-        curves = np.column_stack([fit(curve) for curve in (stretch, shift, centres, 0 * roots)])
+        levy, spreads = self.problem.levy, upper - lower
+        speed = inversion.linear_drift if levy.jumps.index < 1 else medians[-1] / times[-1]
+        stretch, shift, centres, curves = np.ones(len(times)), 0 * times, speed * times / roots, np.empty((0, 4))
+        if knees := has_knees(levy, times[-1], spreads[-1]):
+            stretch, shift = knee_alignment(levy, times, laws, medians)
+        if knees or np.any(np.abs(medians - speed * times) > _FURTHEST_BULK * spreads + 1e-10):
+            centres = _centres(inversion, levy.jumps.index, times, medians, spreads) / roots
+            curves = np.column_stack([fit(curve) for curve in (stretch, shift, centres, 0 * roots)])
         reach = float(np.max(LARGEST_SCORE * stretch + np.abs(shift)))
-        scores = Axis.between(-reach, reach, 2 * reach / (_COLUMNS * resolution))
+        scores = Axis.between(-reach, reach, 2 * reach / ((_COLUMNS_WITH_KNEES if knees else _COLUMNS) * resolution))
         values = np.empty((len(times), len(nodes := scores.nodes)))
         for row, (time, law) in enumerate(zip(times, laws, strict=True)):
             values[row] = self.scaling.packed_quantiles(time, law, (nodes - shift[row]) / stretch[row])
         chances = None
         if self.with_chances:
-            chances = self._chances(roots, laws, centres, (upper - lower) / roots, resolution)
+            chances = self._chances(roots, laws, centres, spreads / roots, resolution)
         del laws  # they are the larger part of the memory
-        surfaces = Surfaces(Quantiles(axis, curves, scores, self.scaling, fit(values)), chances)
+        surfaces = Surfaces(
+            Quantiles(axis, curves, float(speed * self.maturity), scores, self.scaling, fit(values)), chances
+        )
         size = f"{rows} times and {scores.cells:,.0f} quantiles"
         return Checked(surfaces, self._bias(surfaces, self.truth(resolution)), size)
 
@@ -104,7 +123,7 @@ class SurfaceTabulator(Tabulator[Surfaces]):
         """The bias from one stick, at this position on the time axis."""
         (quantiles, chances), time = surfaces, self.maturity * position**8
         law, when = truth.at(time), (quantiles.times, position)
-        stretch, shift, centre = (evaluate(curve, when)[0] for curve in quantiles.curves.T[:3])
+        stretch, shift, centre = quantiles.curves_at(position)
         values = evaluate(quantiles.coefficients, when, (quantiles.scores, stretch * scores.values + shift))
         error = self.sensitivity.of_quantiles(time, law, scores, self.scaling.unpack(time, values))
         error += self.sensitivity.of_unresolved(time, truth.unresolved(time))
@@ -126,4 +145,4 @@ def _centres(inversion: Inversion, index: float, times: Array, medians: Array, s
     if index >= 1:
         return medians
     offsets = medians - times * inversion.linear_drift
-    return medians - offsets / (1 + np.minimum(np.abs(offsets) / (2 * spreads + 1e-10), 1e9) ** 6)
+    return medians - offsets / (1 + np.minimum(np.abs(offsets) / (_FURTHEST_BULK * spreads + 1e-10), 1e9) ** 6)
