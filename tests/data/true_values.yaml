@@ -274,19 +274,19 @@ merton_down_out:
   model: {name: merton, spot: 100, rate: 0.05, dividend: 0.02, sigma: 0.15, jump_rate: 1, jump_mean: -0.1, jump_std: 0.2}
   payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 87.0, maturity: 1.0}
   value: 9.62072744
-cgmy_european:
+heavy_cgmy_european:
   model: {name: cgmy, spot: 100, rate: 0.05, dividend: 0.02, C: 4, G: 50, M: 60, Y: 0.7}
   payoff: {name: european, type: put, strike: 97.0, maturity: 1.0}
   value: 5.01359678
-cgmy_down_out:
+heavy_cgmy_down_out:
   model: {name: cgmy, spot: 100, rate: 0.05, dividend: 0.02, C: 4, G: 50, M: 60, Y: 0.7}
   payoff: {name: barrier, type: call, direction: down, knock: out, strike: 102.0, barrier: 87.0, maturity: 1.0}
   value: 7.68187756
-cgmy_up_out:
+heavy_cgmy_up_out:
   model: {name: cgmy, spot: 100, rate: 0.05, dividend: 0.02, C: 4, G: 50, M: 60, Y: 0.7}
   payoff: {name: barrier, type: call, direction: up, knock: out, strike: 95.0, barrier: 122.0, maturity: 1.0}
   value: 2.92466125
-cgmy_lookback:
+heavy_cgmy_lookback:
   model: {name: cgmy, spot: 100, rate: 0.05, dividend: 0.02, C: 4, G: 50, M: 60, Y: 0.7}
   payoff: {name: lookback, type: put, maturity: 1.0}
   value: 14.2582225

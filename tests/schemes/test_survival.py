@@ -23,7 +23,7 @@ from tests.support import (
     source,
 )
 
-MODEL, PAYOFF, KNOCK_OUT = known("cgmy_down_out")
+MODEL, PAYOFF, KNOCK_OUT = known("heavy_cgmy_down_out")
 WATCHED = {"extremum": "minimum", "barrier": PAYOFF["barrier"]}
 
 
