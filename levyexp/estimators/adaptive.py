@@ -6,9 +6,16 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 
 import math
 
-from levyexp.estimators.allocation import NOISE_SHARE, cheapest_depth, cheapest_start, sample_sizes, variance_target
+from levyexp.estimators.allocation import (
+    LARGEST_BIAS_SHARE,
+    NOISE_SHARE,
+    cheapest_depth,
+    cheapest_start,
+    sample_sizes,
+    variance_target,
+)
 from levyexp.estimators.base import Request
-from levyexp.estimators.bias import WINDOW, Bias, has_peaked, remaining_bias
+from levyexp.estimators.bias import WINDOW, Bias, level_bias, may_grow_beyond, remaining_bias
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import std_error_of_variance
@@ -88,13 +95,15 @@ class Driver:
         stats.planned_cost = max(forecast.cost, least_samples(info) * stats.payoffs[-1].cost)
         plan = cheapest_depth(stats, bias, tolerance, self.multilevel, self.pilot)
         if has_tail:
-            if not has_peaked(stats.corrections, tolerance):
+            room = LARGEST_BIAS_SHARE * (tolerance - info.hidden_bias)
+            if may_grow_beyond(stats.corrections, room) or math.isinf(level_bias(stats)):
                 return self._look_for_peak()
             if bias.noise > (noise := NOISE_SHARE * max(tolerance - info.hidden_bias, bias.signal)):
                 return self._sharpen(bias, noise)
             if plan.level > stats.top:  # half of the way, as the extrapolation is rough
                 return self._deepen(math.ceil((plan.level - stats.top) / 2) if info.cost_is_linear else 1)
-        return self._reduce_variance(variance_target(tolerance, bias.bound + info.hidden_bias), plan.cost, start)
+        reported = info.hidden_bias + (level_bias(stats) if has_tail else 0.0)
+        return self._reduce_variance(variance_target(tolerance, reported), plan.cost, start)
 
     def _pilot_of(self, level: int) -> Request:
         coupled = level > self.info.first_level

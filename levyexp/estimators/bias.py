@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from levyexp.estimators.level_statistics import SampledTerm
+from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm
 from levyexp.estimators.rates import Point, fit_decay
 from levyexp.level_info import LevelInfo
 
@@ -80,14 +80,29 @@ def remaining_bias(corrections: Sequence[SampledTerm], info: LevelInfo) -> Bias:
     return Bias(signal, 1 / math.sqrt(precision), 2**-rate)
 
 
-def has_peaked(corrections: Sequence[SampledTerm], tolerance: float) -> bool:
-    """Whether the corrections have begun to shrink, or are too small to matter. Until then no tail can be summed."""
+def has_peaked(corrections: Sequence[SampledTerm]) -> bool:
+    """Whether the corrections have begun to shrink. Until then their tail is no geometric series."""
     finest = corrections[-1].moments.magnitude + corrections[-1].std_error
-    peak = max((c.moments.magnitude - c.std_error for c in corrections[:-1]), default=0.0)
-    return finest < 0.9 * peak or finest < tolerance / _GROWING_TAIL
+    return finest < 0.9 * max((c.moments.magnitude - c.std_error for c in corrections[:-1]), default=0.0)
 
 
-def growing_tail(corrections: Sequence[SampledTerm]) -> float:
-    """What corrections that are too small to matter, but still growing, may add up to."""
-    *earlier, finest = (correction.moments.magnitude for correction in corrections)
-    return _GROWING_TAIL * finest if finest > max(earlier, default=0.0) else 0.0
+def may_grow_beyond(corrections: Sequence[SampledTerm], tolerance: float) -> bool:
+    """Whether corrections that have not peaked could add up to more than this, given the noise of the finest."""
+    finest = corrections[-1].moments.magnitude + corrections[-1].std_error
+    return not has_peaked(corrections) and _GROWING_TAIL * finest >= tolerance
+
+
+def level_bias(stats: LevelStatistics) -> float:
+    """The bias that is reported for the finest level. It depends on the samples alone, and on no target.
+
+    It is unknown, and so infinite, if the levels end while their growing tail could be as large as the payoff.
+    """
+    info, corrections = stats.info, stats.corrections
+    if info.is_exact_at(stats.top):
+        return 0.0
+    if not corrections:
+        return math.inf
+    tail = 0.0 if has_peaked(corrections) else _GROWING_TAIL * corrections[-1].moments.magnitude
+    if stats.top >= info.last_level and tail > stats.payoffs[-1].moments.magnitude:
+        return math.inf
+    return max(remaining_bias(corrections, info).bound, tail)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from levyexp.estimators.base import Derivative, Estimate, GreekGoal
-from levyexp.estimators.bias import has_peaked, remaining_bias
+from levyexp.estimators.bias import level_bias, remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, LevelStatistics, variance_of
 from levyexp.estimators.rates import SIGNIFICANT
 from levyexp.level_info import LevelInfo
@@ -50,7 +50,9 @@ class Difference:
         """The Greek's estimate, summed over the same levels as the price's."""
         goal, levels = self.goal, [payoff.level for payoff in self.stats.payoffs]
         if not price.terms:
-            return Derivative(math.nan, math.inf, math.inf, "the price has no estimate" * (goal.target < math.inf))
+            return Derivative(
+                math.nan, math.inf, math.inf, "the price has no estimate" if goal.target < math.inf else ""
+            )
         start = levels.index(price.terms[0].level)
         terms, std_error = self.stats.telescope(start), self._std_error(start, price.std_error)
         step_error, step_bias = self.step_effect(start)
@@ -89,6 +91,4 @@ class Difference:
         if math.isnan(of_price) or not stats.corrections:
             return math.nan if math.isnan(of_price) else bound
         own = remaining_bias(stats.corrections, stats.info)
-        if not has_peaked(stats.corrections, min(self.goal.target, bound)):
-            return max(own.signal - 2 * own.noise, bound)
-        return max(own.signal - 2 * own.noise, min(own.bound, bound))
+        return max(own.signal - 2 * own.noise, min(level_bias(stats), bound))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from levyexp.estimators.base import Estimate, Term
-from levyexp.estimators.bias import growing_tail, has_peaked, remaining_bias
+from levyexp.estimators.bias import has_peaked, level_bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import least_samples, weight_is_too_heavy
 from levyexp.level_info import LevelInfo
@@ -68,10 +68,8 @@ def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: st
         return Estimate.none(halt, stats.cost, stats.seconds)
     terms = stats.telescope(best_start(stats) if start is None else start % len(stats.payoffs))
     std_error = math.sqrt(variance_of(terms))
-    bias = info.hidden_bias + _level_bias(stats, epsilon)
+    bias = info.hidden_bias + level_bias(stats)
     failures = list(_failures(stats, terms, epsilon, std_error, bias, halt))
-    if stats.corrections and not info.is_exact_at(stats.top):  # small beside ε need not be small beside the noise
-        bias = max(bias, min(growing_tail(stats.corrections), math.sqrt(max(epsilon**2 - std_error**2, 0))))
     warnings = prior_warnings(info, sum(term.size for term in terms))
     relative_error, culprit = std_error_of_variance(terms)
     if stats.is_blank or terms[0].size < least_samples(info) or not info.has_variance:
@@ -91,14 +89,6 @@ def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: st
 def best_start(stats: LevelStatistics) -> int:
     least, sums = least_samples(stats.info), [stats.for_choosing(start) for start in range(len(stats.payoffs))]
     return min(range(len(sums)), key=lambda start: (sums[start][0].size < least, variance_of(sums[start])))
-
-
-def _level_bias(stats: LevelStatistics, epsilon: float) -> float:
-    if stats.info.is_exact_at(stats.top):
-        return 0.0
-    if not stats.corrections or not has_peaked(stats.corrections, epsilon):
-        return math.inf
-    return remaining_bias(stats.corrections, stats.info).bound
 
 
 def _failures(
@@ -129,6 +119,6 @@ def _shortfall(stats: LevelStatistics, epsilon: float, bias: float) -> str:
     info = stats.info
     if info.hidden_bias > max(bias / 2, epsilon / 2):
         return shared_bias_message(info)
-    if math.isinf(bias):
+    if not (stats.corrections and has_peaked(stats.corrections)):
         return f"the corrections had not begun to shrink by level {stats.top}, the last allowed, so the bias is unknown"
     return f"the bias is still {bias:.2g} at level {stats.top}, the last allowed; {info.last_level_remedy}"
