@@ -10,8 +10,10 @@ import numpy as np
 from levyexp.models.views import Levy
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.factors import Factors
-from levyexp.references.in_time import Horizon, at_maturity
+from levyexp.references.in_time import Horizon, at_maturity, spread
 from levyexp.references.terminal import terminal_law
+
+_FACTOR_ERROR = 1e-11  # of the log of a Wiener–Hopf factor
 
 
 def touch(levy: Levy, horizon: Horizon, level: float, rate: float) -> Value:
@@ -25,12 +27,11 @@ def touch(levy: Levy, horizon: Horizon, level: float, rate: float) -> Value:
 
 def ruin(levy: Levy, maturity: float, capital: float) -> Value:
     """P(inf X < −capital). X may be in any unit of money, so the contours are scaled to the capital or its spread."""
-    sizes = np.geomspace(1e-6, 1e18, 200)
-    unit = float(max(capital, *sizes[np.abs(maturity * levy.cumulant(1j / sizes)) > 0.5], sizes[0]))
-    horizon = Horizon(maturity, sizes=(1e-13 / unit, (1e13 if capital else 1e21) / unit))
     if capital:
-        return touch(levy, horizon, -capital, 0.0)
+        return touch(levy, Horizon(maturity, unit=capital), -capital, 0.0)
     # The chance that S is 0 is the limit of E exp(−pS).
+    unit = spread(levy, min(maturity, 1))
+    horizon = Horizon(maturity, nearest=1e-10 * unit, unit=unit)
     far = at_maturity(levy, -1, horizon, lambda f: -np.expm1(f.log_rise(-1e12 / unit)))
     nearer = at_maturity(levy, -1, horizon, lambda f: -np.expm1(f.log_rise(-1e10 / unit)))
     return far.plus(Value(0.0, 2 * abs(far.value - nearer.value)))
@@ -62,13 +63,12 @@ def mean_log_extremum(levy: Levy, maturity: float, sign: int) -> Value:
     tempering = levy.jumps.tail("up" if sign > 0 else "down").tempering
     if tempering == 0:
         raise NoReferenceError("there is no method for the mean extremum of untempered jumps")
-    frequencies = np.geomspace(1e-3, 1e9, 200)
-    resolved = frequencies[np.abs(maturity * levy.cumulant(1j * frequencies)) > 1]
-    small = 1e-3 * min(tempering, *resolved[:1], 1e3)
-    weights = {1: -3.0, 2: 1.5, 3: -1 / 3}
-    return at_maturity(
+    unit = max(spread(levy, maturity), 1 / tempering, 1e-3)
+    small, weights = 1e-3 / unit, {1: -3.0, 2: 1.5, 3: -1 / 3}
+    slope = at_maturity(
         levy, sign, Horizon(maturity), lambda f: sum(w * f.log_rise(-k * small) for k, w in weights.items()) / small
     )
+    return slope.plus(Value(0.0, _FACTOR_ERROR / small))
 
 
 def squared_drawdown(levy: Levy, maturity: float) -> Value:

@@ -81,10 +81,10 @@ def _watched(
     On many equally spaced dates the factors are tried first. `distances` lie between spot, barrier and strike.
     """
     dates, found = terms.dates, []
+    nearest = min(filter(None, map(abs, distances)), default=math.inf)
     if dates is None:
-        return by_factors(Horizon(terms.maturity))
+        return by_factors(Horizon(terms.maturity, nearest=nearest))
     if dates.is_even and dates.count >= FEWEST_DATES:
-        nearest = min(filter(None, map(abs, distances)), default=math.inf)
         with suppress(NoReferenceError):
             found = [by_factors(Horizon(terms.maturity, terms.maturity / dates.count, nearest))]
     found = [value for value in found if math.isfinite(value.error)]

@@ -19,12 +19,22 @@ from levyexp.references.levy_legs import NO_METHOD, Terms, under_levy
 from levyexp.references.several_assets import max_call
 from levyexp.references.state_rate import StateRateLaw
 
-# A value is kept if its error is below this share of it, or negligible beside the payoff's natural unit.
-_WORST_RELATIVE_ERROR, _NEGLIGIBLE = 1e-3, 1e-8
+# A value is kept only if its error is below this share of it.
+_WORST_RELATIVE_ERROR = 1e-3
 
 
 def true_value(model: Model, payoff: Payoff) -> Value:
     """The discounted mean of a payoff that the spot has not already settled. Raises `NoReferenceError`."""
+    value, error = found = computed_value(model, payoff)
+    if error <= _WORST_RELATIVE_ERROR * abs(value):
+        return found
+    raise NoReferenceError(
+        f"the method did not converge, and shows only that its size is below {abs(value) + error:.2g}"
+    )
+
+
+def computed_value(model: Model, payoff: Payoff) -> Value:
+    """What the methods give, however large its error."""
     contract, total = declared(payoff), Value(0.0)
     if contract is None or not contract.legs():
         raise NoReferenceError(NO_METHOD)
@@ -37,11 +47,9 @@ def true_value(model: Model, payoff: Payoff) -> Value:
             value, error = total.times(math.exp(-model.rate * payoff.maturity))
         except OverflowError:
             raise NoReferenceError("the method overflowed") from None
-    shape = contract.shape(max(map(abs, model.spots)) or 1.0)
-    if not error <= _WORST_RELATIVE_ERROR * abs(value) + _NEGLIGIBLE * shape.unit:
+    if not math.isfinite(value + error):
         raise NoReferenceError("the method did not converge")
-    is_rounding = error > 0 and not shape.can_be_negative
-    return Value(float(max(value, 0.0) if is_rounding else value), float(error))
+    return Value(float(value), float(error))
 
 
 def _mean(model: Model, maturity: float, dates: Dates | None, instrument: Instrument) -> Value:
