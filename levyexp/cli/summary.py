@@ -11,7 +11,7 @@ from levyexp.cli.console import accuracy, console, interval_cells, print_table, 
 from levyexp.cli.sweeps import CaseTables, print_sweep
 from levyexp.cli.warnings import notes_of
 from levyexp.config.understood import understood
-from levyexp.tables.digits import number
+from levyexp.tables.digits import number, sure_digits
 from levyexp.tables.result import case_config, points_of
 
 _MOST_OPENED, _MOST_CASES = 6, 50
@@ -70,7 +70,7 @@ def print_summary(result: Result) -> None:
             *(t[t["case"] == name] for t in (result.levels, result.estimates, result.rmse, result.greeks))
         )
         if "sweep" in config:
-            print_sweep(out, tables, config)
+            print_sweep(out, tables, config, points)
         else:
             _print_case(out, tables, points, config["confidence"])
     if len(manifest["cases"]) > _MOST_CASES:
@@ -99,9 +99,10 @@ def _print_case(out: Console, tables: CaseTables, points: list[dict[str, Any]], 
     )
     _print_estimates(out, estimates[estimates["repeat"] == 0].to_dict("records"), names, points[0]["index_name"])
     if points[0]["reference"] is not None:
-        out.print(f"True value: {points[0]['reference']:.8g}")
+        out.print(f"True value: {sure_digits(points[0]['reference'], points[0].get('reference_error', 0))}")
     if not greeks.empty:
-        _print_greeks(out, greeks[greeks["repeat"] == 0].to_dict("records"), names)
+        errors = points[0].get("greek_reference_errors", {})
+        _print_greeks(out, greeks[greeks["repeat"] == 0].to_dict("records"), names, errors)
     if repeats > 1:
         out.print(f"\nOver {repeats} repeats")
         columns = {"epsilon": ".3g", "rmse_estimated": ".2e", "rmse_observed": ".2e", "coverage": ".1%", "cost": ".2e"}
@@ -148,7 +149,8 @@ def _print_estimates(out: Console, estimates: list[dict[str, Any]], names: list[
     print_table(out, headings, rows, left=len(names))
 
 
-def _print_greeks(out: Console, greeks: list[dict[str, Any]], names: list[str]) -> None:
+def _print_greeks(out: Console, greeks: list[dict[str, Any]], names: list[str], errors: dict[str, float]) -> None:
+    """`errors` holds those of the true values, by name."""
     out.print("\nGreeks, each for a unit of its parameter")
     order = list(dict.fromkeys(row["greek"] for row in greeks))
     rows = [
@@ -156,7 +158,7 @@ def _print_greeks(out: Console, greeks: list[dict[str, Any]], names: list[str]) 
             *(row[name] for name in ("greek", *names)),
             accuracy(row),
             *interval_cells(row),
-            number(row["reference"], ".6g"),
+            sure_digits(row["reference"], errors.get(row["greek"], 0), most=6),
             "" if row["converged"] else "not converged",
         ]
         for row in sorted(greeks, key=lambda row: order.index(row["greek"]))

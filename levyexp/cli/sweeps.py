@@ -6,10 +6,13 @@ import pandas as pd
 from rich.console import Console
 
 from levyexp.cli.console import accuracy, counted, interval_cells, label, print_table, spread
-from levyexp.tables.digits import number
+from levyexp.tables.digits import number, sure_digits
 from levyexp.tables.result import finest_rows
 
 _MOST_ROWS = 60
+
+Place = tuple[str, ...]
+"""A point's labels, as they are printed."""
 
 
 class CaseTables(NamedTuple):
@@ -19,7 +22,7 @@ class CaseTables(NamedTuple):
     greeks: pd.DataFrame
 
 
-def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any]) -> None:
+def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any], points: list[dict[str, Any]]) -> None:
     keys = ["scheme"] * isinstance(config["scheme"], list) + list(config["sweep"])
     if tables.estimates.empty:
         _print_finest_levels(out, tables.levels, keys)
@@ -28,10 +31,15 @@ def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any]) -> Non
     first, repeats = estimates.iloc[0].to_dict(), config["repeats"]
     at = f" at ε = {accuracy(first)}" * (accuracy(first) != "–") + f" (the first of {repeats} repeats)" * (repeats > 1)
     out.print(f"\nEstimates{at}, with {config['confidence'] * 100:g}% intervals")
-    _print_points(out, estimates, keys, "estimator", with_reference=True)
+    true_values = {
+        _place(point["labels"], keys): sure_digits(point["reference"], point["reference_error"])
+        for point in points
+        if point["reference"] is not None
+    }
+    _print_points(out, estimates, keys, "estimator", true_values)
     if not greeks.empty:
         out.print(f"\nGreeks by {first['estimator']}, each for a unit of its parameter")
-        _print_points(out, greeks[greeks["estimator"] == first["estimator"]], keys, "greek", with_reference=False)
+        _print_points(out, greeks[greeks["estimator"] == first["estimator"]], keys, "greek", {})
     if repeats > 1 and tables.rmse["coverage"].notna().any():
         ratio, coverage = (tables.rmse["rmse_observed"] / tables.rmse["epsilon"]).max(), tables.rmse["coverage"].min()
         out.print(
@@ -39,23 +47,28 @@ def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any]) -> Non
         )
 
 
-def _print_points(out: Console, table: pd.DataFrame, keys: list[str], across: str, with_reference: bool) -> None:
+def _place(row: dict[str, Any], keys: list[str]) -> Place:
+    return tuple(label(row[key]) for key in keys)
+
+
+def _print_points(
+    out: Console, table: pd.DataFrame, keys: list[str], across: str, true_values: dict[Place, str]
+) -> None:
     """Prints a row for each point, with a column for each value of `across`."""
-    points: dict[tuple[str, ...], list[dict[str, Any]]] = {}
+    points: dict[Place, list[dict[str, Any]]] = {}
     for row in table.to_dict("records"):
-        points.setdefault(tuple(label(row[key]) for key in keys), []).append(row)
-    with_reference = with_reference and table["reference"].notna().any()
+        points.setdefault(_place(row, keys), []).append(row)
     rows = [
         [
             *point,
             *(cell for row in found for cell in interval_cells(row)),
-            *[number(found[0]["reference"], ".8g")] * int(with_reference),
+            *([true_values.get(point, "–")] if true_values else []),
             "" if all(row["converged"] for row in found) else "not converged",
         ]
         for point, found in points.items()
     ]
     headings = [cell for name in table[across].unique() for cell in (name, "")]
-    _print_some(out, [*keys, *headings, *["true value"] * int(with_reference), ""], rows)
+    _print_some(out, [*keys, *headings, *(["true value"] if true_values else []), ""], rows)
 
 
 def _print_finest_levels(out: Console, levels: pd.DataFrame, keys: list[str]) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 from levyexp import Experiment
 from levyexp.cli.console import console, label, print_json, print_table, warn
 from levyexp.engine.truth import true_values
-from levyexp.tables.digits import number
+from levyexp.tables.digits import number, sure_digits
 
 _MOST_WARNINGS = 20
 
@@ -25,7 +25,11 @@ def print_references(experiment: Experiment, as_json: bool) -> bool:
         cells = [
             [
                 *(label(row[name]) for name in ("case", *keys)),
-                *(number(row[name], ".1e" if name.endswith("error") else ".10g") for name in figures),
+                *(
+                    cell
+                    for value, error in zip(figures[::2], figures[1::2], strict=True)
+                    for cell in (sure_digits(row[value], row[error], most=10), number(row[error], ".1e"))
+                ),
             ]
             for row in table.to_dict("records")
         ]

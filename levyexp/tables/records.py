@@ -50,4 +50,5 @@ class PointRecord:
             "complete",
             "reused",
         )
-        return {name: getattr(self, name) for name in names}
+        errors = {name: error for name, (_, error) in self.greek_references.items()}
+        return {name: getattr(self, name) for name in names} | ({"greek_reference_errors": errors} if errors else {})
