@@ -1,7 +1,8 @@
 """How far the log spot, or any other parameter, can move before the price stops looking like a low polynomial in it.
 
 A price is its payoff smoothed by the law of X. So it bends over the width of that law, and over less where the law has
-a narrow peak near a strike, or where the spot is near a barrier.
+a narrow peak near a strike, or where the spot is near a barrier. A level that is watched on an early date is smoothed
+only by the law at that date, which is narrower.
 """
 
 import math
@@ -9,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.greeks.tried_levels import nearest_bend
+from levyexp.greeks.tried_levels import moves_to_bends, nearest_bend
+from levyexp.models.views import Levy
 from levyexp.payoffs.inferred import declared
 from levyexp.payoffs.shape import Shape
 from levyexp.payoffs.summary import Array
@@ -18,12 +20,15 @@ from levyexp.schemes.problem import Problem
 
 ROUNDING = 1e-9
 """Log prices that are nearer than this are one."""
-_WIDEST = 0.5
+WIDEST = 0.5
+"""The price exp(X) itself bends over this move of X."""
 _TRIED_ENDS = np.array([-2.7, -1.3, 1.1, 2.9])  # in widths from the spot
 _FREQUENCIES = np.geomspace(1e-1, 1e10, 330)
 # A feature of the law counts while |φ| is above exp(−_FAINT).
 _FAINT = 9.0
 _SHAPE_FREQUENCIES = np.geomspace(1e-4, 8, 50)
+_UNITS = 10.0 ** np.arange(18, -13, -1)
+_TRIED_DATES = 30
 
 
 class Widths(NamedTuple):
@@ -34,10 +39,18 @@ class Widths(NamedTuple):
     """Of the narrowest feature, which lies where a path ends that has hardly jumped."""
 
 
+class Bend(NamedTuple):
+    """The law of X at one time makes the price bend over this move of X."""
+
+    share: float
+    """The time, as a share of the maturity, since equally spaced dates move with that."""
+    scale: float
+
+
 def widths(problem: Problem) -> Widths:
     """The widths of the law of what the payoff reads: X_T, or an average, which may be mostly decided early."""
     if problem.maturity == 0 or problem.model.is_deterministic:
-        return Widths(_WIDEST / 5, 0.0)
+        return Widths(WIDEST / 5, 0.0)
     if not problem.needs.average:
         return _widths_at(problem, problem.maturity)
     times = problem.dates.times if problem.dates else np.linspace(0, problem.maturity, 101)[1:]
@@ -50,18 +63,33 @@ def widths(problem: Problem) -> Widths:
 
 def _widths_at(problem: Problem, time: float) -> Widths:
     if problem.widest_price is None:
-        return Widths(*[min(_speed_of_equation(problem) * math.sqrt(time), _WIDEST)] * 2)
+        return Widths(*[min(_speed_of_equation(problem) * math.sqrt(time), WIDEST)] * 2)
     if len(problem.model.spots) > 1 and (linear := problem.equation.linear):  # the narrowest asset
-        return Widths(*[min(float(np.linalg.norm(linear.volatility, axis=1).min()) * math.sqrt(time), _WIDEST)] * 2)
-    log_modulus = time * problem.widest_price.levy.cumulant(1j * _FREQUENCIES).real
-    bulk = 1 / _FREQUENCIES[np.argmax(log_modulus <= max(-0.5, 0.4 * log_modulus.min()))]
+        return Widths(*[min(float(np.linalg.norm(linear.volatility, axis=1).min()) * math.sqrt(time), WIDEST)] * 2)
+    unit = unit_of_moves(problem)
+    frequencies = _FREQUENCIES / unit
+    log_modulus = time * problem.widest_price.levy.cumulant(1j * frequencies).real
+    bulk = 1 / frequencies[_fading(log_modulus)]
     # Where |φ| revives, the law is nearly a lattice, and has narrow peaks all over.
     modulus = np.exp(log_modulus)
-    revivals = _FREQUENCIES[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
-    bulk = min(bulk, 2 / revivals.max(initial=1e-9), _WIDEST)
+    revivals = frequencies[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
+    bulk = min(bulk, 2 / revivals.max(initial=1e-9 / unit), WIDEST * unit)
     # At its peak the density is about ∫|φ| du, and its curvature ∫|φ| u² du.
-    weights = modulus * _FREQUENCIES * (log_modulus > -_FAINT) + 1e-300
-    return Widths(bulk, min(math.sqrt(weights.sum() / (weights @ _FREQUENCIES**2)), bulk))
+    weights = modulus * frequencies * (log_modulus > -_FAINT) + 1e-300
+    return Widths(bulk, min(math.sqrt(weights.sum() / (weights @ frequencies**2)), bulk))
+
+
+def _fading(log_modulus: Array) -> int:
+    """The position of the frequency at which |φ| has begun to fall, even if an atom keeps it from falling far."""
+    return int(np.argmax(log_modulus <= max(-0.5, 0.4 * log_modulus.min())))
+
+
+def unit_of_moves(problem: Problem) -> float:
+    """A move of X that is large. It is 1 for a log price, but a payoff that reads X itself may have it in any unit."""
+    reads_logs = problem.needs.logarithms or (isinstance(problem.shape, Shape) and problem.shape.in_logs)
+    if not (reads_logs and problem.offers("levy")) or problem.model.is_deterministic:
+        return 1.0
+    return 100 * float(_UNITS[_fading(problem.maturity * problem.levy.cumulant(1j / _UNITS).real)])
 
 
 def _speed_of_equation(problem: Problem) -> float:
@@ -73,18 +101,37 @@ def _speed_of_equation(problem: Problem) -> float:
     return move / 2 or 0.05
 
 
-def distance_to_edge(problem: Problem) -> float:
-    """In the log price, from the spot to the nearest level where the price has a corner as the spot passes it.
+def edges(problem: Problem) -> Array:
+    """The log moves from the spot to the known levels at which the price has a corner as the spot passes them.
 
     Those are the barriers, and the levels that an extremum is compared with.
     """
-    needs, spot = problem.needs, problem.spot
-    levels = np.array(needs.barriers) if needs.barriers or not needs.extremum else _fixed_levels(problem)
-    distances = list(np.abs(_log_moves(problem, levels)))
-    if needs.extremum and not problem.shape.is_declared:
-        for end in spot * np.exp(widths(problem).bulk * _TRIED_ENDS):
-            distances.append(nearest_bend(problem, {needs.extremum: spot}, {"terminal": end, "average": end}))
+    needs = problem.needs
+    return _log_moves(
+        problem, np.array(needs.barriers) if needs.barriers or not needs.extremum else _fixed_levels(problem)
+    )
+
+
+def distance_to_edge(problem: Problem) -> float:
+    """In the log price, from the spot to the nearest edge. Those of a user's payoff are found by trying it."""
+    distances = list(np.abs(edges(problem)))
+    for start, end in _tried_paths(problem):
+        distances.append(nearest_bend(problem, start, end))
     return float(min(distances, default=math.inf))
+
+
+def _tried_paths(problem: Problem) -> list[tuple[dict[str, float], dict[str, float]]]:
+    """For a user's payoff of an extremum: paths whose extremum is at the spot, each with its own end."""
+    extremum, spot = problem.needs.extremum, problem.spot
+    if not extremum or problem.shape.is_declared:
+        return []
+    ends = spot * np.exp(min(widths(problem).bulk, WIDEST) * _TRIED_ENDS)
+    return [({extremum: spot}, {"terminal": end, "average": end}) for end in ends]
+
+
+def _quiet_speed(levy: Levy) -> float:
+    """The slope of a path that never jumps, or the mean slope where every path does."""
+    return levy.linear_drift if levy.jumps.index < 1 else levy.mean if math.isfinite(levy.mean) else levy.drift
 
 
 def distance_to_peak(problem: Problem) -> float:
@@ -92,8 +139,7 @@ def distance_to_peak(problem: Problem) -> float:
     shape, asset, dates, needs = problem.shape, problem.widest_price, problem.dates, problem.needs
     if asset is None:
         return 0.0
-    levy, times = asset.levy, dates.times if dates else np.linspace(0, problem.maturity, 401)[1::2]
-    speed = levy.linear_drift if levy.jumps.index < 1 else levy.mean if math.isfinite(levy.mean) else levy.drift
+    speed, times = _quiet_speed(asset.levy), dates.times if dates else np.linspace(0, problem.maturity, 401)[1::2]
     end, path = speed * problem.maturity, np.append(speed * times, [0.0] * bool(dates and dates.has_start))
     average = path.mean() if needs.average == "geometric" else np.logaddexp.reduce(path) - math.log(len(path))
     if not isinstance(shape, Shape):
@@ -120,15 +166,67 @@ def _log_moves(problem: Problem, prices: Array) -> Array:
     return np.log(ratios[ratios > 0])
 
 
-def smooth_scale(problem: Problem) -> float:
-    """The move of the log price over which the price bends, away from the edges; 0 if a kink lies on an atom."""
+def find_bends(problem: Problem) -> list[Bend]:
+    """How the price bends away from the edges: at maturity, and on the dates that make it bend more sharply.
+
+    A scale is 0 if a kink lies on an atom.
+    """
     bulk, peak = widths(problem)
-    return float(min(bulk, max(peak, distance_to_peak(problem))) if peak < bulk else bulk)
+    last = Bend(1.0, float(min(bulk, max(peak, distance_to_peak(problem))) if peak < bulk else bulk))
+    sharper = [bend for bend in _bends_on_dates(problem, last.scale) if bend.scale < last.scale]
+    if not sharper:
+        return [last]
+    # The sharpest limits a move of the spot. A change of drift moves a later law further, so another may limit that.
+    return [last, min(sharper, key=lambda bend: bend.scale), min(sharper, key=lambda bend: bend.scale / bend.share)]
 
 
-def damped_characteristic(problem: Problem, scale: float) -> Array:
-    """φ of X_T at the frequencies that matter on this scale, and the forward if the payoff has one."""
-    u, levy = _SHAPE_FREQUENCIES / scale, problem.levy
-    damped = np.exp(problem.maturity * levy.cumulant(1j * u) - (u * scale) ** 2 / 8)
+def _bends_on_dates(problem: Problem, scale: float) -> list[Bend]:
+    """A date bends the price over the width of its law's peak, or over that peak's distance from a watched level.
+
+    Only the dates whose peaks are within `scale` of a level are tried: the nearest of them, and a spread of the rest.
+    """
+    if not problem.dates or problem.needs.average or problem.model.is_deterministic:
+        return []
+    times = problem.dates.times
+    distances = _distances_to_levels(problem, times)
+    near = np.flatnonzero(distances < scale)
+    if not len(near):
+        return []
+    spread = near[np.geomspace(1, len(near), _TRIED_DATES).round().astype(int) - 1]
+    return [
+        Bend(float(times[k] / problem.maturity), float(max(_widths_at(problem, times[k]).peak, distances[k])))
+        for k in np.union1d(np.argsort(distances)[: min(len(near), _TRIED_DATES)], spread)
+    ]
+
+
+def _distances_to_levels(problem: Problem, times: Array) -> Array:
+    """At each time, from the peak of the law of X to the nearest level that the extremum is compared with."""
+    known = edges(problem)
+    tried = np.concatenate([np.empty(0), *(moves_to_bends(problem, *path) for path in _tried_paths(problem))])
+    levels = np.append(known, tried)[:, np.newaxis]
+    if problem.widest_price is None or len(problem.model.spots) > 1:  # the peak is anywhere that the drift can reach
+        gaps = np.maximum(np.abs(levels) - 2 * _largest_drift(problem) * times, 0)
+    else:
+        gaps = np.abs(levels - _quiet_speed(problem.widest_price.levy) * times)
+    # A level that was found by trying is not known well enough to be put on an atom.
+    gaps[len(known) :] = np.maximum(gaps[len(known) :], 0.005 * np.abs(levels[len(known) :]))
+    return gaps.min(axis=0, initial=math.inf)
+
+
+def _largest_drift(problem: Problem) -> float:
+    """The size of the first component's drift, relative to the spot, in a model that is no single Lévy process."""
+    if problem.offers("equation") and problem.equation.linear:
+        return abs(float(problem.equation.linear.growth[0]))
+    if problem.coefficients is None or "drift" not in problem.coefficients.names or not problem.spot:
+        return 0.0
+    return float(coefficient_sizes(problem, "drift").flat[0]) / abs(problem.spot)
+
+
+def damped_characteristic(problem: Problem, bends: list[Bend]) -> Array:
+    """φ of X at each bend's time, at the frequencies that matter on its scale; and the payoff's forward."""
+    levy, values = problem.levy, []
+    for share, scale in bends:
+        exponent = share * problem.maturity * levy.cumulant(1j * _SHAPE_FREQUENCIES / scale)
+        values.append(np.exp(exponent - _SHAPE_FREQUENCIES**2 / 8))
     forward = np.exp(problem.maturity * levy.cumulant(np.ones(1 if problem.growth["up"].exponent else 0)))
-    return np.append(damped, forward)
+    return np.concatenate([*values, forward])

@@ -72,6 +72,19 @@ class Stencil(NamedTuple):
         return _TABLE_SHARE * (self.greek.target or math.inf) / self.magnification
 
 
+class NoStencil(NamedTuple):
+    """A Greek that cannot be had at one point."""
+
+    greek: Greek
+    reason: str
+    """The end of a sentence that starts with the Greek's name."""
+
+
+def difference_weights(order: int, side: int) -> Weights:
+    """The weights of the derivative of this order, for a step of 1. With a `side`, the step has that sign."""
+    return (_FORWARD if side else _CENTRAL)[order]
+
+
 def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
     """The stencil that a run samples. Its step is long, for a small variance, unless a target needs a shorter."""
     room, problem = variation.room(greek), variation.centre
@@ -83,10 +96,10 @@ def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
         share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * room.scale**greek.order / change))
     kinked = unit * share * (variation.log_scale if has_slope else 1) / 2
     stepped = unit * (min(2 * widths(problem).bulk, 1) if has_slope else 1)
-    return stencil(greek, variation, room, share)._replace(heights=(kinked, stepped))
+    return _stencil(greek, variation, room, share)._replace(heights=(kinked, stepped))
 
 
-def stencil(greek: Greek, variation: Variation, room: Room, share: float) -> Stencil:
+def _stencil(greek: Greek, variation: Variation, room: Room, share: float) -> Stencil:
     """The Greek's stencil with a step of this share of the scale, halved until every node is a valid problem."""
     if room.side:
         weights, margin = _FORWARD[greek.order], _SINGULAR_MARGIN if room.is_singular else _ONE_SIDED_MARGIN
@@ -99,7 +112,7 @@ def stencil(greek: Greek, variation: Variation, room: Room, share: float) -> Ste
     nodes, factor = [], greek.sign / step**greek.order
     for k in sorted(weights.keys() | errors.keys()):
         if (problem := variation.at(k * step)) is None:
-            return stencil(greek, variation, room, share / 2)
+            return _stencil(greek, variation, room, share / 2)
         place = (variation.key, k * step) if k else None
         nodes.append(Node(place, problem.model, problem.payoff, factor * weights.get(k, 0), factor * errors.get(k, 0)))
     return Stencil(greek, tuple(nodes), step, room, margin)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.payoffs.sketch import try_payoff
-from levyexp.payoffs.summary import PathSummary
+from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
 
 # Log moves, each 2% further out than the last.
@@ -17,10 +17,15 @@ _SHARPER = 30  # than its neighbours, a change of slope is a kink
 _OTHER_SPOT = 1.37
 
 
+def moves_to_bends(problem: Problem, moving: dict[str, float], fixed: dict[str, float]) -> Array:
+    """The logs of the factors that bring the `moving` prices of a path to where the payoff bends."""
+    here, elsewhere = (_bends(problem, share * problem.spot, moving, fixed) for share in (1, _OTHER_SPOT))
+    return _MOVES[1:-1][here & elsewhere]
+
+
 def nearest_bend(problem: Problem, moving: dict[str, float], fixed: dict[str, float]) -> float:
     """How far the `moving` prices of a path can all be scaled, in logs, before the payoff bends."""
-    here, elsewhere = (_bends(problem, share * problem.spot, moving, fixed) for share in (1, _OTHER_SPOT))
-    distance = float(np.abs(_MOVES[1:-1][here & elsewhere]).min(initial=math.inf))
+    distance = float(np.abs(moves_to_bends(problem, moving, fixed)).min(initial=math.inf))
     return distance if distance > _NEAREST else 0.0
 
 

@@ -9,7 +9,17 @@ import numpy as np
 
 from levyexp.component import spelled_path, value_at, with_values
 from levyexp.greeks.names import Greek
-from levyexp.greeks.scales import ROUNDING, damped_characteristic, distance_to_edge, smooth_scale, widths
+from levyexp.greeks.scales import (
+    ROUNDING,
+    WIDEST,
+    Bend,
+    damped_characteristic,
+    distance_to_edge,
+    edges,
+    find_bends,
+    unit_of_moves,
+    widths,
+)
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array
@@ -83,14 +93,19 @@ class Variation:
         )
 
     @cached_property
-    def log_scale(self) -> float:
-        """The move of the log price over which the price bends, away from the edges."""
-        if (scale := smooth_scale(self.unsettled)) < _NARROWEST * widths(self.unsettled).bulk + ROUNDING:
+    def _bends(self) -> list[Bend]:
+        bends, problem = find_bends(self.unsettled), self.unsettled
+        if min(bend.scale for bend in bends) < _NARROWEST * widths(problem).bulk + ROUNDING * unit_of_moves(problem):
             raise NoGreekError(
                 "does not exist here, or cannot be resolved: the law has an atom at or beside a kink or step of the "
-                "payoff. Add a little sigma, or move the strike"
+                "payoff. Add a little sigma, or move the strike or the barrier"
             )
-        return scale
+        return bends
+
+    @property
+    def log_scale(self) -> float:
+        """The move of the log price over which the price bends, away from the edges."""
+        return min(bend.scale for bend in self._bends)
 
     def room(self, greek: Greek) -> Room:
         if self.key == "model.spot" and self.value > 0:
@@ -103,11 +118,11 @@ class Variation:
     def _room_of_spot(self, order: int) -> Room:
         edge, problem = distance_to_edge(self.unsettled), self.unsettled
         if edge > ROUNDING:
-            return Room(self.value * min(self.log_scale, edge))
+            return Room(self.value * min(self.log_scale, edge, WIDEST))
         if problem.needs.barriers or not problem.shape.is_declared:
             raise NoGreekError("does not exist with the spot on a barrier or threshold: move the spot to one side")
         # The extremum is compared with a level at the spot. Beyond it, the price is linear in the spot.
-        scale, outwards = self.value * self.log_scale, int(problem.direction)
+        scale, outwards = self.value * min(self.log_scale, WIDEST), int(problem.direction)
         is_diffusive = not problem.offers("levy") or problem.levy.sigma > 0
         is_smooth = bool(problem.dates) or is_diffusive
         if self.at(outwards * TRIAL_SHARE * scale) is None and (is_smooth or order == 1):
@@ -116,6 +131,15 @@ class Variation:
         if order == 1 and not problem.dates and (is_diffusive or _leaves_at_once(problem)):
             return Room(scale, outwards)
         raise NoGreekError("does not exist with the spot at a lookback's strike or extremum: move either a little")
+
+    def room_away_from_edge(self) -> Room | None:
+        """More room for the spot, on one side, if it is near an edge. On dates the price is smooth right up to that."""
+        moves = edges(self.unsettled)
+        if self.key != "model.spot" or not self.unsettled.dates or not len(moves):
+            return None
+        nearest = moves[np.argmin(np.abs(moves))]
+        scale = min(self.log_scale, WIDEST, *np.abs(moves[moves * nearest < 0]))
+        return Room(self.value * scale, -int(np.sign(nearest))) if ROUNDING < abs(nearest) < scale / 2 else None
 
     @cached_property
     def _room_of_parameter(self) -> Room:
@@ -137,7 +161,7 @@ class Variation:
     def _smooth_step(self) -> tuple[float, int]:
         """The longest step that keeps the law near its tangent, and a side to which the parameter can take it."""
         step = longest = TRIAL_SHARE * self._widest_scale()
-        while step > _SHORTEST_SHARE * longest:
+        while step > _SHORTEST_SHARE * min(longest, abs(self.value) or longest):
             side = next((each for each in (1, -1) if self._is_open(each * REACH * step)), 0)
             if (excess := self._excess(side * step) if side else 2.0) <= 1:
                 return step, side
@@ -155,7 +179,7 @@ class Variation:
             moves = _LARGEST_RATE_SCALE if self.centre.offers("levy") else self.log_scale
             return moves / (self.payoff.maturity or 1)
         if self.centre.offers("levy"):
-            return max(abs(self.value), 1)
+            return max(abs(self.value) or unit_of_moves(self.unsettled), 1)
         nudged = self.at(1e-6 * self.value)
         is_like_a_price = not self.value or (nudged is not None and nudged.spot != self.centre.spot)
         return (abs(self.value) or 0.1) * (min(self.log_scale, 0.2) if is_like_a_price else 0.5)
@@ -166,7 +190,7 @@ class Variation:
             return 0.0
         problems = [self.at(k * step) for k in range(4)]
         with np.errstate(all="ignore"):
-            laws: Array = np.array([damped_characteristic(problem, self.log_scale) for problem in problems if problem])
+            laws: Array = np.array([damped_characteristic(problem, self._bends) for problem in problems if problem])
         if len(laws) < 4 or not np.isfinite(laws).all():
             return 3.0
         first, third = (float(np.abs(np.diff(laws, k, axis=0)).max()) for k in (1, 3))
