@@ -15,7 +15,7 @@ from levyexp.errors import BadKeyError
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Estimator
 from levyexp.greeks.names import Greek, parse_greeks
-from levyexp.greeks.stencils import Stencil, sampled_stencil
+from levyexp.greeks.stencils import NoStencil, Stencil, sampled_stencil
 from levyexp.greeks.variation import NoGreekError, Variation
 from levyexp.hints import one_of
 from levyexp.models import MODELS
@@ -164,7 +164,7 @@ class Case(Parameters):
     def _check_greeks(self) -> None:
         if self.greeks and isinstance(self.scheme, LevelSampler):
             raise BadKeyError("greeks", "a level sampler has no model to take them of: remove them")
-        check_distinct("greeks", [stencil.greek.name for stencil in self.stencils])
+        check_distinct("greeks", [each.greek.name for each in self.planned_greeks])
         for estimator in self.estimators:
             for greek in self.greeks:
                 if not estimator.shares_samples:
@@ -221,17 +221,24 @@ class Case(Parameters):
         return Variation(self.model, self.payoff, greek.key, _settled_payoff)
 
     @cached_property
-    def stencils(self) -> tuple[Stencil, ...]:
-        """A stencil for each Greek, with the Greek's name spelled as its model spells it."""
-        stencils, variations = [], dict[str, Variation]()
+    def planned_greeks(self) -> tuple[Stencil | NoStencil, ...]:
+        """Each Greek's stencil, or why it has none here. The Greek's name is spelled as its model spells it."""
+        planned, variations = list[Stencil | NoStencil](), dict[str, Variation]()
         for greek in self.greeks:
             try:
                 variation = variations[greek.key] = variations.get(greek.key) or self.variation(greek)
-                spelled = greek._replace(name=variation.key) if greek.name == greek.key else greek
-                stencils.append(sampled_stencil(spelled, variation))
             except NoGreekError as reason:
                 raise BadKeyError("greeks", f"{greek.name} {reason}") from None
-        return tuple(stencils)
+            spelled = greek._replace(name=variation.key) if greek.name == greek.key else greek
+            try:
+                planned.append(sampled_stencil(spelled, variation))
+            except NoGreekError as reason:
+                planned.append(NoStencil(spelled, str(reason)))
+        return tuple(planned)
+
+    @property
+    def stencils(self) -> tuple[Stencil, ...]:
+        return tuple(each for each in self.planned_greeks if isinstance(each, Stencil))
 
     def candidate_schemes(self, problem: Problem | None = None) -> list[Method]:
         return applicable_schemes(problem or self.problem(), self.required_features)

@@ -17,6 +17,7 @@ from levyexp.config.sweep import Axis
 from levyexp.config.tree import Tree, locate, nested, overlay
 from levyexp.config.unknown import Finding
 from levyexp.errors import BadKeyError, InputError
+from levyexp.greeks.stencils import NoStencil
 from levyexp.spelling import is_list, shown
 
 Label = float | int | str
@@ -87,6 +88,7 @@ class GridReader:
                 case = self._moved(first, dict(zip(paths, values, strict=True)), context) if paths else first
                 points.append(Point(self.name, case, {".".join(path): value_at(case, path) for path in paths}, racer))
         self._check_values(points)
+        self._check_greeks(points)
         return Grid(tuple(points))
 
     def remarks(self, grid: Grid) -> Iterator[Finding]:
@@ -150,3 +152,11 @@ class GridReader:
                 raise InputError(f"{where}: give only numbers, or only words; use 'cases' for a mixture")
             if len(values) < len(axis.values):
                 raise InputError(f"{where}: a value is there twice: remove one, or widen the range")
+
+    def _check_greeks(self, points: list[Point]) -> None:
+        """Refuses a Greek that no point has. One that only some points of a sweep lack is null at those."""
+        for first, *others in zip(*(point.case.planned_greeks for point in points), strict=True):
+            if isinstance(first, NoStencil) and all(isinstance(other, NoStencil) for other in others):
+                case = [f"case {shown(self.shown_name)}"] if self.shown_name else []
+                where = ": ".join([locate(self.tree, ["greeks"], self.source), *case])
+                raise InputError(f"{where}: greeks: {first.greek.name} {first.reason}")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from levyexp.config.case import ONLY_THE_PROBLEM
 from levyexp.config.points import Point
 from levyexp.engine.batch import Batch
 from levyexp.engine.journal import Journal
@@ -20,7 +21,7 @@ from levyexp.schemes.sampler import Sampler
 
 def raw_samples(point: Point, count: int, level: int) -> pd.DataFrame:
     """Payoffs and path summaries from the sampler of the point's finest ε, with no path drawn given survival."""
-    case = point.case.model_copy(update={"greeks": (), "stencils": ()})
+    case = point.case.moved({("greeks",): ()}, ONLY_THE_PROBLEM)
     setups = Setups(Strip({0: point._replace(case=case)}, is_paged=False), [case.problem("inspection")], Journal())
     job = setups.at(min(case.accuracies, default=None)).job
     first, last = job.sampler.info.first_level, job.sampler.info.last_level

@@ -9,7 +9,7 @@ from levyexp.engine.setups import Target
 from levyexp.engine.task import TaskKey
 from levyexp.estimators.base import Derivative, Estimate
 from levyexp.estimators.study import Study
-from levyexp.greeks.stencils import Stencil
+from levyexp.greeks.stencils import NoStencil, Stencil
 from levyexp.tables.records import PointRecord, Row
 
 _FAR_ERRORS = 4.5
@@ -45,7 +45,11 @@ def record_estimate(
     order = (-(key.epsilon or 0), position, key.repeat)
     names = {"estimator": case.labels[position], "epsilon": target.epsilon, "repeat": key.repeat}
     names |= {"relative_epsilon": key.epsilon} if case.relative_epsilon else {}
-    greeks = [_greek_row(record, case, *pair) for pair in zip(case.stencils, estimate.greeks, strict=True)]
+    found = iter(estimate.greeks)
+    greeks = [
+        _greek_row(record, case, each, next(found)) if isinstance(each, Stencil) else _null_greek_row(case, each)
+        for each in case.planned_greeks
+    ]
     no_scale = [target.failure] if target.failure and case.estimators[position].needs_epsilon else []
     estimate = replace(
         estimate,
@@ -77,7 +81,7 @@ def _estimate_row(record: PointRecord, case: Case, estimate: Estimate) -> Row:
 
 
 def _greek_row(record: PointRecord, case: Case, stencil: Stencil, found: Derivative) -> Row:
-    """A Greek's row. One that has no target always counts as converged."""
+    """A Greek's row. It has converged unless it missed its target, or is far from its true value."""
     name, target = stencil.greek
     truth = record.greek_references.get(name)
     warnings = [*filter(None, [found.failure]), *_disagreement(truth, found)]
@@ -86,9 +90,16 @@ def _greek_row(record: PointRecord, case: Case, stencil: Stencil, found: Derivat
         "reference": truth[0] if truth else None,
         "target": target,
         "step": stencil.step,
-        "converged": not (target and (found.failure or _is_off(truth, found, _WRONG_ERRORS, _WRONG_BIASES))),
+        "converged": not (found.failure or _is_off(truth, found, _WRONG_ERRORS, _WRONG_BIASES)),
         "warnings": f"{name}: {'; '.join(warnings)}" if warnings else "",
     }
+
+
+def _null_greek_row(case: Case, missing: NoStencil) -> Row:
+    """The row of a Greek that this point of a sweep lacks. Nothing was asked of the samples, so nothing has failed."""
+    name, target = missing.greek
+    nulls = _interval(case, Derivative(math.nan, math.nan, math.nan)) | {"reference": None, "step": None}
+    return nulls | {"greek": name, "target": target, "converged": True, "warnings": f"{name} {missing.reason}"}
 
 
 def _interval(case: Case, found: Estimate | Derivative) -> Row:
