@@ -150,7 +150,7 @@ def _jump(equation: CompiledEquation, upcoming: Record, due: int, path: Path) ->
 
 class AdaptedEulerSampler(EulerSampler):
     def describe_levels(self) -> LevelInfo:
-        return self.euler_levels(step_nanoseconds=7.0, added_nodes=self.expected_jumps)
+        return self.euler_levels(step_nanoseconds=7.0, jump_nodes=self.expected_jumps)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         if self.law.rate == 0:  # the same scheme, on a faster kernel

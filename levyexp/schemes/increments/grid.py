@@ -21,6 +21,8 @@ class Grid(NamedTuple):
     coupled: bool
     start: float = 0.0
     """The time at which it begins. Its `maturity` and its clock count from there."""
+    is_last: bool = True
+    """It ends at the contract's maturity."""
 
 
 @block

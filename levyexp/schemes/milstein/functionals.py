@@ -32,11 +32,11 @@ TERMINAL, FUNCTIONAL, CASH, PATH_ROWS = range(4)
 
 
 @block
-def follow_fine_step(stream: Stream, setup: Setup, lanes: Record) -> None:
+def follow_fine_step(stream: Stream, setup: Setup, grid: Grid, lanes: Record) -> None:
     """After the fine path has taken a step."""
     functional, path, duration = setup.functional, lanes.fine, lanes.clock.duration
     if functional.kind == DIGITAL:
-        _condition_last_step(setup.grid, lanes.clock, path, duration, lanes.move, 0.0)
+        _condition_last_step(grid, lanes.clock, path, duration, lanes.move, 0.0)
     elif functional.kind != TERMINAL_ONLY:
         _draw_interior(stream, functional, lanes.interior)
         _close_piece(functional, path)
@@ -45,7 +45,7 @@ def follow_fine_step(stream: Stream, setup: Setup, lanes: Record) -> None:
 
 
 @block
-def follow_coarse_step(setup: Setup, lanes: Record) -> None:
+def follow_coarse_step(setup: Setup, grid: Grid, lanes: Record) -> None:
     """After the coarse path has taken a step, of two halves (k₁, ΔW₁) and (k₂, ΔW₂), from S to E.
 
     This is Xia and Giles's midpoint construction. Given the fine increments, the coarse bridge passes through
@@ -57,7 +57,7 @@ def follow_coarse_step(setup: Setup, lanes: Record) -> None:
     """
     functional, path, piece = setup.functional, lanes.coarse, lanes.coarse.piece
     if functional.kind == DIGITAL:
-        _condition_last_step(setup.grid, lanes.clock, path, lanes.coarse_duration, lanes.first_move, 1.0)
+        _condition_last_step(grid, lanes.clock, path, lanes.coarse_duration, lanes.first_move, 1.0)
     elif functional.kind != TERMINAL_ONLY:
         _close_piece(functional, path)
         for i in range(BLOCK):
@@ -163,7 +163,7 @@ def _condition_last_step(grid: Grid, clock: Record, path: Record, duration: Row,
     first half (`known` is 1), so it has the mean S + a·(k₁ + k₂) + b·ΔW₁ and the standard deviation |b|·√k₂.
     """
     for i in range(BLOCK):
-        is_last = (clock.node[i] == grid.steps + 1) & (clock.jumps[i] == 0)
+        is_last = grid.is_last & (clock.node[i] == grid.steps + 1) & (clock.jumps[i] == 0)
         start, volatility = path.piece.start[i], path.piece.volatility[i]
         mean = start + path.drift[i] * duration[i] + known * volatility * first_move[i]
         path.last_mean[i] = mean if is_last else path.last_mean[i]

@@ -65,12 +65,12 @@ def _walk_with_jumps(stream: Stream, setup: Setup, grid: Grid, schedule: Schedul
         jumping = flagged_lanes(clock.jumps, upcoming.due)
         adapted_move(stream, grid, setup.skeleton, ONLY_MOTION, clock, lanes.move)
         _step(setup, lanes.fine, clock.duration, lanes.move)
-        follow_fine_step(stream, setup, lanes)
+        follow_fine_step(stream, setup, grid, lanes)
         _jump(setup, upcoming, jumping, lanes.fine)
         if grid.coupled:
             release_held(setup, lanes)
             _step(setup, lanes.coarse, lanes.coarse_duration, lanes.coarse_move)
-            follow_coarse_step(setup, lanes)
+            follow_coarse_step(setup, grid, lanes)
             _jump(setup, upcoming, jumping, lanes.coarse)
             hold_interior(setup, lanes)
         pass_jumps(schedule, jumping)
@@ -91,7 +91,7 @@ def _walk_without_jumps(stream: Stream, setup: Setup, grid: Grid, lanes: Record)
             fill(clock.jumps, 0.0)
         uniform_move(stream, grid, setup.skeleton, ONLY_MOTION, step, lanes.move)
         _step(setup, lanes.fine, clock.duration, lanes.move)
-        follow_fine_step(stream, setup, lanes)
+        follow_fine_step(stream, setup, grid, lanes)
         if grid.coupled and step % 2 == 0:
             copy(lanes.move, lanes.first_move)
             hold_interior(setup, lanes)
@@ -99,7 +99,7 @@ def _walk_without_jumps(stream: Stream, setup: Setup, grid: Grid, lanes: Record)
             for i in range(BLOCK):
                 lanes.coarse_move[i] = lanes.first_move[i] + lanes.move[i]
             _step(setup, lanes.coarse, lanes.coarse_duration, lanes.coarse_move)
-            follow_coarse_step(setup, lanes)
+            follow_coarse_step(setup, grid, lanes)
 
 
 @block

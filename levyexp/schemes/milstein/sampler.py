@@ -73,7 +73,7 @@ class MilsteinSampler(SteppingSampler):
 
     def describe_levels(self) -> LevelInfo:
         nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != TERMINAL_ONLY)
-        info = self.euler_levels(nanoseconds, added_nodes=self.problem.equation.jump_rate * self.problem.maturity)
+        info = self.euler_levels(nanoseconds, jump_nodes=self.problem.equation.jump_rate * self.problem.maturity)
         return replace(info, variance_rate=self.variance_rate)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:

@@ -102,12 +102,12 @@ def _step_both(
     tick(grid, clock, upcoming.time)
     adapted_move(stream, grid, setup.skeleton, ONLY_MOTION, clock, lanes.move)
     _step(jumps, sigma, lanes.fine, state.fine.rate, clock.duration, lanes.move)
-    follow_fine_step(stream, setup, lanes)
+    follow_fine_step(stream, setup, grid, lanes)
     _jump(jumps, clock, upcoming.amount, state, lanes.fine.price, state.fine, clock.duration)
     if setup.grid.coupled:
         release_held(setup, lanes)
         _step(jumps, sigma, lanes.coarse, state.coarse.rate, lanes.coarse_duration, lanes.coarse_move)
-        follow_coarse_step(setup, lanes)
+        follow_coarse_step(setup, grid, lanes)
         _jump(jumps, clock, upcoming.amount, state, lanes.coarse.price, state.coarse, lanes.coarse_duration)
         hold_interior(setup, lanes)
 

@@ -55,10 +55,12 @@ class SmallJumpSampler(SteppingSampler):
     def describe_levels(self) -> LevelInfo:
         needs, edges = self.problem.needs, self.cutoffs.edges
         is_exact_in_time = self.steps_log_price and (needs.is_terminal or needs.dates)
+        info = self.euler_levels(step_nanoseconds=8.0)
+        cutoff = f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else ""
         return replace(
-            self.euler_levels(step_nanoseconds=8.0),
+            info,
             exact_level=self.cutoffs.last_change if is_exact_in_time else None,
-            choices=f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else "",
+            choices="; ".join(filter(None, [cutoff, info.choices])),
             hidden_bias=_cutoff_errors(self.problem).at(edges[-1]) if edges else 0.0,
             hidden_bias_remedy="lower smallest_jump, or leave it out",
         )

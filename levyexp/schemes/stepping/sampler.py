@@ -19,6 +19,7 @@ from levyexp.schemes.sampler import Sampler, grid_levels
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
 from levyexp.schemes.stepping.equation import CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
+from levyexp.schemes.stepping.time_variation import added_nodes
 from levyexp.schemes.stepping.watch import Stretches, Watch, new_watch, watched
 
 _AVERAGES = {None: NO_AVERAGE, "arithmetic": OF_VALUE, "geometric": OF_LOG}
@@ -38,7 +39,7 @@ class EulerPaths(NamedTuple):
 
 
 class SteppingSampler(Sampler):
-    """Level l has base_steps·refinement^l uniform steps, or about so many from each date to the next.
+    """Level l has base_steps·refinement^l uniform steps, or about so many in each of its `stretches`.
 
     Its cost is its fine steps and jumps, for each component.
     """
@@ -51,9 +52,13 @@ class SteppingSampler(Sampler):
         self.expected_jumps = jump_rate * problem.maturity
         self.refinement = refinement
         self.base_steps = base_steps
-        self.stretches = Stretches.of(problem)
+        self.added_nodes = added_nodes(problem, equation)
+        self.stretches = self.cut_time()
         self.first_steps = base_steps * int(self.stretches.multiples.sum())
         """Of a whole path at level 0."""
+
+    def cut_time(self) -> Stretches:
+        return Stretches.of(self.problem, self.added_nodes)
 
     @property
     def draws_in_order(self) -> bool:
@@ -75,8 +80,8 @@ class SteppingSampler(Sampler):
     def cost(self, level: int, coupled: bool) -> float:
         return len(self.equation.start) * (self.first_steps * self.refinement**level + self.expected_jumps)
 
-    def euler_levels(self, step_nanoseconds: float, added_nodes: float = 0.0) -> LevelInfo:
-        """The levels, with Euler's rates. `added_nodes` is the expected number of jump times added to the grid."""
+    def euler_levels(self, step_nanoseconds: float, jump_nodes: float = 0.0) -> LevelInfo:
+        """The levels, with Euler's rates. `jump_nodes` is the expected number of jump times added to the grid."""
         problem, bits = self.problem, math.log2(self.refinement)
         info = replace(super().describe_levels(), **grid_levels(self.refinement, self.first_steps))
         terminal_price = Problem(problem.model, European(strike=0, maturity=problem.maturity))
@@ -86,7 +91,8 @@ class SteppingSampler(Sampler):
             study_depth=max(round(6 / bits), 2),
             variance_rate=bits / 2 if problem.shape.is_discontinuous else bits,
             # While the jumps set the step, the corrections are small and still growing.
-            shallowest_stop=info.shallowest_stop + int(math.log(1 + added_nodes / self.first_steps, self.refinement)),
+            shallowest_stop=info.shallowest_stop + int(math.log(1 + jump_nodes / self.first_steps, self.refinement)),
+            choices=self._about_added_nodes(),
             controls_are_exact=False,
             starts_fine=problem.is_rough and (self.first_steps > 1 or problem.dates is not None),
             unseen_control_variance=rare_variance(terminal_price, problem.widest_price, discount=1.0),
@@ -95,7 +101,15 @@ class SteppingSampler(Sampler):
             info = replace(info, weak_rate=bits / 2)
         steps = _GRID_SETTLING_STEPS if self.reads_nodes and problem.is_rough else _SETTLING_STEPS
         settles_late = problem.is_rough or self.reads_nodes
-        return info.settling_at((steps + added_nodes) / self.first_steps) if settles_late else info
+        return info.settling_at((steps + jump_nodes) / self.first_steps) if settles_late else info
+
+    def _about_added_nodes(self) -> str:
+        if not (count := len(self.added_nodes)):
+            return ""
+        listed = ", ".join(f"{time:.4g}" for time in self.added_nodes[:4]) + (
+            f" and {count - 4:,} more" if count > 4 else ""
+        )
+        return f"the coefficients jump or change fast, so every level has nodes at t = {listed}"
 
     def controls(self, path: PathSummary) -> Array:
         """S_T less its true mean. The scheme's own mean differs by O(h), which the corrections then show as bias."""

@@ -1,7 +1,7 @@
 """Reading a stepped path's price: on a contract's dates, or at every node of the grid.
 
-The dates cut the time to maturity into stretches, and each stretch has a uniform grid of its own. So every date is a
-node at every level. With no dates there is one stretch.
+The dates, and any nodes that the coefficients need, cut the time to maturity into stretches. Each stretch has a uniform
+grid of its own, so all those times are nodes at every level.
 """
 
 import math
@@ -16,6 +16,7 @@ from levyexp.kernels.vecmath import exp
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.average import OF_EXPONENTIAL, OF_LOG, log_price
+from levyexp.schemes.stepping.time_variation import DELAY
 
 _HIGHEST, _LOWEST, _TOTAL, _HIT_TIME, _ROWS = range(5)
 
@@ -25,16 +26,22 @@ class Stretches(NamedTuple):
     lengths: Array
     multiples: NDArray[np.int64]
     """Of the level's steps. A long stretch takes more."""
-    dates: int
-    """So many of the stretches end on a date."""
+    ends_on_date: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, problem: Problem) -> "Stretches":
+    def of(cls, problem: Problem, added: Array) -> "Stretches":
+        """The stretches between the dates and the `added` nodes."""
         dates, maturity = problem.dates, problem.maturity
-        if dates is None:
-            return cls(np.array([maturity]), np.array([maturity]), np.ones(1, np.int64), 0)
-        ends, multiples = np.append(dates.times, maturity)[: len(dates.steps)], dates.steps / dates.steps.mean()
-        return cls(ends, dates.steps, np.maximum(multiples.round(), 1).astype(np.int64), dates.count)
+        lengths = dates.steps if dates else np.array([maturity])
+        ends = np.append(dates.times if dates else [], maturity)[: len(lengths)]
+        ends_on_date = np.arange(len(ends)) < (dates.count if dates else 0)
+        if len(added):
+            # A date at a jump moves on to that jump's node, which saves a stretch of no length.
+            nearest = added[np.minimum(np.searchsorted(added, ends), len(added) - 1)]
+            ends = np.where((ends <= nearest) & (nearest <= ends + 2 * DELAY * maturity), nearest, ends)
+            times_of_dates, ends = ends[ends_on_date], np.union1d(ends, added)
+            lengths, ends_on_date = np.diff(ends, prepend=0), np.isin(ends, times_of_dates)
+        return cls(ends, lengths, np.maximum((lengths / lengths.mean()).round(), 1).astype(np.int64), ends_on_date)
 
 
 class Watch(NamedTuple):
@@ -52,7 +59,7 @@ class Watch(NamedTuple):
 
 
 def new_watch(problem: Problem, stretches: Stretches, at_nodes: bool, summed: int, start: float, count: int) -> Watch:
-    needs, blocks = problem.needs, blocks_for(count) if at_nodes or stretches.dates else 0
+    needs, blocks = problem.needs, blocks_for(count) if at_nodes or problem.dates else 0
     seen = np.empty((2, _ROWS, blocks, BLOCK))
     seen[:, _HIGHEST], seen[:, _LOWEST], seen[:, _TOTAL], seen[:, _HIT_TIME] = start, start, 0.0, math.inf
     lower, upper = (
@@ -66,13 +73,15 @@ def new_watch(problem: Problem, stretches: Stretches, at_nodes: bool, summed: in
 def stretch_grid(grid: Grid, stretches: Stretches, stretch: int) -> Grid:
     start = stretches.ends[stretch - 1] if stretch else 0.0
     steps = grid.steps * stretches.multiples[stretch]
-    return Grid(stretches.lengths[stretch], steps, grid.refinement, grid.coupled, start)
+    return Grid(
+        stretches.lengths[stretch], steps, grid.refinement, grid.coupled, start, stretch == len(stretches.ends) - 1
+    )
 
 
 @inline
 def end_stretch(watch: Watch, grid: Grid, stretch: int, index: int, fine: Row, coarse: Row) -> None:
     """Reads both paths, if the stretch ends on a date."""
-    if stretch < watch.stretches.dates:
+    if watch.stretches.ends_on_date[stretch]:
         fill(watch.time, watch.stretches.ends[stretch])
         read_both(watch, grid, index, fine, coarse)
 

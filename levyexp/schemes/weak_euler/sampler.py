@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from levyexp.errors import SamplingError
 from levyexp.kernels.binomial import binomial
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.jumps import SizeLaw
@@ -20,6 +21,8 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import compile_equation
 from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
+from levyexp.schemes.stepping.time_variation import DELAY
+from levyexp.schemes.stepping.watch import Stretches
 from levyexp.schemes.weak_euler.bias import WeakBias
 from levyexp.schemes.weak_euler.gauss_rules import log_rule, size_rule
 from levyexp.schemes.weak_euler.options import HIGHEST_TOP, WeakOptions, lowest_top
@@ -28,6 +31,7 @@ from levyexp.schemes.weak_euler.options import HIGHEST_TOP, WeakOptions, lowest_
 _BIAS_SHARE = 0.04
 _LOWEST_DEFAULT_TOP = 12
 _MOST_DEFAULT_POINTS = 40
+_MOST_HALVINGS = 10
 
 
 class WeakSampler(SteppingSampler):
@@ -43,6 +47,19 @@ class WeakSampler(SteppingSampler):
         self.law = law._replace(cell=problem.maturity / (self.first_steps * 2**self.top))
         self.noise = cache(self._noise)
 
+    def cut_time(self) -> Stretches:
+        """The increments live on an even grid. So its steps are halved until they have the added nodes, if they can."""
+        stretches, maturity = Stretches.of(self.problem, np.empty(0)), self.problem.maturity
+        for halvings in range(_MOST_HALVINGS + 1):
+            steps = int(stretches.multiples.sum()) << halvings
+            places = self.added_nodes / maturity * steps
+            if (np.abs(places - places.round()) <= 2 * DELAY * steps).all():
+                return stretches._replace(multiples=stretches.multiples << halvings)
+        raise SamplingError(
+            f"model {self.problem.model.name}: its coefficients jump or change fast between the nodes of weak_euler's "
+            f"even grid, from t = {self.added_nodes[0]:.4g} on: use euler, which puts nodes there"
+        )
+
     def for_problem(self, problem: Problem) -> Self:
         twin = super().for_problem(problem)
         twin.bias = WeakBias(problem)
@@ -55,7 +72,7 @@ class WeakSampler(SteppingSampler):
             info,
             last_level=min(info.last_level, top),
             last_level_remedy="raise top_level, or leave it out",
-            choices=f"top level {top}{sizes if self.expected_jumps else ''}",
+            choices="; ".join(filter(None, [f"top level {top}{sizes if self.expected_jumps else ''}", info.choices])),
             hidden_bias=0.0 if info.is_deterministic else self._increment_bias(top) + self.bias.of_jumps(top, rules),
             hidden_bias_remedy="raise top_level and jump_points, or leave them out; or use normal increments",
         )
