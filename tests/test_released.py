@@ -9,15 +9,19 @@ from pydantic import BaseModel
 import levyexp
 from tests.support import ROOT, assert_plugin_is_right, assert_right
 
-PLUGINS = ROOT / "tests" / "data" / "released_plugins"
+DATA = ROOT / "tests" / "data"
+# The example plugins of each release, with a digest of the files.
+RELEASES = {"released_plugins": "81ee56981eee9f3d", "released_plugins_2": "1600d2d9442db2d6"}
+PLUGINS = [path for folder in RELEASES for path in sorted((DATA / folder).glob("*.py"))]
 
 
-def test_the_released_plugins_have_not_been_edited():
-    content = b"".join(path.read_bytes() for path in sorted(PLUGINS.glob("*.*")))
-    assert hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16] == "81ee56981eee9f3d"
+@pytest.mark.parametrize("folder", RELEASES)
+def test_the_released_plugins_have_not_been_edited(folder):
+    content = b"".join(path.read_bytes() for path in sorted((DATA / folder).glob("*.*")))
+    assert hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16] == RELEASES[folder]
 
 
-@pytest.mark.parametrize("plugin", sorted(PLUGINS.glob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("plugin", PLUGINS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_the_released_plugins_reach_their_known_values(cli, plugin):
     assert_plugin_is_right(cli, plugin)
 
