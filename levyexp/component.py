@@ -138,15 +138,24 @@ C = TypeVar("C", bound=Component)
 
 
 class Registry(Generic[C]):
-    """The classes of one kind, by name."""
+    """The classes of one kind, by name. In a config, a user's class replaces the built-in one whose name it has."""
 
     def __init__(self, kind: str, base: Any) -> None:
         self.kind = kind
         self.base: type[C] = base
         self._classes: dict[str, type[C]] = {}
+        self.built_in: dict[str, type[C]] = {}
+        """Those of the package, even if they are replaced."""
 
     def add(self, *classes: type[C]) -> None:
         self._classes.update({fold(component.name): component for component in classes})
+        self.built_in.update({fold(component.name): component for component in classes if is_built_in(component)})
+
+    def replacement_note(self, component: C) -> str | None:
+        """What to tell a user whose own class has the name of a built-in one."""
+        if is_built_in(component) or fold(getattr(component, "name", "")) not in self.built_in:
+            return None
+        return f"your class {type(component).__name__} replaces the built-in {self.kind} {fold(component.name)}"
 
     def __iter__(self) -> Iterator[type[C]]:
         return iter(self._classes.values())
@@ -154,7 +163,7 @@ class Registry(Generic[C]):
     def find(self, name: object) -> type[C] | None:
         return self._classes.get(fold(str(name)))
 
-    def build(self, given: Any) -> C:
+    def build(self, given: Any, prefers_built_in: bool = False) -> C:
         """From an instance, a bare name, or a mapping of `name` and parameters."""
         if isinstance(given, self.base):
             return given
@@ -165,7 +174,7 @@ class Registry(Generic[C]):
         name = next((value for key, value in given.items() if fold(str(key)) == "name"), None)
         if name is None:
             raise ValueError(f"the {self.kind} needs a 'name': one of {', '.join(self._classes)}")
-        component = self.find(name)
+        component = (self.built_in.get(fold(str(name))) if prefers_built_in else None) or self.find(name)
         if component is None:
             raise BadKeyError("name", f"unknown {self.kind} {shown(name)}; {suggest(str(name), self._classes)}")
         return component.model_validate({key: value for key, value in given.items() if fold(str(key)) != "name"})

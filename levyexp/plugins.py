@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
-from levyexp.component import Component, is_built_in
+from levyexp.component import Component
 from levyexp.errors import InputError
 from levyexp.models import MODELS
 from levyexp.own_modules import own_modules
@@ -22,7 +22,10 @@ T = TypeVar("T", bound=type[Component])
 
 
 def register(component: T) -> T:
-    """A class decorator that lets configs name a `LevyProcess`, an `SDE`, a `Payoff` or a `LevelSampler`."""
+    """A class decorator that lets configs name a `LevyProcess`, an `SDE`, a `Payoff` or a `LevelSampler`.
+
+    A class with the name of a built-in one replaces it, so that no new built-in name can break a user's program.
+    """
     registry = next(
         (r for r in (MODELS, PAYOFFS, SCHEMES) if inspect.isclass(component) and issubclass(component, r.base)), None
     )
@@ -33,9 +36,6 @@ def register(component: T) -> T:
         raise InputError(f'{component.__name__} needs a name for configs to use: add name = "..." to the class')
     if missing := sorted(getattr(component, "__abstractmethods__", ())):
         raise InputError(f"{component.__name__} must define {' and '.join(missing)}")
-    taken = registry.find(component.name)
-    if taken is not None and is_built_in(taken):
-        raise InputError(f"'{component.name}' is a built-in {registry.kind}: choose another name")
     registry.add(component)  # type: ignore[arg-type]
     return component
 

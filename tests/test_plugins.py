@@ -110,11 +110,6 @@ def test_a_plugin_that_fails_names_its_line_and_a_config_alone_runs_no_code(cli)
     assert "plugin: unknown key" in cli("run", "config.yaml").err
 
 
-def test_a_built_in_name_cannot_be_taken():
-    with pytest.raises(levyexp.InputError, match="built-in model"):
-        levyexp.register(type("Impostor", (OwnMerton,), {"name": "gbm", "__module__": __name__}))
-
-
 STRIP = """
 import datetime
 import numpy as np

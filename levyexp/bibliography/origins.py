@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from levyexp.component import Feature
+from levyexp.component import Component, Feature, is_built_in
 from levyexp.config.case import Case
 from levyexp.estimators.base import Estimator
 from levyexp.estimators.standard import Multilevel
@@ -105,8 +105,8 @@ def all_citations() -> list[Citation]:
 
 def case_citations(case: Case) -> Iterator[Citation]:
     """Those that follow from the config alone, which leaves out the choice of `auto`."""
-    yield from _named("model", case.model.name, MODEL_WORKS)
-    yield from _named("payoff", case.payoff.name, PAYOFF_WORKS)
+    yield from _of_component("model", case.model, MODEL_WORKS)
+    yield from _of_component("payoff", case.payoff, PAYOFF_WORKS)
     for estimator in case.estimators:
         yield from _estimator_citations(estimator)
     if not isinstance(case.scheme, Auto):
@@ -118,7 +118,12 @@ def scheme_citations(scheme: Scheme, case: Case, problem: Problem, from_table: b
     if isinstance(problem.payoff, Constant):  # nothing is simulated
         return []
     techniques = _techniques(scheme, case, problem, from_table)
-    return _named("scheme", scheme.name, SCHEME_WORKS) + [each for used in techniques for each in used.citations]
+    return _of_component("scheme", scheme, SCHEME_WORKS) + [each for used in techniques for each in used.citations]
+
+
+def _of_component(kind: str, component: Component, works: Works) -> list[Citation]:
+    """A user's class has no entry, even under a built-in one's name."""
+    return _named(kind, component.name, works) if is_built_in(component) else []
 
 
 def _named(kind: str, name: str, works: Works) -> list[Citation]:

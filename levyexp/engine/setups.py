@@ -94,10 +94,12 @@ class Setups:
 
         if not isinstance(case.scheme, Auto):
             return job_for(case.scheme), None
-        choose = partial(choose_scheme, self.name, case, self.problems[0], self._candidates, epsilons[0], job_for)
+        choose = partial(
+            choose_scheme, self.name, case, self.problems[0], self._candidates, epsilons[0], job_for, self._time
+        )
         grounds = epsilons, with_greeks and case.greeks, self._candidates, *self._grounds_of_choice
         choice = Choice(*self._remembered(choose, *grounds))
-        return job_for(SCHEMES.build(choice.scheme)), choice
+        return job_for(SCHEMES.build(choice.scheme, prefers_built_in=True)), choice
 
     @cached_property
     def _candidates(self) -> list[Method]:

@@ -5,6 +5,8 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+from levyexp.config.catalogue import SECTIONS
+from levyexp.engine.clock import SamplingClock
 from levyexp.engine.estimating import estimate_task
 from levyexp.engine.fingerprint import fingerprint
 from levyexp.engine.journal import Journal
@@ -34,8 +36,15 @@ class Studies:
         self.name, self.case, self.cases = strip.first.name, strip.first.case, strip.cases
         self.records = [PointRecord(self.name, point.swept, point.racer) for point in strip.points.values()]
         remarks = self.case.model.remarks() if isinstance(self.case.model, LevyModel) else []
+        replacements = [
+            SECTIONS[key].replacement_note(getattr(self.case, key)) for key in ("model", "payoff", "scheme")
+        ]
         for case, record in zip(self.cases, self.records, strict=True):
-            record.notes += [*remarks, *([settled.note] if (settled := case.settled) else [])]
+            record.notes += [
+                *filter(None, replacements),
+                *remarks,
+                *([settled.note] if (settled := case.settled) else []),
+            ]
 
     def find_references(self) -> None:
         for case, record in zip(self.cases, self.records, strict=True):

@@ -102,7 +102,7 @@ class LevySDE(UserModel):
     def levy_driver(self) -> LevyModel:
         from levyexp.models import MODELS
 
-        driver = MODELS.build(self.driver())
+        driver = MODELS.build(self.driver(), prefers_built_in=True)
         if not (isinstance(driver, LevyModel) and driver.levy()):
             raise ValueError("driver() must give a built-in Lévy model of one asset, with a constant jump rate")
         return driver

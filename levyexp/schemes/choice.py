@@ -44,7 +44,7 @@ def refusal_of(scheme: Scheme, problem: Problem, required: dict[Feature, str]) -
 
 
 def _default_methods() -> list[Method]:
-    return [scheme() for scheme in SCHEMES if issubclass(scheme, Method)]
+    return [scheme() for scheme in SCHEMES.built_in.values() if issubclass(scheme, Method)]
 
 
 def applicable_schemes(problem: Problem, required: dict[Feature, str]) -> list[Method]:
