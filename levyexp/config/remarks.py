@@ -1,4 +1,4 @@
-"""Values that are allowed, but are more likely a slip of units. Each gets a remark, and the run goes on."""
+"""Values that are allowed, but are more likely a slip, as of units. Each gets a remark, and the run goes on."""
 
 from collections.abc import Iterator
 
@@ -27,6 +27,8 @@ def remarks(case: Case, typed: Tree) -> Iterator[Remark]:
     if case.epsilon and (share := _percentage(typed, "epsilon")):
         fix = f"for a share of the value, write 'relative_epsilon: {share}'"
         yield ("epsilon",), f"{share} is an absolute error, in the units of the payoff; {fix}"
+    if alone := of_first_component(case):
+        yield ("payoff",), f"{alone}; only 'components' has them all, at maturity"
     if isinstance(case.payoff, Ruin):  # X is then money, in any unit, over any horizon
         yield from _of_fractions(case, typed, ["rate"])
         return
@@ -43,6 +45,18 @@ def remarks(case: Case, typed: Tree) -> Iterator[Remark]:
         and not isinstance(case.payoff, LogLookback)
     ):
         yield from _of_prices(case, typed)
+
+
+def of_first_component(case: Case) -> str:
+    """For a payoff of several assets or components: what it reads of the first one alone, in words; or nothing."""
+    count = len(case.model.spots)
+    if count == 1 or not (needs := case.problem().needs).all_components:
+        return ""
+    watched = [needs.extremum, needs.barriers and "barrier", needs.average and "average"]
+    if not (words := [*filter(None, watched), *(["threshold"] if needs.threshold is not None else [])]):
+        return ""
+    kind = "assets" if isinstance(case.model, LevyModel) else "components"
+    return f"for its {' and '.join(map(str, words))} it watches only the first of the {count} {kind}"
 
 
 def _of_fractions(case: Case, typed: Tree, keys: list[str]) -> Iterator[Remark]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from levyexp.component import with_parameters
 from levyexp.config.points import Grid
+from levyexp.config.remarks import of_first_component
 from levyexp.models.base import Model
 from levyexp.models.gbm import GBM
 from levyexp.models.tails import SIDES
@@ -29,7 +30,8 @@ def understood(grid: Grid) -> list[str]:
         return [f"Sampler: {with_parameters(case.scheme)}."]
     with np.errstate(all="ignore"):
         motion = _motion(case.model, is_money=isinstance(case.payoff, Ruin))
-    return [f"Model: {with_parameters(case.model)}{at}.", f"Contract: {in_words(case.payoff)}.", f"Drift: {motion}."]
+    contract = "; ".join(filter(None, [in_words(case.payoff), of_first_component(case)]))
+    return [f"Model: {with_parameters(case.model)}{at}.", f"Contract: {contract}.", f"Drift: {motion}."]
 
 
 def _motion(model: Model, is_money: bool) -> str:

@@ -10,6 +10,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.base import Model
 from levyexp.models.exponents.checks import checked_measure
 from levyexp.models.exponents.formula import Formula
+from levyexp.models.foreign_coefficients import check_no_foreign_coefficient
 from levyexp.models.jumps import Complex
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.spelling import NonNegative, Number, Positive
@@ -52,6 +53,7 @@ class LevyProcess(Model):
 
     @model_validator(mode="after")
     def _check_exponent(self) -> Self:
+        check_no_foreign_coefficient(self, "LevyProcess")
         formula = formula_of(self)
         _check_names(self, formula)
         checked_measure(formula)

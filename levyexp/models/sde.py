@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from levyexp.models.base import LevyModel, Model
 from levyexp.models.coefficients import evaluate
+from levyexp.models.foreign_coefficients import check_no_foreign_coefficient
 from levyexp.models.jumps import Jumps
 from levyexp.models.tails import SIDES, Side, Tail
 
@@ -72,6 +73,7 @@ class SDE(UserModel):
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
+        check_no_foreign_coefficient(self, "SDE")
         if self.call("drift", self.spots).shape[1] != 1:
             raise ValueError("drift(t, x) must return one number for each component")
         if not all(isinstance(source, Jumps) for source in self.sources):
@@ -118,6 +120,7 @@ class LevySDE(UserModel):
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
+        check_no_foreign_coefficient(self, "LevySDE")
         if self.levy_driver and self.call("coefficient", self.spots).shape[1] != 1:
             raise ValueError("coefficient(t, x) must return one number for each component")
         return self

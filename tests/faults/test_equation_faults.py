@@ -1,13 +1,15 @@
-"""Users' equations whose coefficients were once ignored: in part of the time, or altogether."""
+"""Users' equations and payoffs of which a part was once ignored in silence."""
 
 import math
+import re
 from statistics import NormalDist
 
+import numpy as np
 import pytest
 
 import levyexp
 from levyexp import SamplingError
-from tests.support import CALL, ERRORS, run
+from tests.support import CALL, ERRORS, GBM, own_payoff, run
 
 DAY = 1 / 365
 
@@ -127,3 +129,84 @@ def test_a_levy_driven_equation_gets_its_nodes_too():
 
     mean = type("Mean", (levyexp.Payoff,), {"name": "mean", "value": lambda self, path: path.terminal})
     assert_near(OneDay(), mean(), "auto", 2.0, epsilon=0.03)
+
+
+def levy_sde(**methods):
+    own = {
+        "name": "reverting",
+        "start": lambda self: 1.0,
+        "driver": lambda self: {"name": "nig", "alpha": 15, "beta": -5, "delta": 0.5, "mean": 0},
+        "coefficient": lambda self, t, x: 1.0,
+    }
+    return levyexp.LevySDE, own | methods
+
+
+def sde(**methods):
+    return levyexp.SDE, {"name": "still", "start": lambda self: 1.0, "drift": lambda self, t, x: 0.0} | methods
+
+
+def process(**methods):
+    own = {"name": "gamma", "exponent": lambda self, z: -np.log(1 - z / 9), "strip": lambda self: (-math.inf, 9)}
+    return levyexp.LevyProcess, own | methods
+
+
+def validated(base, members):
+    model = type("Own", (base,), members | {"__module__": __name__})
+    return levyexp.Experiment.from_dict({"model": model(), "payoff": CALL | {"strike": 1}, "epsilon": 1})
+
+
+FOREIGN = {
+    "drift(t, x)": levy_sde(drift=lambda self, t, x: -2 * x),
+    "diffusion(t, x)": levy_sde(diffusion=lambda self, time, state: 0.2),
+    "jumps()": levy_sde(jumps=lambda self: []),
+    "coefficient(t, x)": sde(coefficient=lambda self, t, x: x),
+    "driver()": sde(driver=lambda self: {"name": "gbm", "sigma": 0.2}),
+    "exponent(z)": sde(exponent=lambda self, z: z**2),
+    "jump(t, x)": process(jump=staticmethod(lambda t, x: x)),
+    "start()": process(start=lambda self: 100),
+}
+HELPERS = {
+    "another name": levy_sde(pull=lambda self, t, x: -2 * x),
+    "other arguments": levy_sde(drift=lambda self: 0.1, jump=lambda self, size: size),
+    "a property": levy_sde(drift=property(lambda self: 0.1)),
+    "a parameter": levy_sde(drift=0.1, __annotations__={"drift": float}),
+    "called by a method": sde(driver=lambda self: 2.0, start=lambda self: self.driver()),
+    "called in a comprehension": sde(driver=lambda self: 2.0, start=lambda self: sum(self.driver() for _ in "ab")),
+}
+
+
+@pytest.mark.parametrize("method", FOREIGN)
+def test_a_coefficient_of_another_base_class_is_refused(method):
+    with pytest.raises(ValueError, match=re.escape(f"{method} would be ignored")):
+        validated(*FOREIGN[method])
+
+
+@pytest.mark.parametrize("kind", HELPERS)
+def test_a_helper_stays_legal(kind):
+    assert validated(*HELPERS[kind]).cases
+
+
+@pytest.mark.parametrize(
+    ("needs", "pays", "what"),
+    [
+        ({"extremum": "minimum", "barrier": 70, "dates": 12}, lambda path: path.survival, "minimum and barrier"),
+        ({"average": "arithmetic"}, lambda path: path.average, "average"),
+        ({}, lambda path: path.maximum, "maximum"),
+    ],
+    ids=["a barrier", "an average", "an extremum that is not declared"],
+)
+def test_a_payoff_that_watches_only_the_first_asset_says_so(needs, pays, what):
+    model, words = GBM | {"sigma": [0.2, 0.4]}, f"for its {what} it watches only the first of the 2 assets"
+    with pytest.warns(UserWarning, match=words):
+        result = run(model, own_payoff(pays, all_components=True, **needs), "euler", epsilon=0.5)
+    assert words in result.manifest["cases"]["default"]["understood"][1]
+    alone = run(GBM, own_payoff(pays, **needs), "euler", epsilon=0.5).estimates.iloc[0]
+    assert result.estimates["value"][0] == pytest.approx(
+        alone["value"], abs=2 * ERRORS * alone["std_error"] + 0.03 * alone["value"]
+    )
+
+
+def test_a_payoff_of_the_final_prices_draws_no_such_warning():
+    payoff = own_payoff(lambda path: path.components.min(axis=0), all_components=True)
+    config = {"model": GBM | {"sigma": [0.2, 0.4]}, "payoff": payoff, "epsilon": 1}
+    assert not levyexp.Experiment.from_dict(config).remarks
