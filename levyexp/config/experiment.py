@@ -18,6 +18,7 @@ from levyexp.paths import user_path
 from levyexp.spelling import fold, shown
 
 _MOST_LISTED = 50
+_MOST_COUNTED = 10**15
 
 
 @dataclass(frozen=True)
@@ -85,12 +86,19 @@ def build(
         raise InputError(f"{locate(written, ['title'], source)}: title: must be text; put quotes round it")
     overrides = case_overrides(overlay(base.take("cases"), forced.take("cases") or {}), written, source)
     base.take("title")
-    readers = [layered_reader(name, [base, override, forced], source) for name, override in overrides.items()]
+    readers, size = [], 0
+    for name, override in overrides.items():
+        readers.append(layered_reader(name, [base, override, forced], source))
+        if (size := size + readers[-1].size) > limits.POINTS:
+            break
     if unknown := _listed((reader, unknown_words(reader.tree, source)) for reader in readers):
         raise InputError("\n".join(unknown))
-    if (size := sum(reader.size for reader in readers)) > limits.POINTS:
+    if size > limits.POINTS:
+        count = f"{min(size, _MOST_COUNTED):,}" + (
+            " or more" if size > _MOST_COUNTED or len(readers) < len(overrides) else ""
+        )
         raise InputError(
-            f"{locate(written, ['sweep'], source)}: sweep: with its cases and schemes it has {size:,} points, which is "
+            f"{locate(written, ['sweep'], source)}: sweep: with its cases and schemes it has {count} points, which is "
             f"over the limit of {limits.POINTS:,}; use fewer values, or split the config"
         )
     cases, grids, remarks, estimates = {}, {}, [], 0

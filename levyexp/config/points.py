@@ -73,7 +73,7 @@ class GridReader:
 
     @property
     def size(self) -> int:
-        return len(self.schemes) * math.prod(len(axis.values) for axis in self.axes)
+        return len(self.schemes) * math.prod(len(axis.given) for axis in self.axes)
 
     def read(self, context: str | None, allowed_estimates: int) -> Grid:
         trees = [self._tree_at(scheme, [axis.values[0] for axis in self.axes]) for scheme in self.schemes]

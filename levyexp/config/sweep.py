@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationError, model_validator
 
@@ -51,13 +53,15 @@ class Range(_Ends):  # type: ignore[misc,valid-type]
             raise ValueError(f"has more than the limit of {limits.POINTS:,} points: use fewer")
         return self
 
+    def __len__(self) -> int:
+        return self.points or math.floor(abs(self.to - getattr(self, "from")) / (self.step or 1) + 1e-9) + 1
+
     def values(self) -> list[float]:
-        start, end = getattr(self, "from"), self.to
+        start, end, count = getattr(self, "from"), self.to, len(self)
         if self.step:
-            count = math.floor(abs(end - start) / self.step + 1e-9) + 1
             values = [start + math.copysign(k * self.step, end - start) for k in range(count)]
         else:
-            shares = [k / max((self.points or 1) - 1, 1) for k in range(self.points or 1)]
+            shares = [k / max(count - 1, 1) for k in range(count)]
             is_log = self.spacing == "log"
             values = [start * (end / start) ** s if is_log else start * (1 - s) + end * s for s in shares]
         noise = 0 if self.spacing == "log" else 10**-_DIGITS * max(abs(start), abs(end))
@@ -67,11 +71,17 @@ class Range(_Ends):  # type: ignore[misc,valid-type]
 RANGE_KEYS = tuple(Range.model_fields)
 
 
-class Axis(NamedTuple):
+@dataclass(frozen=True)
+class Axis:
     key: str
     """As it was typed."""
-    values: list[Any]
+    given: list[Any] | Range
+    """A range is counted before it is written out, so that too many points are refused at once."""
     origin: str
+
+    @cached_property
+    def values(self) -> list[Any]:
+        return self.given if isinstance(self.given, list) else self.given.values()
 
     @property
     def path(self) -> list[str]:
@@ -125,7 +135,7 @@ def _axis(key: str, given: Any, origin: str) -> Axis:
         raise InputError(f"{where}: a sweep varies parameters; for another {fold(section)}, use 'cases'")
     if isinstance(given, Mapping):
         try:
-            return Axis(key, Range.model_validate(given).values(), origin)
+            return Axis(key, Range.model_validate(given), origin)
         except ValidationError as error:
             raise InputError(explain(error, Tree(), where, None)) from None
     values = list(given[: limits.POINTS + 1]) if is_list(given) else [given]

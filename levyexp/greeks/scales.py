@@ -6,6 +6,8 @@ only by the law at that date, which is narrower.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,32 +53,42 @@ def widths(problem: Problem) -> Widths:
     """The widths of the law of what the payoff reads: X_T, or an average, which may be mostly decided early."""
     if problem.maturity == 0 or problem.model.is_deterministic:
         return Widths(WIDEST / 5, 0.0)
+    widths_at = _widths_by_time(problem)
     if not problem.needs.average:
-        return _widths_at(problem, problem.maturity)
+        return widths_at(problem.maturity)
     times = problem.dates.times if problem.dates else np.linspace(0, problem.maturity, 101)[1:]
     # Each step moves the average by the weight of the dates that are still to come.
     weights = np.arange(len(times), 0, -1) * (problem.dates.share if problem.dates else 1 / len(times))
     time, last = float(np.diff(times, prepend=0) @ weights**2), float(times[-1])
-    scaled = Widths(*np.multiply(_widths_at(problem, last), math.sqrt(time / last)))
-    return scaled if time > last / 4 else Widths(*np.minimum(scaled, _widths_at(problem, 2 * time)))
+    scaled = Widths(*np.multiply(widths_at(last), math.sqrt(time / last)))
+    return scaled if time > last / 4 else Widths(*np.minimum(scaled, widths_at(2 * time)))
 
 
-def _widths_at(problem: Problem, time: float) -> Widths:
+def _widths_by_time(problem: Problem) -> Callable[[float], Widths]:
+    """The widths of the law of X, as a function of the time."""
     if problem.widest_price is None:
-        return Widths(*[min(_speed_of_equation(problem) * math.sqrt(time), WIDEST)] * 2)
+        return partial(_widths_of_diffusion, _speed_of_equation(problem))
     if len(problem.model.spots) > 1 and (linear := problem.equation.linear):  # the narrowest asset
-        return Widths(*[min(float(np.linalg.norm(linear.volatility, axis=1).min()) * math.sqrt(time), WIDEST)] * 2)
+        return partial(_widths_of_diffusion, float(np.linalg.norm(linear.volatility, axis=1).min()))
     unit = unit_of_moves(problem)
-    frequencies = _FREQUENCIES / unit
-    log_modulus = time * problem.widest_price.levy.cumulant(1j * frequencies).real
-    bulk = 1 / frequencies[_fading(log_modulus)]
+    return partial(_widths_of_levy, problem.widest_price.levy.cumulant(1j * _FREQUENCIES / unit).real, unit)
+
+
+def _widths_of_diffusion(sigma: float, time: float) -> Widths:
+    return Widths(*[min(sigma * math.sqrt(time), WIDEST)] * 2)
+
+
+def _widths_of_levy(damping: Array, unit: float, time: float) -> Widths:
+    """`damping` is Re κ(iu), for u at `_FREQUENCIES` over the `unit`."""
+    log_modulus = time * damping
+    bulk = 1 / _FREQUENCIES[_fading(log_modulus)]
     # Where |φ| revives, the law is nearly a lattice, and has narrow peaks all over.
     modulus = np.exp(log_modulus)
-    revivals = frequencies[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
-    bulk = min(bulk, 2 / revivals.max(initial=1e-9 / unit), WIDEST * unit)
+    revivals = _FREQUENCIES[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
+    bulk = min(bulk, 2 / revivals.max(initial=1e-9), WIDEST)
     # At its peak the density is about ∫|φ| du, and its curvature ∫|φ| u² du.
-    weights = modulus * frequencies * (log_modulus > -_FAINT) + 1e-300
-    return Widths(bulk, min(math.sqrt(weights.sum() / (weights @ frequencies**2)), bulk))
+    weights = modulus * _FREQUENCIES * (log_modulus > -_FAINT) + 1e-300
+    return Widths(unit * bulk, unit * min(math.sqrt(weights.sum() / (weights @ _FREQUENCIES**2)), bulk))
 
 
 def _fading(log_modulus: Array) -> int:
@@ -192,9 +204,10 @@ def _bends_on_dates(problem: Problem, scale: float) -> list[Bend]:
     near = np.flatnonzero(distances < scale)
     if not len(near):
         return []
+    widths_at = _widths_by_time(problem)
     spread = near[np.geomspace(1, len(near), _TRIED_DATES).round().astype(int) - 1]
     return [
-        Bend(float(times[k] / problem.maturity), float(max(_widths_at(problem, times[k]).peak, distances[k])))
+        Bend(float(times[k] / problem.maturity), float(max(widths_at(times[k]).peak, distances[k])))
         for k in np.union1d(np.argsort(distances)[: min(len(near), _TRIED_DATES)], spread)
     ]
 

@@ -2,8 +2,9 @@
 
 import datetime
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from levyexp.errors import BadKeyError
 from levyexp.spelling import is_list, parse_number, shown
 
 MOST_DATES = 100_000
+_LONG_LIST = 50
 # Of the maturity. Times that are nearer than this differ only by rounding, as 3 × 0.1 does from 0.3.
 _ROUNDING = 1e-12
 _CALENDAR_DATE = re.compile(r"\d{4}-\d\d?(-\d\d?.*)?|\d{1,4}([/.-])\w{1,3}\2\d{1,4}")
@@ -22,8 +24,32 @@ _HOW = "give a number of equally spaced dates, such as 12, or a list of times in
 GivenDates = int | tuple[float, ...]
 
 
+class _Times(tuple[float, ...]):
+    """Times that are checked and in order. Every point of a sweep shares them, and none has to read them again."""
+
+    @cached_property
+    def array(self) -> NDArray[np.float64]:
+        return np.array(self)
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
 def parse_dates(given: Any) -> GivenDates:
     """A number of dates, or their times in rising order."""
+    if isinstance(given, _Times):
+        return given
+    if isinstance(given, list | tuple) and _LONG_LIST < len(given) <= MOST_DATES:
+        with suppress(TypeError):  # an entry that has no hash is no number either
+            return _parse_once(tuple(given))
+    return _parse(given)
+
+
+def _parse(given: Any) -> GivenDates:
     try:
         count = len(given) if is_list(given) else _parse_time(given)
     except ValueError as fault:
@@ -34,7 +60,7 @@ def parse_dates(given: Any) -> GivenDates:
         raise ValueError(f"there cannot be {count:g} dates: {_HOW}")
     if not is_list(given):
         return int(count)
-    times = tuple(sorted(map(_parse_time, given)))
+    times = _Times(sorted(map(_parse_time, given)))
     if times[0] < 0:
         raise ValueError(
             f"{times[0]:g} is negative: give times in years from now, and leave out those that have passed"
@@ -43,6 +69,10 @@ def parse_dates(given: Any) -> GivenDates:
         if later - earlier <= _ROUNDING * times[-1]:
             raise ValueError(f"{later:g} is listed twice: remove one")
     return times
+
+
+# Every case of a config has the list of its base.
+_parse_once = lru_cache(maxsize=8)(_parse)
 
 
 def _is_calendar_date(given: Any) -> bool:
@@ -78,14 +108,18 @@ class Dates:
     has_start: bool = False
     """Time 0 is listed, and so counts in an average."""
 
-    @classmethod
-    def of(cls, given: GivenDates, maturity: float) -> "Dates":
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def of(given: GivenDates, maturity: float) -> "Dates":
         if isinstance(given, int):
-            return cls(maturity, given)
-        later = np.array([time for time in given if time > _ROUNDING * maturity])
+            return Dates(maturity, given)
+        times = given.array if isinstance(given, _Times) else np.array(given)
+        later = times[times > _ROUNDING * maturity]
         later[later > maturity * (1 - _ROUNDING)] = maturity
-        is_even = np.allclose(later, cls(maturity, len(later)).times, rtol=0, atol=_ROUNDING * maturity)
-        return cls(maturity, len(later) if is_even else tuple(later.tolist()), len(later) < len(given))
+        has_start = len(later) < len(given)
+        if np.allclose(later, Dates(maturity, len(later)).times, rtol=0, atol=_ROUNDING * maturity):
+            return Dates(maturity, len(later), has_start)
+        return Dates(maturity, given if np.array_equal(later, times) else _Times(later.tolist()), has_start)
 
     @property
     def is_even(self) -> bool:
@@ -96,7 +130,7 @@ class Dates:
         """The times of the dates after time 0."""
         if isinstance(self.later, int):
             return np.linspace(0, self.maturity, self.later + 1)[1:]
-        return np.array(self.later)
+        return self.later.array if isinstance(self.later, _Times) else np.array(self.later)
 
     @property
     def count(self) -> int:
