@@ -8,7 +8,7 @@ import pytest
 
 from levyexp import Experiment, InputError, SamplingError
 from levyexp.engine.journal import Journal
-from levyexp.engine.pilot import run_within
+from levyexp.engine.pilot import PilotTime, run_within
 from levyexp.engine.strips import strips_of
 from levyexp.engine.studies import Studies
 from tests.random_problems import random_problem
@@ -39,7 +39,7 @@ def judge(seed):
     studies = Studies(strip, Journal())
     studies.find_references()
     try:
-        run_within(*studies.tasks(), NOMINAL_SECONDS)
+        run_within(*studies.tasks(), NOMINAL_SECONDS, PilotTime())
     except SamplingError:
         return [*outcomes, "declined"], []
     (record,), wrong = studies.records, []

@@ -1,7 +1,7 @@
 """`scheme: auto`: rules of thumb first, and then short pilots of the schemes that they leave.
 
-A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. No clock is read, so the
-choice is the same on every machine.
+A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. So the choice is the
+same on every machine, unless `max_seconds` leaves no time for a pilot.
 """
 
 import math
@@ -14,7 +14,7 @@ from levyexp.engine.batch import Batch
 from levyexp.engine.estimating import estimate_task
 from levyexp.engine.job import Job
 from levyexp.engine.orders import nominal_seconds
-from levyexp.engine.pilot import run_batch, run_pilot
+from levyexp.engine.pilot import PilotTime, run_batch, run_pilot
 from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
 from levyexp.estimators.base import Estimator, Request
@@ -44,6 +44,7 @@ def choose_scheme(
     candidates: list[Method],
     epsilon: float | None,
     job_for: Callable[[Scheme], Job],
+    time: PilotTime,
 ) -> Choice:
     """The scheme that should be cheapest at ε, and why. A strip is judged by its first point's case and problem."""
     applicable = sorted(candidates, key=lambda scheme: not scheme.is_tried_first)
@@ -68,10 +69,15 @@ def choose_scheme(
         elif len(left) == 1 and not seconds:
             others = ", ".join(each.name for each in applicable if each is not scheme)
             return Choice(scheme.name, f"by rule of thumb it outdoes {others} on such a problem")
-        elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance) < _WORTH_COMPARING:
+        elif time.must_stop():
+            piloted = [name for name, cost in seconds.items() if cost < math.inf]
+            return Choice(
+                min(piloted, key=seconds.__getitem__, default=scheme.name), "max_seconds left no time to compare"
+            )
+        elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance, time) < _WORTH_COMPARING:
             return Choice(scheme.name, "the run is so short that no other is worth compiling")
         else:
-            seconds[scheme.name] = _planned_seconds(name, case, job_for(scheme), tolerance)
+            seconds[scheme.name] = _planned_seconds(name, case, job_for(scheme), tolerance, time)
     fallback = _not_outdone([each for each in applicable if _can_run(case, job_for(each))] or applicable, problem)[0]
     return Choice(fallback.name, "no scheme is expected to converge, and this is the first that applies")
 
@@ -110,22 +116,23 @@ def _first_estimator(case: Case) -> Estimator:
     return next((each for each in case.estimators if each.needs_epsilon), Multilevel())
 
 
-def _rough_seconds(case: Case, job: Job, epsilon: float) -> float:
+def _rough_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
     """The nominal seconds of the whole run, guessed from the payoff's variance in one small batch."""
     info = job.info
     level = min(info.first_level + _GLANCE_DEPTH, info.deepest_useful)
-    sums = run_batch(job, Batch(Request(level, _GLANCE_SAMPLES, coupled=False), case.seed, (0,)))
+    sums = time.count(run_batch(job, Batch(Request(level, _GLANCE_SAMPLES, coupled=False), case.seed, (0,))))
     samples = (sums.fine.variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
     samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
     # Where the cost doubles with each level, most samples are drawn on the coarsest.
     return case.repeats * nominal_seconds(info, samples * min(info.cost(level, False), 8 * info.cost(0, False)))
 
 
-def _planned_seconds(name: str, case: Case, job: Job, epsilon: float) -> float:
+def _planned_seconds(name: str, case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
     estimator = _first_estimator(case)
     try:
         key = TaskKey(case.seed, name, "auto", estimator.label, epsilon)
-        pilot = run_pilot(estimate_task(key, job, estimator, [quote.epsilon or epsilon for quote in job.quotes]))
+        epsilons = [quote.epsilon or epsilon for quote in job.quotes]
+        pilot = run_pilot(estimate_task(key, job, estimator, epsilons), time)
     except SamplingError:  # a level's own table has failed its check
         return math.inf
     return math.inf if pilot.failure else pilot.nominal_seconds

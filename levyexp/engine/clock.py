@@ -10,7 +10,7 @@ from levyexp.estimators.base import Request
 
 
 class SamplingClock:
-    """Wall time, without what goes on compiling, tables, references and the choice of a scheme.
+    """Wall time, without what goes on compiling, tables and references. A pilot adds its own seconds of sampling.
 
     A worker compiles or builds a table inside the first batch of each kind. While such a batch is out, the clock gains
     only the seconds that batches report having sampled for.
@@ -18,6 +18,8 @@ class SamplingClock:
 
     def __init__(self) -> None:
         self.seconds = 0.0
+        self.seconds_of_latest_pilots = 0.0
+        """Those since a batch of an estimate last came back."""
         self._read_at = time.monotonic()
         self._kinds_sent: WeakKeyDictionary[Job, set[tuple[int, bool]]] = WeakKeyDictionary()
         self._first_batches: set[Hashable] = set()
@@ -35,6 +37,10 @@ class SamplingClock:
         yield
         self._read_at = time.monotonic()
 
+    def add_pilot(self, seconds: float) -> None:
+        self.seconds += seconds
+        self.seconds_of_latest_pilots += seconds
+
     def send(self, job: Job, request: Request, batch: Hashable) -> None:
         kind, sent = (request.level, request.sobol_start is None), self._kinds_sent.setdefault(job, set())
         if kind not in sent:
@@ -48,3 +54,4 @@ class SamplingClock:
         if self._first_batches:
             self.seconds += seconds
         self._first_batches.discard(batch)
+        self.seconds_of_latest_pilots = 0.0

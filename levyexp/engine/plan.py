@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from levyexp.config.experiment import Experiment
 from levyexp.engine.journal import Journal
-from levyexp.engine.pilot import run_pilot
+from levyexp.engine.pilot import PilotTime, run_pilot
 from levyexp.engine.strips import Strip, strips_of
 from levyexp.engine.studies import Studies
 
@@ -47,7 +47,7 @@ def _plan(strip: Strip) -> Iterator[Planned]:
         key: point._replace(case=point.case.model_copy(update={"repeats": 1})) for key, point in strip.points.items()
     }
     for task in filter(None, Studies(strip._replace(points=once), Journal()).tasks()):
-        pilot, key = run_pilot(task), task.key
+        pilot, key = run_pilot(task, PilotTime()), task.key
         repeats = case.repeats if key.estimator else 1
         cost, seconds = repeats * pilot.cost, repeats * pilot.nominal_seconds * pilot.slowness
         study, scheme = key.estimator or key.study, racer or task.job.scheme.name

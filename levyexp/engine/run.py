@@ -21,10 +21,11 @@ def run_experiment(
         (number, strip) for number, name in enumerate(experiment.cases) for strip in strips_of(experiment.grid(name))
     ]
     records, keys, complete = {}, experiment.swept_keys, False
+    scheduler = Scheduler(pool, journal, observer)
 
     def tasks() -> Iterator[Task | None]:
         for number, strip in strips:
-            studies = Studies(strip, journal)
+            studies = Studies(strip, journal, scheduler.clock)
             for (position, point), record in zip(strip.points.items(), studies.records, strict=True):
                 records[number, position] = record
                 record.unswept = {key: point.value_of(key) for key in keys if key not in point.swept}
@@ -32,7 +33,7 @@ def run_experiment(
             yield from studies.tasks()
 
     try:
-        Scheduler(pool, journal, observer).run(tasks(), sum(task_count(strip) for _, strip in strips))
+        scheduler.run(tasks(), sum(task_count(strip) for _, strip in strips))
         complete = True
     finally:
         journal.close(complete)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from levyexp.engine.estimating import estimate_task
 from levyexp.engine.job import Job
-from levyexp.engine.pilot import run_within
+from levyexp.engine.pilot import PilotTime, run_within
 from levyexp.engine.task import TaskKey
 from levyexp.errors import SamplingError
 from levyexp.estimators.standard import Multilevel
@@ -26,6 +26,8 @@ class Scale(NamedTuple):
 
     value: float
     error: float
+    was_cut_short: bool = False
+    """The pilot was stopped for `max_seconds`."""
 
     @property
     def is_clear(self) -> bool:
@@ -38,11 +40,12 @@ class Scale(NamedTuple):
 
     @property
     def failure(self) -> str:
+        if self.is_clear:
+            return ""
         found = f"{self.value:.2g} ± {self.error:.2g}" if self.error < math.inf else "no sound error bar"
-        reason = (
-            f"the value cannot be told from zero (a pilot found {found}), so it has no relative error: give epsilon"
-        )
-        return "" if self.is_clear else reason
+        if self.was_cut_short:
+            return f"stopped at max_seconds before a pilot could tell the value from zero (it found {found}): raise it"
+        return f"the value cannot be told from zero (a pilot found {found}), so it has no relative error: give epsilon"
 
 
 def pilot_share(relative_epsilon: float) -> float:
@@ -50,7 +53,9 @@ def pilot_share(relative_epsilon: float) -> float:
     return min(max(relative_epsilon, _FINEST_SHARE), _COARSEST_SHARE)
 
 
-def find_scales(key: TaskKey, units: list[float], share: float, job_at: Callable[[list[float]], Job]) -> list[Scale]:
+def find_scales(
+    key: TaskKey, units: list[float], share: float, job_at: Callable[[list[float]], Job], time: PilotTime
+) -> list[Scale]:
     """A `Scale` for each payoff, aiming at this share of it. `units` are the payoffs' natural sizes.
 
     The first attempt has no target, and only sets that of the second.
@@ -59,7 +64,7 @@ def find_scales(key: TaskKey, units: list[float], share: float, job_at: Callable
     best = [Scale(0.0, math.inf)] * len(units)
     task = estimate_task(key, job, Multilevel(), epsilons)
     for attempt in range(_MOST_ATTEMPTS):
-        for position, estimate in enumerate(run_within(task, _MOST_SECONDS * job.load)):
+        for position, estimate in enumerate(run_within(task, _MOST_SECONDS * job.load, time)):
             found, epsilon = Scale(estimate.value, math.hypot(estimate.std_error, estimate.bias)), epsilons[position]
             if attempt and epsilon == math.inf:
                 continue
@@ -69,13 +74,17 @@ def find_scales(key: TaskKey, units: list[float], share: float, job_at: Callable
             epsilons[position] = math.inf if is_done else _next_epsilon(found, share, units[position])
         if min(epsilons) == math.inf:
             break
+        if (attempt or _is_too_coarse(job, epsilons)) and time.must_stop():
+            break
         try:
             if _is_too_coarse(job, epsilons):
-                job = job_at([*map(min, epsilons, units)])
+                with time.counting_tables():
+                    job = job_at([*map(min, epsilons, units)])
+                    job.sampler.prepare(job.info.first_level)
             task = estimate_task(key._replace(repeat=attempt + 1), job, Multilevel(), epsilons)
         except SamplingError:  # no table is that fine
             break
-    return best
+    return [each._replace(was_cut_short=time.has_cut_short) for each in best]
 
 
 def _is_too_coarse(job: Job, epsilons: list[float]) -> bool:

@@ -30,7 +30,7 @@ class Scheduler:
         self._finished: queue.SimpleQueue[tuple[Task, Order, int, Any]] = queue.SimpleQueue()
         self._in_flight = 0
         self._seconds_in_flight = 0.0
-        self._clock = SamplingClock()
+        self.clock = SamplingClock()
         self._last_tick = 0.0
 
     def run(self, tasks: Iterable[Task | None], count: int) -> None:
@@ -48,7 +48,7 @@ class Scheduler:
     def _admit(self, waiting: Iterator[Task | None], room: int) -> None:
         while len(self._active) < room:
             try:
-                with self._clock.stopped():  # a new case finds its reference and chooses its scheme here
+                with self.clock.stopped():  # a new case finds its reference here; its pilots count their own time
                     task = next(waiting)
             except StopIteration:
                 return
@@ -60,13 +60,11 @@ class Scheduler:
             self._settle(task)
 
     def _halt_reason(self, task: Task) -> str | None:
-        if not task.max_seconds or self._clock.seconds <= task.max_seconds:
+        if not task.max_seconds or self.clock.seconds <= task.max_seconds:
             return None
-        fix = (
-            "the cluster has no worker left, so start one and run again"
-            if self.pool.is_empty
-            else "raise it or epsilon"
-        )
+        fix = "raise it" if task.key.epsilon is None else "raise it or epsilon"
+        if self.pool.is_empty:
+            fix = "the cluster has no worker left, so start one and run again"
         return f"stopped at max_seconds = {task.max_seconds:g}; {fix}"
 
     def _settle(self, task: Task) -> None:
@@ -95,7 +93,7 @@ class Scheduler:
             elif found := task.next_batch():
                 order, index, batch = found
                 work = batch.request.size * order.sample_seconds
-                self._clock.send(task.job, batch.request, (order, index))
+                self.clock.send(task.job, batch.request, (order, index))
                 self.pool.submit(task.job, batch, work, partial(self._on_done, task, order, index))
                 self._in_flight += 1
                 self._seconds_in_flight += work
@@ -115,7 +113,7 @@ class Scheduler:
     def _receive(self, task: Task, order: Order, index: int, future: Any) -> None:
         self._in_flight -= 1
         sums = self.pool.result(future)
-        self._clock.receive((order, index), sums.seconds / self.pool.workers)
+        self.clock.receive((order, index), sums.seconds / self.pool.workers)
         work = sums.fine.size * order.sample_seconds
         self._seconds_in_flight -= work
         self.forecast.time_batch(work, sums.seconds)
@@ -128,7 +126,7 @@ class Scheduler:
 
     def _tick(self) -> None:
         self.journal.write_if_due()
-        self._clock.update(is_stalled=self.pool.is_empty)
+        self.clock.update(is_stalled=self.pool.is_empty)
         if self.pool.is_empty:
             for task in [task for task in self._active if self._halt_reason(task)]:
                 self._settle(task)

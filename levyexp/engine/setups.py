@@ -6,10 +6,12 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from levyexp.engine.auto import Choice, choose_scheme
+from levyexp.engine.clock import SamplingClock
 from levyexp.engine.draws import Quote
 from levyexp.engine.fingerprint import fingerprint
 from levyexp.engine.job import Job
 from levyexp.engine.journal import Journal
+from levyexp.engine.pilot import PilotTime
 from levyexp.engine.scale import Scale, find_scales, pilot_share
 from levyexp.engine.strips import Strip
 from levyexp.engine.task import TaskKey
@@ -43,9 +45,12 @@ class Setup(NamedTuple):
 class Setups:
     """Makes a strip's `Setup` for each accuracy. The pilots that this takes are kept in the journal."""
 
-    def __init__(self, strip: Strip, problems: list[Problem], journal: Journal) -> None:
+    def __init__(
+        self, strip: Strip, problems: list[Problem], journal: Journal, clock: SamplingClock | None = None
+    ) -> None:
         self.strip, self.problems, self.journal = strip, problems, journal
         self.name, self.case, self.cases = strip.first.name, strip.first.case, strip.cases
+        self._time = PilotTime(clock, self.case.max_seconds)
         self._identity = fingerprint(
             self.case.model,
             [case.payoff for case in self.cases],
@@ -70,7 +75,9 @@ class Setups:
         if (share := pilot_share(accuracy)) not in self._scales:
             key = TaskKey(self.case.seed, self.name, "scale", epsilon=share)
             units = [problem.shape.unit or 1.0 for problem in self.problems]
-            find = partial(find_scales, key, units, share, lambda epsilons: self._chosen([*epsilons], False)[0])
+            find = partial(
+                find_scales, key, units, share, lambda epsilons: self._chosen([*epsilons], False)[0], self._time
+            )
             found = self._remembered(find, key, self.case.scheme, *self._grounds_of_choice)
             self._scales[share] = [Scale(*scale) for scale in found]
         return [Target(accuracy * each.size if each.is_clear else None, each.failure) for each in self._scales[share]]
@@ -122,4 +129,9 @@ class Setups:
         )
 
     def _remembered(self, compute: Callable[[], Any], *what: Any) -> Any:
-        return self.journal.result(fingerprint(self._identity, *what), compute)
+        """A pilot's result. One that was cut short is kept only for a run with the same `max_seconds`."""
+        whole, short = (fingerprint(self._identity, *what, limit) for limit in (None, self.case.max_seconds))
+        if (saved := self.journal.recall(whole) or self.journal.recall(short)) is None:
+            saved = {"result": compute()}
+            self.journal.remember(short if self._time.has_cut_short else whole, lambda: saved)
+        return saved["result"]

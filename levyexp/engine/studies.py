@@ -31,8 +31,8 @@ def task_count(strip: Strip) -> int:
 
 
 class Studies:
-    def __init__(self, strip: Strip, journal: Journal) -> None:
-        self.strip, self.journal = strip, journal
+    def __init__(self, strip: Strip, journal: Journal, clock: SamplingClock | None = None) -> None:
+        self.strip, self.journal, self.clock = strip, journal, clock
         self.name, self.case, self.cases = strip.first.name, strip.first.case, strip.cases
         self.records = [PointRecord(self.name, point.swept, point.racer) for point in strip.points.values()]
         remarks = self.case.model.remarks() if isinstance(self.case.model, LevyModel) else []
@@ -59,7 +59,7 @@ class Studies:
                     record.reference, record.reference_error = price
 
     def _setups(self) -> dict[float | None, Setup]:
-        maker, accuracies = Setups(self.strip, self.strip.problems(), self.journal), self.case.accuracies
+        maker, accuracies = Setups(self.strip, self.strip.problems(), self.journal, self.clock), self.case.accuracies
         loosest_first: list[float | None] = [*sorted(accuracies, reverse=True)]
         setups = {accuracy: maker.at(accuracy) for accuracy in loosest_first or [None]}
         kind, reasons = "relative ε" if self.case.relative_epsilon else "ε", {}
