@@ -98,6 +98,11 @@ _OTHER_NAMES = {
     "rho": "rate",
     "theta": "maturity time",
 }
+# Words with so many meanings that they stand for a key only in that key's own section.
+_EVERYDAY_WORDS = (
+    "start price stock underlying yield index probability prob level size side kind right flag amount low high "
+    "target error cost description"
+)
 _SHORTEST_MISSPELT = 4
 
 
@@ -131,6 +136,10 @@ def meant_by(typed: str, valid: Iterable[str], are_keys: bool = True, exactly: b
         )
         tests.append(lambda own: len(word) > 6 and any(_is_slip(word, each) for each in own if len(each) > 6))
     return next(filter(None, ([name for name, own in words.items() if test(own)] for test in tests)), [])
+
+
+def is_everyday(typed: str) -> bool:
+    return _bare(typed) in _EVERYDAY_WORDS.split()
 
 
 def one_of(names: Iterable[str]) -> str:

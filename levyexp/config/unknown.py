@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from levyexp.component import Registry, unknown_key
+from levyexp.component import Registry, is_built_in, unknown_key
 from levyexp.config.case import Case, Convergence
 from levyexp.config.catalogue import SECTIONS
+from levyexp.config.other_parameters import lines_to_write
 from levyexp.config.tree import Tree, locate
-from levyexp.hints import did_you_mean, meant_by, one_of
+from levyexp.hints import did_you_mean, is_everyday, meant_by, one_of
 from levyexp.spelling import fold, is_list, shown
 
 _MOST_KEYS = 80  # to look at in one mapping: no more could be listed
@@ -62,7 +63,10 @@ def _of_component(given: Any, section: str, origin: str) -> Iterator[Finding]:
         return
     tree, registry = Tree(given if isinstance(given, Mapping) else {"name": given}), SECTIONS[section]
     origin_of_name, name = locate(tree, ["name"], origin), tree.take("name")
-    if component := registry.find(name):
+    component = registry.find(name)
+    if section == "model" and (component is None or is_built_in(component)) and (lines := lines_to_write(name, tree)):
+        yield Finding(origin_of_name, section, lines)
+    elif component:
         yield from _unknown_keys(tree, section, list(component.model_fields), origin)
     elif name is not None:
         message = f"unknown {registry.kind} {shown(name)}; {_name_hint(str(name)[:100], section)}"
@@ -100,6 +104,8 @@ def _hint_elsewhere(key: str, value: Any, section: str, exactly: bool) -> str:
         found = {
             place: name for place, name in found.items() if place != section and len(homes[place][name]) not in (1, 2)
         }
+    if is_everyday(key):
+        found = {place: name for place, name in found.items() if place == section or not section}
     if not found:
         return ""
 

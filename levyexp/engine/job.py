@@ -5,6 +5,7 @@ import time
 import traceback
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Scheme
 
+_PACKAGE = Path(__file__).parent.parent
 # Benchmarked: to read one more price off a path, and add it to the moments.
 _READING_NANOSECONDS = 1.0
 # Where levels cost little, the sums of a sweep start so many in. Elsewhere they start at the first.
@@ -129,14 +131,27 @@ class Job:
         except LevyexpError:
             raise
         except Exception as error:  # most likely in a user's own payoff or sampler
-            frame = traceback.extract_tb(error.__traceback__)[-1]
+            frames = traceback.extract_tb(error.__traceback__)
+            frame = next(
+                (each for each in reversed(frames) if not Path(each.filename).is_relative_to(_PACKAGE)), frames[-1]
+            )
             raise SamplingError(f"{where}: {frame.filename}:{frame.lineno}: {type(error).__name__}: {error}") from error
         if not all(math.isfinite(moment) for each in (sums, *sums.others) for moment in (*each.fine, *each.diff)):
             raise SamplingError(
                 f"{where}: a sample was NaN, infinite or too large to square, and leaving it out would bias the "
-                "estimate; check the payoff and the scale of the parameters"
+                f"estimate; {self._why_too_large(batch)}"
             )
         return sums._replace(seconds=time.perf_counter() - start)
+
+    def _why_too_large(self, batch: Batch) -> str:
+        """Draws the batch's paths again, so that the sampler can tell its own fault from the payoff's."""
+        level, _, coupled, *_ = batch.request
+        with np.errstate(all="ignore"):
+            drawn = (
+                self.sampler.paths(level, size, each, coupled) for size, sources in batch.chunks() for each in sources
+            )
+            reasons = filter(None, map(self.sampler.why_too_large, drawn))
+            return next(reasons, "check the payoff and the scale of the parameters")
 
     def _sums(self, batch: Batch) -> LevelSums:
         sums = LevelSums()

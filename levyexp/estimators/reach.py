@@ -38,6 +38,6 @@ def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
         return None
     return (
         "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "
-        f"samples would miss leave an error of up to {least_error:.1g}. Check the volatility, the jumps and the "
-        "maturity; or price a bounded payoff, such as the put, and use parity; or try 'levyexp reference'"
+        f"samples would miss leave an error of up to {least_error:.1g}. {info.rare_paths_remedy}; or try "
+        "'levyexp reference'"
     )

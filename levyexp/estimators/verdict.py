@@ -77,7 +77,7 @@ def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: st
     elif relative_error > _WORRYING_VARIANCE_ERROR:
         unsure = f"the variance rests on a few rare samples, and is uncertain by {relative_error:.0%}"
         if stats.knows_payoff(culprit.level):
-            warnings.append(f"{unsure}; lower epsilon")
+            warnings.append(unsure if failures else f"{unsure}; for more samples, raise the estimator's option pilot")
         else:
             std_error = math.inf
             failures.append(f"{unsure}, so the error is unknown: the payoff may depend on events too rare to simulate")
@@ -109,7 +109,7 @@ def _failures(
     elif stats.is_blank:
         yield (
             f"every sample was {terms[0].mean:g}, so the error is unknown: the payoff may depend on an event "
-            "too rare to simulate; check the strike and the barrier"
+            f"too rare to simulate; {info.blank_remedy or 'check the parameters'}"
         )
     elif math.hypot(std_error, bias) > epsilon * (1 + 1e-9):
         yield _shortfall(stats, epsilon, bias)

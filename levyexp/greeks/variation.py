@@ -98,7 +98,7 @@ class Variation:
         if min(bend.scale for bend in bends) < _NARROWEST * widths(problem).bulk + ROUNDING * unit_of_moves(problem):
             raise NoGreekError(
                 "does not exist here, or cannot be resolved: the law has an atom at or beside a kink or step of the "
-                "payoff. Add a little sigma, or move the strike or the barrier"
+                "payoff. Add a little sigma, or move that kink or step"
             )
         return bends
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.errors import ArgumentError
+from levyexp.hints import suggest
 from levyexp.payoffs.dates import GivenDates, parse_dates
 
 Array = NDArray[np.float64]
@@ -84,6 +85,14 @@ def asked_of_scheme(needs: Needs) -> list[str]:
 
 
 _PRICES = ("terminal", "terminal_std", "maximum", "minimum", "average", "components")
+_HOW_TO_ASK = {
+    "maximum": "extremum='maximum'",
+    "minimum": "extremum='minimum'",
+    "extremum_time": "extremum and extremum_time=True",
+    "average": "average='arithmetic' or 'geometric'",
+    "survival": "extremum and barrier",
+    "above_threshold": "threshold",
+}
 
 
 class PathSummary:
@@ -159,7 +168,7 @@ class PathSummary:
             return self._survived(needs.barrier).astype(float)
         if needs.extremum and name.removeprefix("log_") in {"maximum", "minimum"} - {needs.extremum}:
             raise AttributeError(f"the path summary has the {needs.extremum}, and no scheme gives both extrema")
-        raise AttributeError(f"the path summary has no '{name}': ask for it in the payoff's needs()")
+        raise AttributeError(f"the path summary has no '{name}': {_how_to_get(name)}")
 
     def _survived(self, barrier: float) -> NDArray[np.bool_]:
         extremum = self.needs.extremum
@@ -170,6 +179,13 @@ class PathSummary:
         else:
             reached, level = getattr(self, f"log_{extremum}"), np.log(barrier / self.spot)
         return reached < level if extremum == "maximum" else reached > level
+
+
+def _how_to_get(name: str) -> str:
+    if asked := _HOW_TO_ASK.get(name.removeprefix("log_")):
+        return f"ask for it in the payoff's needs(), with {asked}"
+    names = ["terminal", "log_terminal", "components", "spot", *_HOW_TO_ASK]
+    return f"no scheme gives that; {suggest(name, names)}"
 
 
 def _normal_above(mean: Array, std: Array, threshold: float) -> Array:

@@ -44,6 +44,7 @@ class LevelSampler(Scheme):
     variance_rate: ClassVar[float | None] = None
     """If known: the variance of fine minus coarse falls like 2^(−variance_rate·level)."""
     last_level: ClassVar[int] = 16
+    """The finest level allowed. If it is 0, the samples are exact."""
 
     @abstractmethod
     def sample(self, level: int, count: int, random: np.random.Generator) -> tuple[Array, Array | None]:
@@ -91,10 +92,16 @@ class _UserSampler(Sampler):
         return LevelInfo(
             cost=self.cost,
             last_level=user.last_level,
+            last_level_remedy="raise the sampler's last_level, or epsilon",
+            exact_level=0 if user.last_level == 0 else None,
+            blank_remedy=f"check that {user.name}.sample draws from its generator",
             weak_rate=user.weak_rate,
             variance_rate=user.variance_rate,
             is_rough=True,
         )
+
+    def why_too_large(self, paths: list[PathSummary]) -> str:
+        return f"check what {self.user.name}.sample returns"
 
     def cost(self, level: int, coupled: bool) -> float:
         if not (cost := float(self.user.cost(level))) > 0:

@@ -5,17 +5,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from levyexp.level_info import LevelInfo
+from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
+
+_LEVELS = ("strike", "barrier", "lower", "upper", "extremum_so_far", "capital")
+_FOR_UNBOUNDED = (
+    "Check the volatility, the jumps and the maturity; or price a bounded payoff, such as the put, and use parity"
+)
 
 
 class Sampler(ABC):
@@ -67,7 +74,13 @@ class Sampler(ABC):
             rarest_jumps=problem.rarest_jumps,
             rare_variance=rare_variance(problem, problem.widest_price, problem.discount),
             bounds_tail=problem.offers("levy") and problem.needs.is_terminal,
+            rare_paths_remedy=_FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that",
+            blank_remedy=_what_to_check(problem.payoff),
         )
+
+    def why_too_large(self, paths: list[PathSummary]) -> str:
+        """If a sample is NaN or too large to square, and these paths are to blame: why, and what to do; or else ''."""
+        return ""
 
     def prepare(self, level: int) -> None:  # noqa: B027 - most samplers have nothing to prepare
         """Builds, once, what sampling this level needs. It is called before the clock starts."""
@@ -99,6 +112,12 @@ class Sampler(ABC):
         if self.problem.needs.average == "geometric":
             return self.summary(log_terminal=log_terminal, log_average=average)
         return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
+
+
+def _what_to_check(payoff: Payoff) -> str:
+    """The keys of this payoff that can put its event out of reach."""
+    keys = [key for key in _LEVELS if key in type(payoff).model_fields and isinstance(getattr(payoff, key), Real)]
+    return f"check the payoff's {' and '.join(keys) or 'parameters'} against the model"
 
 
 def grid_levels(refinement: int, base_steps: int) -> dict[str, Any]:

@@ -31,6 +31,8 @@ class SmallJumpSampler(SteppingSampler):
     A driver with finitely many jumps keeps them all, and has no last row.
     """
 
+    remedy_for_explosion = "Bound the coefficient for large x, or check the scale of the parameters"
+
     def __init__(self, problem: Problem, epsilon: float, cutoff_shrinks: bool, smallest_jump: float | None) -> None:
         driver, edges = problem.driven_equation.driver, []
         if bins := jump_bins(driver.jumps):

@@ -17,7 +17,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sampler import Sampler, grid_levels
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
-from levyexp.schemes.stepping.equation import CompiledEquation
+from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
 from levyexp.schemes.stepping.time_variation import added_nodes
 from levyexp.schemes.stepping.watch import Stretches, Watch, new_watch, watched
@@ -43,6 +43,10 @@ class SteppingSampler(Sampler):
 
     Its cost is its fine steps and jumps, for each component.
     """
+
+    remedy_for_explosion = (
+        "Take shorter steps with the scheme's option base_steps, or check the scale of the parameters"
+    )
 
     def __init__(
         self, problem: Problem, equation: CompiledEquation, jump_rate: float, refinement: int = 2, base_steps: int = 1
@@ -140,6 +144,12 @@ class SteppingSampler(Sampler):
             self.check_finite(each["components"])
         return [self.summary(None, **each) for each in readings]
 
+    def why_too_large(self, paths: list[PathSummary]) -> str:
+        largest = max(float(np.abs(path.components).max()) for path in paths)
+        if self.equation.form == ADDITIVE or largest < _EXPLODED * max(1, *np.abs(self.equation.start)):
+            return ""
+        return f"the scheme's steps exploded, and took a path to {largest:.1e}. {self.remedy_for_explosion}"
+
     def check_finite(self, terminal: Array) -> None:
         """Raises `SamplingError` if a path has failed, which a comparison in a digital or a barrier would hide.
 
@@ -148,7 +158,7 @@ class SteppingSampler(Sampler):
         if np.isfinite(terminal).all():
             return
         start, user, cause = self.equation.start, self.problem.coefficients, "a path has overflowed"
-        fix = "Take shorter steps with the scheme's option base_steps, or check the scale of the parameters"
+        fix = self.remedy_for_explosion
         if user and (failure := first_failure(self.equation.parameters, len(start))):
             time, state = failure
             cause = user.fault_at(time, state)

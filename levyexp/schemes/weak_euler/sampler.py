@@ -35,6 +35,10 @@ _MOST_HALVINGS = 10
 
 
 class WeakSampler(SteppingSampler):
+    remedy_for_explosion = (
+        "Use euler, whose option base_steps gives shorter steps, or check the scale of the parameters"
+    )
+
     def __init__(self, problem: Problem, options: WeakOptions, epsilon: float) -> None:
         super().__init__(problem, compile_equation(problem.equation), problem.equation.jump_rate)
         self.options = options

@@ -23,6 +23,7 @@ _BIAS_SHARE, _LARGEST_SHARE = 0.2, 0.6
 # The error falls like a power of the resolution: the fourth for a smooth law, and less for one with sharp features.
 _USUAL_ORDER, _SLOWEST_ORDER = 3.5, 1.0
 _FREQUENCY_STEP = 0.2
+_USEFUL_SHARE = 0.1  # of the payoff's typical change: the loosest ε that is worth advising
 
 
 class Checked(NamedTuple, Generic[T]):
@@ -104,10 +105,17 @@ class Tabulator(ABC, Generic[T]):
             size = f"{best.bias:.2g}" if math.isfinite(best.bias) else "any amount"
             raise SamplingError(
                 f"the table of increments failed its check: its error could move the value by {size}, and ε is "
-                f"{self.epsilon:g}. The law has too sharp a peak or too heavy a tail: raise epsilon, or try another "
-                "scheme if the model has one"
+                f"{self.epsilon:g}. The law has too sharp a peak or too heavy a tail: {self._remedy(best.bias)}, or "
+                "try another scheme if the model has one"
             )
         return best
+
+    def _remedy(self, bias: float) -> str:
+        """A larger ε is advised only if it would pass, and still say something of the value."""
+        passing = 1.5 * bias / _LARGEST_SHARE
+        if passing < _USEFUL_SHARE * self.sensitivity.typical_change:
+            return f"raise epsilon to {passing:.2g}"
+        return "give the model some sigma or lighter tails"
 
     def _is_worth_refining(self, resolution: float, bias: float, order: float) -> bool:
         """False if even the finest table, converging faster than these have, would be refused."""
