@@ -19,8 +19,9 @@ levyexp cite my.yaml > my.bib     # as BibTeX
 levyexp cite my.yaml --markdown   # as a list like the one below
 ```
 
-`levyexp cite --markdown` writes this page from `levyexp/bibliography/works.bib`. A few entries lack a year, a journal
-or pages, where those could not be checked. The model `heston` is an example plugin, and is not built in.
+`levyexp cite --markdown` writes this page from `levyexp/bibliography/works.bib`. A few entries lack a journal or pages,
+where those could not be checked, and "n.d." marks a work with no known date. The model `heston` is an example plugin,
+and is not built in.
 [The papers](papers/README.md) has a page on each of the five works whose figures levyexp redraws."""
 
 # TeX's accents, and Unicode's combining marks for them.
@@ -52,8 +53,8 @@ def from_tex(text: str) -> str:
 
 def _item(tex_fields: dict[str, str], subjects: list[str]) -> str:
     fields = {name: from_tex(value) for name, value in tex_fields.items()}
-    year = f" ({fields['year']})" if "year" in fields else ""
-    sentences = [_names(fields["author"]) + year, f"*{fields['title']}*", *_publication(fields), *_links(fields)]
+    byline = f"{_names(fields['author'])} ({fields['year']})"
+    sentences = [byline, f"*{fields['title']}*", *_publication(fields), *_links(fields)]
     reference = " ".join(f"{sentence.removesuffix('.')}." for sentence in sentences if sentence)
     uses = "; ".join(re.sub(r"^(the (?:model|payoff|scheme|estimator)) (\w+)$", r"\1 `\2`", each) for each in subjects)
     return f"{_wrapped(reference, '- ')}\n{_wrapped(f'For {uses}.', '  - ')}"

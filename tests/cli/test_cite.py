@@ -28,6 +28,7 @@ REQUIRED = {
     "techreport": {"institution", "year"},
     "misc": set(),
 }
+CORRECTED_YEARS = {"giles2007improved": "2008"}
 NIG = {"name": "nig", **MARKET, "alpha": 15, "beta": -5, "delta": 0.5}
 MLMC = {"giles2008multilevel", "giles2015multilevel"}
 STICKS, TABLE, SURVIVAL = "gonzalezcazares2022geometrically", "chen2012simulating", "glasserman2001conditioning"
@@ -143,7 +144,7 @@ def test_an_entry_is_well_formed(key):
         depths = np.cumsum([(letter == "{") - (letter == "}") for letter in value])
         assert depths.min() >= 0 and depths[-1] == 0
         assert not re.search(r"(?<!\\)[&%#_]", value)
-    assert fields.get("year", "") == "".join(filter(str.isdigit, key))
+    assert fields["year"] == CORRECTED_YEARS.get(key, "".join(filter(str.isdigit, key)) or "n.d.")
     assert re.fullmatch(r"\d+--\d+", fields.get("pages", "1--2"))
     if kind != "book":  # a style may put the title in lower case
         unprotected = re.sub(r"\{(?:[^{}]|\{[^{}]*\})*\}", "-", fields["title"])[1:]
@@ -261,7 +262,7 @@ def test_the_page_has_every_field_of_every_work_and_no_tex():
         ("belomestny2017multilevel", "[arXiv:1406.2581](https://arxiv.org/abs/1406.2581)"),
         ("cont2004financial", "Processes*. Chapman & Hall/CRC."),
         ("steele2014fast", "- G. L. Steele, Jr., D. Lea and C. H. Flood (2014)."),
-        ("abdullemultilevel", "and E. Buckwar. *The multilevel"),
+        ("abdullemultilevel", "and E. Buckwar (n.d.). *The multilevel"),
     ],
 )
 def test_a_reference_reads_as_in_print(key, expected):
