@@ -16,7 +16,7 @@ Schema = dict[str, Any]
 
 
 def config_schema() -> Schema:
-    """Nothing is required, since a case may complete what the base leaves open."""
+    """Nothing is required, since a case may complete what the base leaves open. Any key but a name may be null."""
     estimator, scheme = _named(ESTIMATORS), _named(SCHEMES)
     greek = {"anyOf": [{"enum": list(NAMED_GREEKS)}, {"type": "string", "pattern": r"^model\..+"}]}
     targets = {"type": "object", "propertyNames": greek, "additionalProperties": {"type": ["number", "string", "null"]}}
@@ -28,14 +28,14 @@ def config_schema() -> Schema:
         "estimators": {"anyOf": [estimator, {"type": "array", "items": estimator}]},
         "convergence": {"anyOf": [{"type": "boolean"}, _mapping(_properties(Convergence))]},
     }
-    definitions = {key: schema | sections.get(key, {}) for key, schema in _properties(Case).items()}
-    definitions["sweep"] = _sweep()
+    definitions = {key: _or_null(schema | sections.get(key, {})) for key, schema in _properties(Case).items()}
+    definitions["sweep"] = _or_null(_sweep())
     case = {key: {"$ref": f"#/definitions/{key}"} for key in definitions}
     own = {
         "$schema": {"type": "string"},
-        "title": {"type": "string", "description": "Shown in the summary and on the figure."},
+        "title": {"type": ["string", "null"], "description": "Shown in the summary and on the figure."},
         "cases": {
-            "type": "object",
+            "type": ["object", "null"],
             "description": "A mapping from each case's name to its overrides.",
             "additionalProperties": _mapping(case) | {"type": ["object", "null"]},
         },
@@ -55,13 +55,26 @@ def _sweep() -> Schema:
         "description": sweep.DESCRIPTION,
         "type": ["object", "boolean"],
         "patternProperties": {
-            r"^(model|payoff)\..+": {
-                "anyOf": [*values, _mapping(_properties(sweep.Range)) | {"required": ["from", "to"]}]
-            },
-            "^(model|payoff)$": {"type": "object"},
+            r"^(model|payoff)\..+": {"anyOf": [*values, _range()]},
+            "^(model|payoff)$": {"type": ["object", "null"]},
         },
         "additionalProperties": False,
     }
+
+
+def _range() -> Schema:
+    """Its ends have no default, so they cannot be null."""
+    ends = {end: {"type": ["number", "string"]} for end in ("from", "to")}
+    return _mapping(_properties(sweep.Range) | ends) | {"required": list(ends)}
+
+
+def _or_null(schema: Schema) -> Schema:
+    """The same schema, which also allows null: a key that is null goes back to its default."""
+    for keyword, null in (("anyOf", {"type": "null"}), ("enum", None), ("type", "null")):
+        if keyword in schema:
+            allowed = schema[keyword] if isinstance(schema[keyword], list) else [schema[keyword]]
+            schema = schema | {keyword: allowed if null in allowed else [*allowed, null]}
+    return schema
 
 
 def _mapping(properties: Schema) -> Schema:
@@ -95,7 +108,7 @@ def _properties(owner: type[Parameters]) -> Schema:
             schema["type"] = ["number", "string"]  # such as 90/365
         elif choices := _choices(field.annotation):
             schema["enum"] = choices
-        properties[name] = schema
+        properties[name] = _or_null(schema)
     return properties
 
 
