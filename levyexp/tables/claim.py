@@ -41,7 +41,8 @@ def claim(folder: Path) -> Iterator[Path]:
 def _locked(path: Path, folder: Path) -> Iterator[None]:
     with ExitStack() as held:
         try:
-            held.enter_context(FileLock(path, timeout=0))
+            # filelock's fallback is a marker file, which outlives a killed job and which no other node may reclaim.
+            held.enter_context(FileLock(path, timeout=0, fallback_to_soft=False))
         except (NotImplementedError, OSError) as error:
             if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
                 raise

@@ -1,11 +1,15 @@
 """Other machines: an Intel Mac, a file system without locks, and Windows. Each is imitated on this one."""
 
+import errno
+import fcntl
+import os
 import tomllib
 from importlib import metadata
 
 import pytest
 from packaging.requirements import Requirement
 
+import levyexp
 from tests.support import CALL, GBM, ROOT
 
 STORED = ROOT / "tests" / "data" / "format2"
@@ -31,3 +35,17 @@ def test_numba_has_a_ceiling_above_the_version_that_is_tested(platform):
     assert allows_numba("0.63.0", *platform)
     assert allows_numba(metadata.version("numba"), *platform)
     assert not allows_numba("0.99", *platform)
+
+
+def test_without_flock_a_job_that_was_killed_on_another_node_resumes(tmp_path, monkeypatch, drawn):
+    def no_flock(*_):
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+
+    monkeypatch.setattr(fcntl, "flock", no_flock)
+    with pytest.warns(UserWarning):
+        levyexp.run(CONFIG, out=tmp_path)
+    (tmp_path / ".levyexp" / "lock").write_text("4242\nanother-node\n")  # filelock's marker: a process and its host
+    drawn.clear()
+    with pytest.warns(UserWarning, match="this file system has no locks"):
+        assert levyexp.run(CONFIG, out=tmp_path).converged
+    assert not drawn
