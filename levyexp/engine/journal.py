@@ -4,6 +4,7 @@ Estimators are deterministic, so a task is resumed by handing it the same moment
 """
 
 import json
+import re
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
@@ -89,7 +90,9 @@ def _connect(path: Path) -> sqlite3.Connection:
             trial.execute("BEGIN IMMEDIATE")
     except sqlite3.DatabaseError as error:
         options = "?nolock=1" if isinstance(error, sqlite3.OperationalError) else ""
-    return sqlite3.connect(path.absolute().as_uri() + options, uri=True)
+    # SQLite refuses a host in a URI, so the server of a UNC path goes into the path: file:////server/share.
+    uri = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())
+    return sqlite3.connect(uri + options, uri=True)
 
 
 def _is_sound(path: Path) -> bool:

@@ -3,8 +3,10 @@
 import errno
 import fcntl
 import os
+import sqlite3
 import tomllib
 from importlib import metadata
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
@@ -48,4 +50,22 @@ def test_without_flock_a_job_that_was_killed_on_another_node_resumes(tmp_path, m
     drawn.clear()
     with pytest.warns(UserWarning, match="this file system has no locks"):
         assert levyexp.run(CONFIG, out=tmp_path).converged
+    assert not drawn
+
+
+@pytest.mark.parametrize("has_locks", [True, False], ids=["with locks", "without locks"])
+def test_a_run_is_saved_and_resumed_under_a_unc_path(tmp_path, monkeypatch, drawn, has_locks):
+    """Windows makes the server of //server/share the URI's host. Here the first folder of the path plays the server."""
+
+    def connect(name, connect=sqlite3.connect, **options):
+        if not has_locks and "nolock=1" not in str(name):
+            raise sqlite3.OperationalError("disk I/O error")
+        return connect(name, **options)
+
+    as_uri, folder = Path.as_uri, tmp_path / "50% of #1"
+    monkeypatch.setattr(Path, "as_uri", lambda path: as_uri(path).replace("file:///", "file://"))
+    monkeypatch.setattr(sqlite3, "connect", connect)
+    levyexp.run(CONFIG, out=folder)
+    drawn.clear()
+    assert levyexp.run(CONFIG, out=folder).converged
     assert not drawn
