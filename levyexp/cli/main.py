@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ import typer
 
 from levyexp.cli.streams import complain, forgiving_streams
 from levyexp.errors import InputError, LevyexpError, RunWarning
-from levyexp.paths import user_path
+from levyexp.paths import matching_paths, user_path
 from levyexp.version import __version__
 
 DISAGREE, BAD_INPUT, NOT_REACHED, INTERRUPTED = 1, 2, 3, 130
@@ -299,12 +300,20 @@ def main() -> None:
     with forgiving_streams(), warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         warnings.simplefilter("ignore", RunWarning)  # the commands say these in their own place
-        _run_command([_with_home(word) for word in sys.argv[1:]])
+        _run_command(_with_matches([_with_home(word) for word in sys.argv[1:]]))
 
 
 def _with_home(word: str) -> str:
     """No shell expands `--out=~/x`, and those of Windows expand no `~` at all."""
     return re.sub(r"^(--[a-z]+=)?(~.*)", lambda match: f"{match[1] or ''}{user_path(match[2])}", word)
+
+
+def _with_matches(words: list[str]) -> list[str]:
+    """The shells of Windows expand no wildcard. What is to be written, and a setting, are taken as typed."""
+    expanded = []
+    for before, word in pairwise(["", *words]):
+        expanded += [word] if before in ("--out", "--set") or word.startswith("-") else matching_paths(word)
+    return expanded
 
 
 def _run_command(words: list[str]) -> None:

@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import shutil
 import sqlite3
 import tomllib
 from importlib import metadata
@@ -69,3 +70,19 @@ def test_a_run_is_saved_and_resumed_under_a_unc_path(tmp_path, monkeypatch, draw
     drawn.clear()
     assert levyexp.run(CONFIG, out=folder).converged
     assert not drawn
+
+
+def test_wildcards_that_the_shell_left_alone_are_expanded(cli):
+    for name in ("b", "a"):
+        cli("init", "--out", f"configs [old]/{name}.yaml")
+        shutil.copytree(STORED, f"runs/{name}")
+    checked = cli("validate", "configs [old]/*.yaml")
+    assert [Path(line.partition(":")[0]).name for line in checked.out.splitlines()] == ["a.yaml", "b.yaml"]
+    assert cli("compare", "runs/?").status == 0
+    assert "*.yml: no such file" in cli("validate", "*.yml").err
+
+
+def test_a_wildcard_in_out_overwrites_nothing(cli):
+    Path("mine.csv").write_text("mine")
+    cli("export", STORED, "--out", "*.csv")
+    assert Path("mine.csv").read_text() == "mine"
