@@ -1,7 +1,8 @@
 """`levyexp plot`, and the figure of a run."""
 
-import os
-from pathlib import Path
+from collections.abc import Sequence
+from itertools import takewhile
+from pathlib import Path, PurePath
 
 from levyexp import InputError, Result, load
 from levyexp.figures.run import draw_runs
@@ -15,10 +16,15 @@ def plot_folders(folders: list[Path], out: Path | None) -> Path:
     if out.suffix.lower() not in _ENDINGS:
         raise InputError(f"--out {out}: the file's ending chooses its format, so end it in .png, .pdf or .svg")
     results = {folder.resolve(): load(folder) for folder in folders}
-    # Each is named by its folder, and by as many of the folders above as tell them apart.
-    shared = Path(os.path.commonpath([folder.parent for folder in results]))
-    draw({folder.relative_to(shared).as_posix(): result for folder, result in results.items()}, out)
+    draw(dict(zip(run_names(list(results)), results.values(), strict=True)), out)
     return out
+
+
+def run_names(folders: Sequence[PurePath]) -> list[str]:
+    """Each folder's path without the start that all share. Folders on two drives share none."""
+    steps = zip(*(folder.parent.parts for folder in folders), strict=False)
+    shared = len(list(takewhile(lambda parts: len(set(parts)) == 1, steps)))
+    return [type(folder)(*folder.parts[shared:]).as_posix() for folder in folders]
 
 
 def draw(results: dict[str, Result], path: Path) -> None:

@@ -2,17 +2,19 @@
 
 import errno
 import fcntl
+import ntpath
 import os
 import shutil
 import sqlite3
 import tomllib
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from packaging.requirements import Requirement
 
 import levyexp
+from levyexp.cli import plotting
 from tests.support import CALL, GBM, ROOT
 
 STORED = ROOT / "tests" / "data" / "format2"
@@ -86,3 +88,22 @@ def test_a_wildcard_in_out_overwrites_nothing(cli):
     Path("mine.csv").write_text("mine")
     cli("export", STORED, "--out", "*.csv")
     assert Path("mine.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("folders", "names"),
+    [
+        ([r"C:\runs\a", r"D:\runs\a"], ["C:/runs/a", "D:/runs/a"]),
+        ([r"C:\a", r"\\server\share\b"], ["C:/a", "//server/share/b"]),
+        ([r"C:\runs\old\a", r"C:\runs\a"], ["old/a", "a"]),
+    ],
+    ids=["two drives", "a drive and a share", "one drive"],
+)
+def test_plot_names_runs_wherever_they_lie(monkeypatch, folders, names):
+    drawn = {}
+    monkeypatch.setattr(os.path, "commonpath", ntpath.commonpath)
+    monkeypatch.setattr(PureWindowsPath, "resolve", lambda path: path, raising=False)
+    monkeypatch.setattr(plotting, "load", str)
+    monkeypatch.setattr(plotting, "draw", lambda results, _: drawn.update(results))
+    plotting.plot_folders([*map(PureWindowsPath, folders)], None)
+    assert drawn == dict(zip(names, folders, strict=True))
