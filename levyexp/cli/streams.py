@@ -1,11 +1,13 @@
 """Standard output and error that work wherever they lead: to a pipe that closes, or a console with no Greek."""
 
+import errno
 import os
 import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
 from typing import Any, TextIO
 
 _SYMBOLS = {"ε": "eps", "Δ": "d", "−": "-", "–": "-", "─": "-", "±": "+/-", "×": "x", "·": "*", "²": "^2", "√": "sqrt "}
@@ -59,20 +61,25 @@ class _Forgiving:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        with self._unless_closed():
+        with _unless_closed(self._stream):
             self._stream.write(printable(text, self._stream))
         return len(text)
 
     def flush(self) -> None:
-        with self._unless_closed():
+        with _unless_closed(self._stream):
             self._stream.flush()
 
-    @contextmanager
-    def _unless_closed(self) -> Iterator[None]:
-        try:
-            yield
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+@contextmanager
+def _unless_closed(stream: TextIO) -> Iterator[None]:
+    """Sends the stream to the null device if its reader has gone, so that Python's own last flush succeeds too."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:  # Windows gives the second
+            raise
+        with suppress(OSError), Path(os.devnull).open("wb") as null:
+            os.dup2(null.fileno(), stream.fileno())
 
 
 @contextmanager

@@ -2,10 +2,12 @@
 
 import errno
 import fcntl
+import io
 import ntpath
 import os
 import shutil
 import sqlite3
+import sys
 import tomllib
 from importlib import metadata
 from pathlib import Path, PureWindowsPath
@@ -107,3 +109,20 @@ def test_plot_names_runs_wherever_they_lie(monkeypatch, folders, names):
     monkeypatch.setattr(plotting, "draw", lambda results, _: drawn.update(results))
     plotting.plot_folders([*map(PureWindowsPath, folders)], None)
     assert drawn == dict(zip(names, folders, strict=True))
+
+
+class FailingPipe(io.RawIOBase):
+    def __init__(self, code):
+        self.code = code
+
+    def writable(self):
+        return True
+
+    def write(self, _):
+        raise OSError(self.code, os.strerror(self.code))
+
+
+@pytest.mark.parametrize("command", ["show", "export"])
+def test_a_pipe_that_windows_has_closed_is_no_error(cli, monkeypatch, command):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(FailingPipe(errno.EINVAL), "cp1252"))
+    assert cli(command, STORED).status == 0
