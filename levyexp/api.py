@@ -67,7 +67,9 @@ def run(
             about["understood"] = understood(experiment.grid(name))
         if folder is not None:
             folders.save(result, folder)
-            (folder / folders.FIGURE).unlink(missing_ok=True)  # it showed the earlier tables
+            # The figure showed the earlier tables. A link is the user's, and the next figure is drawn through it.
+            if not (figure := folder / folders.FIGURE).is_symlink():
+                figure.unlink(missing_ok=True)
     if not result.converged:
         warnings.warn(f"the run did not converge: {why_not_converged(result)}", RunWarning, stacklevel=2)
     return result

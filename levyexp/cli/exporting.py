@@ -5,6 +5,7 @@ from pathlib import Path
 
 from levyexp import InputError, Result
 from levyexp.cli.console import warn
+from levyexp.cli.destinations import check_destination, is_standard_output
 from levyexp.hints import suggest
 from levyexp.spelling import fold, shown
 from levyexp.tables.columns import COLUMNS
@@ -13,14 +14,13 @@ from levyexp.tables.folder import replace_file
 from levyexp.tables.result import why_not_converged
 
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
-_OF_OTHER_FILES = (".parquet", ".json", ".png", ".pdf", ".svg", ".yaml", ".yml", ".py")
+_ENDINGS_IN_WORDS = ".csv, .tex or .md"
+_OF_FIGURES = (".png", ".pdf", ".svg")
 
 
 def export_table(result: Result, name: str, form: str | None, columns: str | None, out: Path | None) -> None:
-    if out is not None and (out.suffix.lower() in _OF_OTHER_FILES or out.is_dir()):
-        raise InputError(
-            f"--out {out}: that names a folder, a config or a file of a run; give a file that ends in .csv, .tex or .md"
-        )
+    if out is not None:
+        check_destination(out, _ENDINGS_IN_WORDS, also_kept=_OF_FIGURES)
     name = _choice("--table", name.removesuffix(".parquet"), list(COLUMNS))
     form = form or _ENDINGS.get(out.suffix[1:].lower() if out else "", "csv")
     form, table = _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS)), getattr(result, name)
@@ -33,7 +33,7 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
         warn(f"this run has no rows of {name}")
     if not result.converged:
         warn(f"this run did not converge: {why_not_converged(result)}")
-    if out is None:
+    if out is None or is_standard_output(out):
         sys.stdout.write(content)
         return
     try:

@@ -5,16 +5,19 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 
 from levyexp import InputError, Result, load
+from levyexp.cli.destinations import check_destination
 from levyexp.figures.run import draw_runs
 from levyexp.tables.folder import FIGURE
 
 _ENDINGS = (".png", ".pdf", ".svg")
+_ENDINGS_IN_WORDS = ".png, .pdf or .svg"
 
 
 def plot_folders(folders: list[Path], out: Path | None) -> Path:
     out = out or (folders[0] / FIGURE if len(folders) == 1 else Path("runs.png"))
     if out.suffix.lower() not in _ENDINGS:
-        raise InputError(f"--out {out}: the file's ending chooses its format, so end it in .png, .pdf or .svg")
+        raise InputError(f"--out {out}: the file's ending chooses its format, so end it in {_ENDINGS_IN_WORDS}")
+    check_destination(out, _ENDINGS_IN_WORDS)
     results = {folder.resolve(): load(folder) for folder in folders}
     draw(dict(zip(run_names(list(results)), results.values(), strict=True)), out)
     return out

@@ -5,6 +5,7 @@ from pathlib import Path
 from levyexp.bundled import CONFIGS
 from levyexp.errors import InputError
 from levyexp.hints import suggest
+from levyexp.paths import link_target
 
 
 def bundled_names() -> list[str]:
@@ -24,8 +25,8 @@ def write_config(name: str, out: Path | None, force: bool) -> None:
     if taken := [path for path in copies.values() if path.exists() and not force]:
         raise InputError(f"{taken[0]}: already exists; choose another path with --out, or overwrite it with --force")
     try:
-        config.parent.mkdir(parents=True, exist_ok=True)
         for original, path in copies.items():
+            link_target(path).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(original.read_bytes())
     except OSError as error:
         raise InputError(f"{config}: cannot be written ({error.strerror}); choose another path with --out") from None

@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from levyexp.errors import InputError
+from levyexp.paths import link_target
 from levyexp.tables.columns import COLUMNS
 from levyexp.tables.folder import FIGURE, MANIFEST, STATE, NewerFormatError, read_manifest
 
@@ -23,7 +24,7 @@ def claim(folder: Path) -> Iterator[Path]:
     try:
         _check_ownership(folder)
         state = folder / STATE
-        state.mkdir(parents=True, exist_ok=True)
+        link_target(state).mkdir(parents=True, exist_ok=True)
         with _locked(state / "lock", folder):
             yield state
     except Timeout:

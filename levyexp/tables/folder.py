@@ -7,6 +7,8 @@ until that is done, a reader looks there first.
 import json
 import os
 import shutil
+import stat
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ import pandas as pd
 import pyarrow
 
 from levyexp.errors import InputError
+from levyexp.paths import link_target
 from levyexp.tables.columns import COLUMNS, FORMAT_VERSION
 from levyexp.tables.result import Result
 
@@ -46,12 +49,25 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    """Writes the file that the path leads to, through any symbolic links. It appears whole or not at all.
+
+    The exceptions are a device, a pipe and a file with several hard links, which a new file could not stand in for.
+    """
+    try:
+        old = path.stat()
+    except FileNotFoundError:
+        old = None
+    if old and (not stat.S_ISREG(old.st_mode) or old.st_nlink > 1):
+        path.write_bytes(content)
+        return
+    target = link_target(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.{os.getpid()}")
     try:
         _write(partial, content)
-        partial.replace(path)
+        with suppress(OSError):  # there may be no old file, and some file systems have no modes
+            shutil.copymode(target, partial)
+        partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
 
