@@ -16,14 +16,15 @@ from levyexp.tables.result import why_not_converged
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
 _ENDINGS_IN_WORDS = ".csv, .tex or .md"
 _OF_FIGURES = (".png", ".pdf", ".svg")
+# No text is right under these endings, whatever --format says.
+_NOT_TEXT = ("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "docx", "doc", "odt", "zip", "gz")
 
 
 def export_table(result: Result, name: str, form: str | None, columns: str | None, out: Path | None) -> None:
     if out is not None:
         check_destination(out, _ENDINGS_IN_WORDS, also_kept=_OF_FIGURES)
     name = _choice("--table", name.removesuffix(".parquet"), list(COLUMNS))
-    form = form or _ENDINGS.get(out.suffix[1:].lower() if out else "", "csv")
-    form, table = _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS)), getattr(result, name)
+    form, table = _format(form, out), getattr(result, name)
     if columns is None or fold(columns) == "all":
         chosen = default_columns(name, table, "csv" if columns else form)
     else:
@@ -41,6 +42,16 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
     except OSError as error:
         raise InputError(f"{out}: cannot be written ({error.strerror}); choose another path with --out") from None
     print(out)
+
+
+def _format(typed: str | None, out: Path | None) -> str:
+    """The format that `--format` names, or else the file's ending. With neither, it is CSV."""
+    ending = out.suffix[1:].lower() if out else ""
+    if ending in _NOT_TEXT or (ending and ending not in _ENDINGS and not typed):
+        other = " (a spreadsheet opens the first)" if ending in _NOT_TEXT else ", or choose the format with --format"
+        raise InputError(f"--out {out}: levyexp writes no .{ending} files; end it in {_ENDINGS_IN_WORDS}{other}")
+    form = typed or ending or "csv"
+    return _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS))
 
 
 def _choice(option: str, typed: str, valid: list[str]) -> str:

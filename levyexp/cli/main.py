@@ -139,7 +139,9 @@ def export(
         typer.Option("--format", metavar="FORMAT", help="csv, latex or markdown. [default: by --out's ending, or csv]"),
     ] = None,
     columns: Annotated[str | None, typer.Option(metavar="A,B,...", help="The columns to write, or 'all'.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: standard output]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Ending in .csv, .tex or .md. [default: standard output]")
+    ] = None,
 ) -> None:
     """Write one of a run's tables as CSV, LaTeX or Markdown."""
     from levyexp import load

@@ -98,3 +98,21 @@ def test_a_loop_of_links_is_a_message(cli):
     refused = cli("export", STORED, "--out", "t.csv")
     assert (refused.status, Path("t.csv").is_symlink()) == (2, True)
     assert "t.csv: cannot be written" in refused.err
+
+
+@pytest.mark.parametrize(
+    "words", ["book.xlsx", "book.ODS", "t.html", "t.txt", "t.latex", "t.csv.gz", "book.xlsx --format csv"]
+)
+def test_export_refuses_an_ending_that_it_cannot_honour(cli, words):
+    (mine := Path(words.split()[0])).write_text("mine")
+    refused = cli("export", STORED, "--out", *words.split())
+    assert (refused.status, mine.read_text()) == (2, "mine")
+    assert ".csv, .tex or .md" in refused.err
+
+
+@pytest.mark.parametrize(
+    ("words", "start"), [("t.txt --format md", "| value"), ("t.MD", "| value"), ("t", "value\n")], ids=str.strip
+)
+def test_a_format_that_is_given_or_left_open_is_still_written(cli, words, start):
+    assert cli("export", STORED, "--columns", "value", "--out", *words.split()).status == 0
+    assert Path(words.split()[0]).read_text().startswith(start)
