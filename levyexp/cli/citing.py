@@ -8,6 +8,7 @@ from levyexp.bibliography.entries import as_bibtex
 from levyexp.bibliography.origins import Citation, Technique, case_citations, scheme_citations
 from levyexp.bibliography.page import as_markdown, bibliography_page
 from levyexp.cli.console import spread
+from levyexp.cli.streams import print_document
 from levyexp.config.case import Case
 from levyexp.config.points import Grid
 from levyexp.engine.journal import Journal
@@ -22,7 +23,7 @@ _MOST_STRIPS, _MOST_POINTS, _MOST_ACCURACIES = 7, 25, 3
 
 
 def print_bibliography() -> None:
-    print(bibliography_page(), end="")
+    print_document(bibliography_page())
 
 
 def print_citations(experiment: Experiment, markdown: bool = False) -> None:
@@ -31,7 +32,7 @@ def print_citations(experiment: Experiment, markdown: bool = False) -> None:
     for name in experiment.cases:
         for strip in _open_strips(experiment.grid(name)):
             citations.update(_chosen_citations(strip))
-    print(as_markdown(citations) if markdown else as_bibtex(citations))
+    print_document((as_markdown(citations) if markdown else as_bibtex(citations)) + "\n")
 
 
 def _leaves_a_choice(case: Case) -> bool:

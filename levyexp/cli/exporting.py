@@ -3,9 +3,12 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 from levyexp import InputError, Result
 from levyexp.cli.console import warn
 from levyexp.cli.destinations import check_destination, is_standard_output
+from levyexp.cli.streams import encoded, print_document, printable
 from levyexp.hints import suggest
 from levyexp.spelling import fold, shown
 from levyexp.tables.columns import COLUMNS
@@ -29,16 +32,19 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
         chosen = default_columns(name, table, "csv" if columns else form)
     else:
         chosen = list(dict.fromkeys(_choice("--columns", column, list(table)) for column in columns.split(",")))
+    is_printed = out is None or is_standard_output(out)
+    if is_printed and sys.stdout.isatty() and form != "latex":
+        table = _for_terminal(table, chosen)
     content = FORMATS[form](table, chosen)
     if table.empty:
         warn(f"this run has no rows of {name}")
     if not result.converged:
         warn(f"this run did not converge: {why_not_converged(result)}")
-    if out is None or is_standard_output(out):
-        sys.stdout.write(content)
+    if out is None or is_printed:
+        print_document(content, for_spreadsheet=form == "csv")
         return
     try:
-        replace_file(out, content.encode())
+        replace_file(out, encoded(content, for_spreadsheet=form == "csv"))
     except OSError as error:
         raise InputError(f"{out}: cannot be written ({error.strerror}); choose another path with --out") from None
     print(out)
@@ -52,6 +58,15 @@ def _format(typed: str | None, out: Path | None) -> str:
         raise InputError(f"--out {out}: levyexp writes no .{ending} files; end it in {_ENDINGS_IN_WORDS}{other}")
     form = typed or ending or "csv"
     return _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS))
+
+
+def _for_terminal(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Spells out what the terminal cannot show. That comes before any escaping, since it turns − into a formula's -."""
+    texts = {value for column in columns for value in table[column] if isinstance(value, str)}
+    spelled = {text: plain for text in texts if (plain := printable(text, sys.stdout)) != text}
+    if spelled:
+        warn("this terminal cannot show every letter, so some are spelled out; --out or a pipe keeps them")
+    return table.replace(spelled)
 
 
 def _choice(option: str, typed: str, valid: list[str]) -> str:

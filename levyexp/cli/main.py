@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from levyexp.cli.streams import complain, forgiving_streams
+from levyexp.cli.streams import complain, forgiving_streams, print_document
 from levyexp.errors import InputError, LevyexpError, RunWarning
 from levyexp.paths import matching_paths, user_path
 from levyexp.version import __version__
@@ -262,7 +262,7 @@ def list_components(
 
     _load_plugins(plugins)
     if markdown:
-        print(reference_page(), end="")
+        print_document(reference_page())
     else:
         print_catalogue()
 

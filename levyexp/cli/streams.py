@@ -1,7 +1,9 @@
 """Standard output and error that work wherever they lead: to a pipe that closes, or a console with no Greek."""
 
+import codecs
 import errno
 import os
+import stat
 import sys
 import textwrap
 import unicodedata
@@ -39,6 +41,30 @@ def wrapped(text: str, stream: Any) -> str:
 def complain(message: str) -> None:
     """Prints to standard error, without loading Rich."""
     print(wrapped(message, sys.stderr), file=sys.stderr)
+
+
+def print_document(text: str, for_spreadsheet: bool = False) -> None:
+    """Prints text that is to be kept: in UTF-8, with nothing spelled out, unless it goes to a terminal."""
+    stream = sys.stdout
+    if text.isascii() or stream.isatty() or not hasattr(stream, "buffer"):
+        stream.write(text)
+        return
+    stream.flush()
+    with _unless_closed(stream):
+        stream.buffer.write(encoded(text, for_spreadsheet and _needs_mark(stream)))
+
+
+def encoded(text: str, for_spreadsheet: bool) -> bytes:
+    """The text in UTF-8. Excel reads that only after a byte-order mark, which plain ASCII is better without."""
+    return text.encode("utf-8-sig" if for_spreadsheet and not text.isascii() else "utf-8")
+
+
+def _needs_mark(stream: TextIO) -> bool:
+    """Whether the stream is at the start of a file, or is a pipe whose reader expects another encoding."""
+    with suppress(OSError):
+        if stat.S_ISREG((status := os.fstat(stream.fileno())).st_mode):
+            return status.st_size == 0
+    return codecs.lookup(stream.encoding).name != "utf-8"
 
 
 def _spelled(letter: str) -> str:
