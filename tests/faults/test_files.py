@@ -116,3 +116,9 @@ def test_export_refuses_an_ending_that_it_cannot_honour(cli, words):
 def test_a_format_that_is_given_or_left_open_is_still_written(cli, words, start):
     assert cli("export", STORED, "--columns", "value", "--out", *words.split()).status == 0
     assert Path(words.split()[0]).read_text().startswith(start)
+
+
+@pytest.mark.parametrize(("command", "ending"), [("export", "csv"), ("plot", "svg")])
+def test_a_name_that_is_too_long_is_a_message(cli, command, ending):
+    refused = cli(command, STORED, "--out", f"{'n' * 300}.{ending}")
+    assert (refused.status, "cannot be written" in refused.err) == (2, True)
