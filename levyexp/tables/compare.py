@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from levyexp.tables.joining import fixed_value
+from levyexp.tables.labels import given_values
 from levyexp.tables.result import Result, labels_of, points_of
 
 # The chance that two sound runs fail, however many rows they have.
@@ -70,10 +70,10 @@ def compare(first: Result, second: Result) -> Comparison:
 
 def _labelled(result: Result, table: str, labels: list[str]) -> pd.DataFrame:
     """One of a run's tables, with these labels as text, the target as it was given, and what drew its levels."""
-    rows, own = getattr(result, table).copy(), labels_of(result)
+    stored, own = getattr(result, table), labels_of(result)
+    rows = stored.copy()
     for label in labels:
-        values = rows[label] if label in own else [fixed_value(result, case, label) for case in rows["case"]]
-        rows[label] = pd.Series([*map(_text, values)], rows.index, str)
+        rows[label] = pd.Series([*map(_text, given_values(result, stored, label))], rows.index, str)
     if table == "levels":
         drawn_by = {
             (
@@ -83,7 +83,7 @@ def _labelled(result: Result, table: str, labels: list[str]) -> pd.DataFrame:
             for case in result.manifest["cases"]
             for point in points_of(result, case)
         }
-        places = rows[["case", *own]].itertuples(index=False, name=None)
+        places = (tuple(map(_text, place)) for place in stored[["case", *own]].itertuples(index=False, name=None))
         return rows.assign(drawn_by=[drawn_by.get(place) or drawn_by[place[:1]] for place in places])
     shares = rows["relative_epsilon"] if "relative_epsilon" in rows else np.full(len(rows), np.nan)
     targets = [

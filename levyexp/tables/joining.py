@@ -5,11 +5,12 @@ from typing import Any
 import pandas as pd
 
 from levyexp.tables.columns import COLUMNS
+from levyexp.tables.labels import with_given_values
 from levyexp.tables.result import Result, case_config, labels_of
 
 
 def joined(results: dict[str, Result]) -> Result:
-    """Each case is renamed after its run. Every table has the labels of all."""
+    """Each case is renamed after its run. Every table has the labels of all, which may mix numbers and words."""
     labels = list(dict.fromkeys(label for result in results.values() for label in labels_of(result)))
     tables: dict[str, list[pd.DataFrame]] = {name: [] for name in COLUMNS}
     manifest: dict[str, Any] = {
@@ -26,22 +27,10 @@ def joined(results: dict[str, Result]) -> Result:
                 case_config(result, case),
             )
         for table, parts in tables.items():
-            rows = getattr(result, table)
-            lacking = [label for label in labels if label not in labels_of(result)]
-            filled = {label: [fixed_value(result, case, label) for case in rows["case"]] for label in lacking}
-            parts.append(rows.assign(**filled, case=[names[case] for case in rows["case"]]))
+            rows = with_given_values(result, getattr(result, table), labels)
+            parts.append(rows.assign(case=[names[case] for case in rows["case"]]))
     whole = {
         name: pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
         for name, parts in tables.items()
     }
     return Result(**whole, manifest=manifest)
-
-
-def fixed_value(result: Result, case: str, label: str) -> object:
-    """What a label is in a run that does not vary it: the scheme that ran, or a key's value in the config."""
-    if label == "scheme":
-        return result.manifest["cases"][case]["scheme"]["name"]
-    value: Any = case_config(result, case)
-    for key in label.split("."):
-        value = value.get(key) if isinstance(value, dict) else None
-    return value if isinstance(value, str | int | float) else None
