@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from levyexp.figures.entries import part
 from levyexp.figures.races import draw_race
 from levyexp.figures.style import COLOURS, add_title, legend, literal, panels, say_absent, series
+from levyexp.figures.sweep_axis import SweepAxis, has_numbers
+from levyexp.tables.labels import with_given_values
 from levyexp.tables.result import Result, case_config, finest_rows, labels_of, swept_keys
 
 _MOST_GREEKS = 7
 _MOST_MARKERS = 25
+_NO_VALUE = "other"  # the place of a case that lacks the swept key, or has a list for it
 _MOST_IN_A_PANEL, _LEGEND_INCHES = 3, 1.1  # entries of a legend; and the room for one below
-# Positive values that span this ratio, and crowd at the low end, get a log axis.
-_LOG_SPAN = 20
 
 
 class Curves:
@@ -25,7 +26,7 @@ class Curves:
 
     def __init__(self, key: str, others: list[str], estimates: pd.DataFrame) -> None:
         """`key` is the column along the axis, and `others` are those that tell one curve from another."""
-        self.key, self.others = key, others
+        self.axis, self.others = SweepAxis(estimates[key]), others
         self.names = list(dict.fromkeys(self._names(estimates)))
 
     def _names(self, table: pd.DataFrame) -> list[str]:
@@ -38,8 +39,7 @@ class Curves:
         names = np.array(self._names(table))
         for index, name in enumerate(self.names[: len(COLOURS)]):
             if len(rows := table[names == name] if len(table) else table):
-                is_numeric = pd.api.types.is_numeric_dtype(rows[self.key])
-                yield index, literal(name, 80), rows.sort_values(self.key) if is_numeric else rows
+                yield index, literal(name, 80), rows.iloc[np.argsort(self.axis.places(rows), kind="stable")]
 
 
 def sweep_figure(result: Result) -> Figure:
@@ -47,13 +47,14 @@ def sweep_figure(result: Result) -> Figure:
     estimates, greeks = finest_rows(result.estimates), finest_rows(result.greeks)
     if estimates.empty:
         estimates = _finest_levels(result)
+    estimates, greeks = (with_given_values(result, table, labels_of(result)) for table in (estimates, greeks))
     key, others = _columns(result, estimates)
     if others and estimates["estimator"].nunique() > 1:
         first = estimates.groupby("case")["estimator"].first().to_dict()
         estimates, greeks = (each[each["estimator"] == [*map(first.get, each["case"])]] for each in (estimates, greeks))
     elif estimates["estimator"].nunique() > 1:
         others = ["estimator"]
-    estimates, greeks = (table.dropna(subset=key) for table in (estimates, greeks))
+    estimates, greeks = (table.astype({key: object}).fillna({key: _NO_VALUE}) for table in (estimates, greeks))
     curves = Curves(key, others, estimates)
     names = list(greeks["greek"].unique())[:_MOST_GREEKS]
     raced = [case for case in result.manifest["cases"] if isinstance(case_config(result, case)["scheme"], list)][:1]
@@ -81,9 +82,7 @@ def sweep_figure(result: Result) -> Figure:
 
 def _columns(result: Result, estimates: pd.DataFrame) -> tuple[str, list[str]]:
     """The axis, which is the numeric key with most values; and the other labels that vary."""
-    key = max(
-        swept_keys(result), key=lambda key: (pd.api.types.is_numeric_dtype(estimates[key]), estimates[key].nunique())
-    )
+    key = max(swept_keys(result), key=lambda key: (has_numbers(estimates[key]), estimates[key].nunique()))
     return key, [name for name in ("case", *labels_of(result)) if name != key and estimates[name].nunique() > 1]
 
 
@@ -97,31 +96,31 @@ def _finest_levels(result: Result) -> pd.DataFrame:
 
 def _values(axes: Any, curves: Curves, table: pd.DataFrame, what: str) -> None:
     for index, name, rows in curves.of(table):
-        _band(axes, index, curves.key, rows, 0.0, name or "estimate and its interval")
+        _band(axes, index, curves.axis, rows, 0.0, name or "estimate and its interval")
     for index, _, rows in curves.of(table):
         if rows["reference"].notna().any():
             style = {"color": "black", "linestyle": (0, (1, 2)), "marker": "+" if len(rows) == 1 else ""}
-            axes.plot(_places(rows[curves.key]), rows["reference"], label=None if index else "true value", **style)
-    _name_axes(axes, table[curves.key], what)
+            axes.plot(curves.axis.places(rows), rows["reference"], label=None if index else "true value", **style)
+    _name_axes(axes, curves.axis, what)
 
 
 def _errors(axes: Any, curves: Curves, table: pd.DataFrame) -> None:
     """An interval is as a rule too narrow to see beside its value, so here it is drawn about the truth, or itself."""
     has_truth = table["reference"].notna().any()
     for index, _, rows in curves.of(table):
-        _band(axes, index, curves.key, rows, rows["reference" if has_truth else "value"], None)
+        _band(axes, index, curves.axis, rows, rows["reference" if has_truth else "value"], None)
     axes.axhline(0, color="black", linestyle=(0, (1, 2)))
-    _name_axes(axes, table[curves.key], "estimate − true value, and interval" if has_truth else "interval − estimate")
+    _name_axes(axes, curves.axis, "estimate − true value, and interval" if has_truth else "interval − estimate")
     if not np.isfinite(table["ci_low"]).any():
         say_absent(axes, "no interval is known")
 
 
-def _band(axes: Any, index: int, key: str, rows: pd.DataFrame, origin: Any, name: str | None) -> None:
-    x, style = _places(rows[key]), series(index, markevery=math.ceil(len(rows) / _MOST_MARKERS))
+def _band(axes: Any, index: int, axis: SweepAxis, rows: pd.DataFrame, origin: Any, name: str | None) -> None:
+    x, style = axis.places(rows), series(index, markevery=math.ceil(len(rows) / _MOST_MARKERS))
     value, low, high = (
         (rows[column] - origin).where(np.isfinite(rows[column])) for column in ("value", "ci_low", "ci_high")
     )
-    if len(rows) > 1 and pd.api.types.is_numeric_dtype(rows[key]):
+    if len(rows) > 1 and has_numbers(rows[axis.key]):
         axes.fill_between(x, low, high, color=style["color"], alpha=0.2, lw=0)
     else:
         axes.vlines(x, low, high, color=style["color"])
@@ -132,11 +131,6 @@ def _band(axes: Any, index: int, key: str, rows: pd.DataFrame, origin: Any, name
         axes.plot(x[failed], value[failed], "kx", label=None if is_named else "not converged")
 
 
-def _places(values: pd.Series) -> Any:
-    return (values if pd.api.types.is_numeric_dtype(values) else values.map(literal)).to_numpy()
-
-
-def _name_axes(axes: Any, keys: pd.Series, what: str) -> None:
-    axes.set(xlabel=literal(str(keys.name)), ylabel=literal(what))
-    if pd.api.types.is_numeric_dtype(keys) and 0 < _LOG_SPAN * keys.min() < keys.max() > 4 * keys.median():
-        axes.set_xscale("log")
+def _name_axes(axes: Any, axis: SweepAxis, what: str) -> None:
+    axis.draw(axes)
+    axes.set_ylabel(literal(what))
