@@ -14,6 +14,7 @@ from levyexp.spelling import fold, shown
 from levyexp.tables.columns import COLUMNS
 from levyexp.tables.export import FORMATS, default_columns
 from levyexp.tables.folder import replace_file
+from levyexp.tables.page import PageTable
 from levyexp.tables.result import why_not_converged
 
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
@@ -35,7 +36,7 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
     is_printed = out is None or is_standard_output(out)
     if is_printed and sys.stdout.isatty() and form != "latex":
         table = _for_terminal(table, chosen)
-    content = FORMATS[form](table, chosen)
+    content = _for_page(table, chosen) if form == "latex" and columns is None else FORMATS[form](table, chosen)
     if table.empty:
         warn(f"this run has no rows of {name}")
     if not result.converged:
@@ -58,6 +59,13 @@ def _format(typed: str | None, out: Path | None) -> str:
         raise InputError(f"--out {out}: levyexp writes no .{ending} files; end it in {_ENDINGS_IN_WORDS}{other}")
     form = typed or ending or "csv"
     return _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS))
+
+
+def _for_page(table: pd.DataFrame, columns: list[str]) -> str:
+    page = PageTable(table, columns)
+    if page.left_out:
+        warn(f"a page has no room for {', '.join(page.left_out)}; choose the columns yourself with --columns")
+    return page.as_latex()
 
 
 def _for_terminal(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -3,21 +3,21 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from levyexp.tables.digits import cell
 from levyexp.tables.latex import latex_number, latex_text
 
-# Of the columns that a table has, those that fit across a page.
-_NAMES = "case scheme estimator epsilon relative_epsilon repeat"
+# Of the columns that a table has, those for a page: the names of a row, and then its results.
+_NAMES = "case scheme estimator epsilon relative_epsilon repeat greek"
 _FOR_A_PAGE = {
     "levels": "level mean variance mean_diff variance_diff bias kurtosis cost",
     "estimates": "value std_error bias reference cost converged",
     "allocation": "level samples mean_diff variance_diff cost",
     "rmse": "repeats rmse_estimated rmse_observed coverage cost",
-    "greeks": "greek value std_error bias reference converged",
+    "greeks": "value std_error bias reference converged",
 }
 _HEADINGS = {
     "epsilon": r"$\varepsilon$",
@@ -31,15 +31,20 @@ _HEADINGS = {
 
 
 def default_columns(name: str, table: pd.DataFrame, form: str) -> list[str]:
-    """CSV has them all, Markdown those that hold anything, and LaTeX those that a page has room for."""
-    if form == "csv" or table.empty:
+    """CSV has them all, Markdown those that hold anything, and LaTeX those that a paper would print."""
+    if form == "csv":
         return list(table)
-    columns = [column for column in table if not (table[column].isna() | (table[column] == "")).all()]
+    columns = [column for column in table if table.empty or not (table[column].isna() | (table[column] == "")).all()]
     if form == "markdown":
         return columns
     idle = {"case": "default", "repeat": 0, "converged": True}
-    wanted = f"{_NAMES} {_FOR_A_PAGE[name]}".split()
-    return [c for c in columns if (c in wanted or "." in c) and not (c in idle and (table[c] == idle[c]).all())]
+    wanted = [column for column in columns if is_name(column) or column in _FOR_A_PAGE[name].split()]
+    return [column for column in wanted if not (column in idle and (table[column] == idle[column]).all())]
+
+
+def is_name(column: str) -> bool:
+    """Whether the column says what its row is about, as a swept key does, and is no result."""
+    return "." in column or column in _NAMES.split()
 
 
 def as_csv(table: pd.DataFrame, columns: list[str]) -> str:
@@ -62,12 +67,24 @@ def as_csv(table: pd.DataFrame, columns: list[str]) -> str:
 
 
 def as_latex(table: pd.DataFrame, columns: list[str]) -> str:
-    """A tabular for the package booktabs, in ASCII."""
-    headings = [_HEADINGS.get(column) or latex_text(column.replace("_", " ")) for column in columns]
-    rows = [" & ".join(row) + r" \\" for row in [headings, *cells(table, columns, latex_text, latex_number)]]
-    alignment = "".join("r" if _is_numeric(table[column]) else "l" for column in columns)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", rows[0], r"\midrule", *rows[1:], r"\bottomrule"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
+    """A tabular with just these columns, however wide that is."""
+    body = [latex_row(row) for row in cells(table, columns, latex_text, latex_number)]
+    return tabular(table[columns], [*map(latex_heading, columns)], body)
+
+
+def tabular(table: pd.DataFrame, headings: list[str], body: list[str], foot: Sequence[str] = ()) -> str:
+    """These lines as a tabular for the package booktabs, in ASCII. The table gives the alignment of the columns."""
+    alignment = "".join("r" if _is_numeric(table[column]) else "l" for column in table)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", latex_row(headings), r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([*lines, *foot, r"\end{tabular}", ""])
+
+
+def latex_row(row: Sequence[str]) -> str:
+    return " & ".join(row) + r" \\"
+
+
+def latex_heading(column: str) -> str:
+    return _HEADINGS.get(column) or latex_text(column.replace("_", " "))
 
 
 def as_markdown(table: pd.DataFrame, columns: list[str]) -> str:

@@ -62,3 +62,40 @@ def latex_number(text: str) -> str:
         return rf"${match[1]}\times10^{{{match[2]}{match[3]}}}$"
     text = text.replace("inf", r"\infty")
     return "--" if text == "–" else f"${text}$" if text[0] in "-\\" else text
+
+
+def latex_letters(source: str) -> list[str]:
+    """Text from `latex_text` or `latex_number`, in the pieces that stay whole: formulas, commands and letters."""
+    return re.findall(r"\$[^$]*\$|\\(?:[a-zA-Z]+|[`'^~=.\"])\{[^{}]*\}|\\.|\{[^{}]*\}|---?|``|''|.", source)
+
+
+# Upper bounds on the widths in Computer Modern at 10 pt, from cmr10.tfm. A Greek letter or another symbol has 8.4 pt.
+_POINTS = {
+    letter: points
+    for letters, points in {
+        "{}$": 0.0,
+        "il.,:;!'`[]": 2.8,
+        " fj-": 3.4,
+        "Itrs()": 4.0,
+        "cez": 4.5,
+        "0123456789ago/*?": 5.0,
+        "bdhkJnpqSuvxy": 5.6,
+        "ABCDEFGHKLNOPQRTUVXYZw+=@": 7.9,
+        "MW": 10.3,
+    }.items()
+    for letter in letters
+}
+_OTHER_POINTS = 8.4
+
+
+def latex_width(source: str) -> float:
+    """The points that text from `latex_text` or `latex_number` takes at 10 pt, or a little more."""
+    width = 0.0
+    for token in re.findall(r"\\times10\^\{.*?\}|\$-|---|\\infty|\\[a-zA-Z]+|\\.|.", source):
+        if token.startswith(r"\times10"):  # "× 10", and then the digits and the sign of the exponent
+            width += 22.8 + 4.4 * sum(map(str.isdigit, token[8:])) + 6.9 * token.count("-")
+        elif token in ("---", r"\infty"):
+            width += 10.0
+        else:
+            width += _POINTS.get(token, _OTHER_POINTS)
+    return width

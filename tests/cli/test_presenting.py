@@ -71,7 +71,8 @@ def test_markdown_renders_each_name_as_it_was_typed(cli, folder):
 @pytest.mark.parametrize("table", ["estimates", "levels", "allocation", "rmse", "greeks"])
 def test_latex_is_ascii_with_the_same_cells_in_every_row(cli, folder, table):
     assert cli("export", folder, "--table", table, "--out", "t.tex").status == 0
-    first, *lines = Path("t.tex").read_text("ascii").splitlines()
+    text = Path("t.tex").read_text("ascii")
+    first, *lines = text[text.index(r"\begin") :].splitlines()
     bare = [re.sub(r"\\[&%$]", "", line) for line in lines if line.endswith(r"\\")]
     assert {line.count("&") + 1 for line in bare} == {len(re.fullmatch(r"\\begin\{tabular\}\{([lr]+)\}", first)[1])}
     assert not [line for line in bare if "%" in line or "|" in line or line.count("$") % 2]
