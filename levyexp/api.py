@@ -23,6 +23,9 @@ from levyexp.tables.claim import claim
 from levyexp.tables.result import Result, why_not_converged
 
 if TYPE_CHECKING:
+    from distributed import Client
+    from distributed.deploy import Cluster
+
     from levyexp.engine.progress import Observer
 
 Config = Experiment | Mapping[str, Any] | str | PathLike[str]
@@ -39,14 +42,15 @@ def run(
     *,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: "str | Client | Cluster | None" = None,
     force: bool = False,
     progress: "Observer | None" = None,
 ) -> Result:
     """Runs a config, given as a path, a dict or an `Experiment`.
 
     Nothing is written unless `out` names a folder. Work already done there is reused, unless `force` is set.
-    `workers` defaults to the cores that this process may use; `scheduler` is the address of a Dask scheduler.
+    `workers` defaults to the cores that this process may use.
+    `scheduler` is the address of a Dask scheduler, or a Dask client or cluster, which stays open.
     `progress` is called about ten times a second with a pair: the fraction done, and the seconds remaining.
     A likely slip of units, and a result that did not converge, each raise a warning.
     """

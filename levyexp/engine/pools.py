@@ -61,7 +61,8 @@ class Threads:
         self._executor.shutdown(wait=False, cancel_futures=True)
 
 
-def open_pool(workers: int | None, scheduler: str | None) -> Pool:
+def open_pool(workers: int | None, scheduler: Any) -> Pool:
+    """Threads, unless `scheduler` is the address of a Dask scheduler, or a Dask client or cluster."""
     if workers is not None and workers < 1:
         raise InputError(f"workers must be at least 1, not {workers}")
     if scheduler is None:
