@@ -5,6 +5,7 @@ as text, or null for the words. It holds true and false as 1 and 0. The manifest
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -16,19 +17,24 @@ def given_values(result: Result, rows: pd.DataFrame, label: str) -> pd.Series:
     """Each row's number or word for a label, whether or not its run varies that label. It is null if there is none."""
     if label == "scheme" and label in labels_of(result):
         return rows[label]
-    values = pd.Series(None, rows.index, object)
-    for case, own in rows.groupby("case", sort=False):
-        if swept := case_config(result, case).get("sweep", {}).get(label):
-            given = {stored: _number_or_word(each) for each in swept for stored in (each, str(each))}
-            values[own.index] = [given.get(stored, stored) for stored in own[label]]
-        else:
-            values[own.index] = _number_or_word(_fixed_value(result, case, label))
-    return values.infer_objects()
+    readers = {case: _reader(result, case, label) for case in rows["case"].unique()}
+    stored = rows[label] if label in rows else [None] * len(rows)
+    values = [readers[case](value) for case, value in zip(rows["case"], stored, strict=True)]
+    return pd.Series(values, rows.index, object).infer_objects()
 
 
 def with_given_values(result: Result, rows: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
     """Rows of one of the run's tables, with a column of given values for each of these labels."""
     return rows.assign(**{label: given_values(result, rows, label) for label in labels})
+
+
+def _reader(result: Result, case: str, label: str) -> Callable[[Any], float | str]:
+    """The function from what a row of this case stores for the label to the value that was given."""
+    if swept := case_config(result, case).get("sweep", {}).get(label):
+        given = {stored: _number_or_word(each) for each in swept for stored in (each, str(each))}
+        return lambda stored: given.get(stored, stored)
+    fixed = _number_or_word(_fixed_value(result, case, label))
+    return lambda _: fixed
 
 
 def _fixed_value(result: Result, case: str, label: str) -> object:
