@@ -1,5 +1,4 @@
 import sys
-from collections import Counter
 from typing import NamedTuple
 
 import pytest
@@ -7,22 +6,7 @@ import pytest
 from levyexp.cli.main import main
 from levyexp.engine.job import Job
 
-
-def pytest_addoption(parser):
-    parser.addoption("--brief", action="store_true", help="Leave out the long tests, or all but some of their cases.")
-
-
-def pytest_collection_modifyitems(config, items):
-    if not config.getoption("brief"):
-        return
-    seen, kept, left_out = Counter(), [], []
-    for item in items:
-        mark = item.get_closest_marker("long")
-        is_kept = mark is None or ("one_in" in mark.kwargs and seen[item.function] % mark.kwargs["one_in"] == 0)
-        seen[item.function] += 1
-        (kept if is_kept else left_out).append(item)
-    items[:] = kept
-    config.hook.pytest_deselected(items=left_out)
+pytest_plugins = ["tests.rotation"]
 
 
 class Outcome(NamedTuple):
