@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run figures plots store test test-long lint bench
+.PHONY: run figures plots store store-small test test-long lint bench
 
 run: .venv/installed
 	$(BIN)/levyexp run configs/tsb_barrier.yaml
@@ -18,6 +18,11 @@ store: .venv/installed
 	rm -rf results/stored
 	mkdir results/stored
 	tar -C results --exclude .levyexp --exclude '*.pdf' -cf - claims.parquet figures papers | tar -C results/stored -xf -
+	$(MAKE) store-small
+
+# Its small part alone: the runs that the tests repeat on the same seed.
+store-small: .venv/installed
+	$(BIN)/python -m tests.baseline
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist loadgroup --brief

@@ -1,4 +1,8 @@
-"""Every paper experiment, run again at a small size and on another seed, against results/stored."""
+"""Every paper experiment, run again at a small size and on another seed, against results/stored.
+
+This shows that the law of the samples is that of the papers' figures, even after a change that alters every digit.
+tests/baseline/ holds the same seed to its digits, and so notices far smaller changes.
+"""
 
 import pytest
 
