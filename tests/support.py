@@ -24,6 +24,8 @@ CONTRACTS = {
     for name, entry in yaml.safe_load((ROOT / "tests" / "data" / "contract_values.yaml").read_text()).items()
 }
 ERRORS = 4.5  # standard errors allowed: a sound check fails by chance once in 150,000
+# With so many, `assert_honest` allows 1.25 ε and 88%. It then fails 1.45 ε, or a coverage of 81%, 19 times in 20.
+FEWEST_REPEATS = 100
 
 CALL = {"name": "european", "strike": 100}
 DOWN_AND_OUT = CALL | {"name": "barrier", "direction": "down", "knock": "out", "barrier": 85}
@@ -66,8 +68,9 @@ def assert_right(model, payoff, scheme, value, accuracy=1e-3, **keys):
     return row
 
 
-def assert_honest(model, payoff, scheme, epsilon, repeats, **keys):
-    """Over repeats, within 3.5 standard errors: the observed RMSE is at most ε, and the coverage 95%."""
+def assert_honest(model, payoff, scheme, epsilon, repeats=FEWEST_REPEATS, **keys):
+    """Within 3.5 standard errors, the observed RMSE is at most ε and the coverage 95%. Too few repeats are raised."""
+    repeats = max(repeats, FEWEST_REPEATS)
     result = run(model, payoff, scheme, epsilon=epsilon, repeats=repeats, reference="auto", **keys)
     row = result.rmse.iloc[0]
     assert result.converged, set(result.estimates["warnings"])

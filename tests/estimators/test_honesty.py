@@ -13,20 +13,20 @@ TOUCH = {"name": "one_touch", "direction": "up"}
 
 @pytest.mark.long(one_in=4)
 @pytest.mark.parametrize(
-    ("model", "payoff", "scheme", "epsilon", "repeats"),
+    ("model", "payoff", "scheme", "epsilon"),
     [
-        (GBM, UP_AND_OUT, "wiener_hopf", 0.04 * 1.176065, 30),
-        (BETA, UP_AND_OUT, "wiener_hopf", 0.06, 40),
-        (BETA, TOUCH | {"barrier": 130}, "wiener_hopf", 2.5e-3, 30),
-        (GBM | {"sigma": 0.01}, TOUCH | {"barrier": 106}, "wiener_hopf", 0.02, 20),
-        (QUIET_KOU, TOUCH | {"barrier": 116.4, "maturity": 0.44}, "sb", 2.3e-3, 60),
-        (BETA, UP_AND_OUT, "sb", 0.02, 40),
-        (MERTON, {"name": "digital", "strike": 100}, "milstein", 1e-3, 60),
-        (GBM, {"name": "digital", "strike": 120}, "milstein", 4e-4, 100),
+        pytest.param(GBM, UP_AND_OUT, "wiener_hopf", 0.04 * 1.176065, id="GBM barrier"),
+        pytest.param(BETA, UP_AND_OUT, "wiener_hopf", 0.06, id="beta barrier"),
+        pytest.param(BETA, TOUCH | {"barrier": 130}, "wiener_hopf", 2.5e-3, id="beta touch"),
+        pytest.param(GBM | {"sigma": 0.01}, TOUCH | {"barrier": 106}, "wiener_hopf", 0.02, id="quiet GBM touch"),
+        pytest.param(QUIET_KOU, TOUCH | {"barrier": 116.4, "maturity": 0.44}, "sb", 2.3e-3, id="quiet Kou touch"),
+        pytest.param(BETA, UP_AND_OUT, "sb", 0.02, id="beta barrier by sb"),
+        pytest.param(MERTON, {"name": "digital", "strike": 100}, "milstein", 1e-3, id="Merton digital"),
+        pytest.param(GBM, {"name": "digital", "strike": 120}, "milstein", 4e-4, id="far GBM digital"),
     ],
 )
-def test_the_error_is_within_epsilon_and_the_claimed_bias_covers_the_real_one(model, payoff, scheme, epsilon, repeats):
-    rows = assert_honest(model, payoff, scheme, epsilon, repeats).estimates
+def test_the_error_is_within_epsilon_and_the_claimed_bias_covers_the_real_one(model, payoff, scheme, epsilon):
+    rows = assert_honest(model, payoff, scheme, epsilon).estimates
     errors = rows["value"] - rows["reference"]
     assert abs(errors.mean()) < 1.2 * rows["bias"].mean() + 2 * errors.sem()
 

@@ -189,7 +189,7 @@ def test_the_error_bar_holds_where_levels_seldom_disagree_about_a_barrier():
 def test_the_error_bar_holds_for_a_grids_extremum(name):
     """The first one's corrections change sign at level 4."""
     model, payoff, value = CONTRACTS[name]
-    assert_honest(model, payoff, "euler", 0.02 * value, repeats=80)
+    assert_honest(model, payoff, "euler", 0.02 * value)
 
 
 def test_a_grids_extremum_converges_at_half_order():

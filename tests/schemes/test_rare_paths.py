@@ -76,7 +76,7 @@ def test_the_bounded_payoff_that_the_message_suggests_is_right():
     ],
 )
 def test_heavy_tails_and_rare_jumps_within_reach_are_covered(model, payoff, epsilon, estimator):
-    assert_honest(model, payoff, "sb", epsilon, repeats=40, estimators=estimator)
+    assert_honest(model, payoff, "sb", epsilon, estimators=estimator)
 
 
 @pytest.mark.parametrize("sigma", [0.01, 0.2, 1, 2])
