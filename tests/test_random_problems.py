@@ -110,6 +110,7 @@ def test_every_scheme_is_right_or_declines_and_few_decline(block):
     assert counts["converged"] > 0.5 * counts.total(), counts
 
 
+@pytest.mark.fault
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "payoff"),

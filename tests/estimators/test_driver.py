@@ -78,7 +78,8 @@ SAMPLERS = {
 }
 
 
-@pytest.mark.long(one_in=2)
+@pytest.mark.fault
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["mlmc", "mc"])
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_the_true_error_is_within_epsilon_and_the_intervals_cover(sampler, name):

@@ -11,7 +11,8 @@ QUIET_KOU = KOU | {"rate": -0.04, "sigma": 0.1, "jump_rate": 0.26, "p_up": 0.9}
 TOUCH = {"name": "one_touch", "direction": "up"}
 
 
-@pytest.mark.long(one_in=4)
+@pytest.mark.fault
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "payoff", "scheme", "epsilon"),
     [

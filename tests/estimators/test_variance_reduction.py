@@ -45,6 +45,7 @@ def test_a_fixed_budget_is_spent_and_not_exceeded(options):
     assert abs(row["value"] - VALUE) < 4.5 * row["std_error"] + 2e-4
 
 
+@pytest.mark.fault
 @pytest.mark.long
 def test_a_small_budget_leaves_the_control_variate_unbiased():
     estimators = [{"name": "mc_control", "budget": 16, "level": 0}]

@@ -144,6 +144,7 @@ def test_a_run_far_from_a_computed_reference_is_not_converged(cli, monkeypatch):
     assert (ran.status, "far from the reference 1.11119" in ran.err) == (3, True)
 
 
+@pytest.mark.fault
 @pytest.mark.long
 def test_many_repeats_do_not_cross_that_threshold_by_chance():
     assert run(MERTON, CALL, "sb", epsilon=1, repeats=3000, reference="auto").converged

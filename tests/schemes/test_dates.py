@@ -178,12 +178,14 @@ def test_a_users_payoff_may_ask_for_dates(scheme, dates):
     assert_right(MERTON, payoff, scheme, reference(MERTON, CALL | {"name": "lookback", "dates": dates}).value, 3e-3)
 
 
+@pytest.mark.fault
 @pytest.mark.long
 def test_the_error_bar_holds_where_levels_seldom_disagree_about_a_barrier():
     model, payoff, value = CONTRACTS["merton_monthly_rebate"]
     assert_honest(model, payoff, "milstein", 2.5e-3 * value, repeats=100)
 
 
+@pytest.mark.fault
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["gbm_up_out_call_rebate", "gbm_seasoned_fixed_call"])
 def test_the_error_bar_holds_for_a_grids_extremum(name):

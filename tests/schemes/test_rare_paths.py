@@ -65,7 +65,8 @@ def test_the_bounded_payoff_that_the_message_suggests_is_right():
     assert abs(row["value"] - (99.99382 - 100 + 100 * math.exp(-0.05))) < 4.5 * row["std_error"]
 
 
-@pytest.mark.long(one_in=8)
+@pytest.mark.fault
+@pytest.mark.long
 @pytest.mark.parametrize("estimator", ["mlmc", "mlqmc", "unbiased"])
 @pytest.mark.parametrize(
     ("model", "payoff", "epsilon"),

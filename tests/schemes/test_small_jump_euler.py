@@ -108,6 +108,7 @@ def test_a_cutoff_too_large_for_epsilon_does_not_converge_and_still_covers():
 FAR = {"strike": 505, "maturity": 2}
 
 
+@pytest.mark.fault
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("payoff", "value"),

@@ -106,6 +106,7 @@ def test_variance_rates_of_the_two_horizons(scheme, rate):
     assert rates["beta"]["value"] == pytest.approx(rate, abs=0.1)
 
 
+@pytest.mark.fault
 @pytest.mark.long
 def test_levels_start_where_a_call_has_a_variance():
     wild = GBM | {"sigma": 1.2, "rate": 0}
