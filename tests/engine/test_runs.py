@@ -19,10 +19,12 @@ def digits(table):
 
 
 @pytest.mark.long
-def test_the_main_job_meets_its_accuracy_over_100_repeats():
-    settings = ["repeats=100", "epsilon=1e-2", "convergence=false"]
+@pytest.mark.parametrize("estimator", ["mlmc", "mc", "mlqmc"])
+def test_the_main_job_meets_its_accuracy_over_100_repeats(estimator):
+    assert levyexp.Experiment.from_file(MAIN_JOB).cases["default"].labels == ["mlmc", "mc", "mlqmc"]
+    settings = ["repeats=100", "epsilon=1e-2", "convergence=false", f"estimators={estimator}"]
     rmse = levyexp.run(levyexp.Experiment.from_file(MAIN_JOB, settings)).rmse
-    assert list(rmse["estimator"]) == ["mlmc", "mc", "mlqmc"]
+    assert list(rmse["estimator"]) == [estimator]
     assert (rmse["rmse_estimated"] <= 1e-2).all()
     assert (rmse["rmse_observed"] < 1e-2 * (1 + 3.5 / math.sqrt(200))).all()
     assert (rmse["coverage"] >= 0.88).all()

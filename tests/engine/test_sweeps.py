@@ -108,11 +108,11 @@ def test_a_curve_over_a_models_parameter_is_far_smoother_than_its_noise(payoff, 
 
 
 @pytest.mark.long
-def test_the_error_bar_of_a_point_holds_although_its_streams_are_paged():
-    repeats = 300
-    result = run(KOU, LOOKBACK, epsilon=0.3, sweep={"model.sigma": [0.2]}, estimators=["mc", "mlmc"], repeats=repeats)
-    for _, rows in result.estimates.groupby("estimator"):
-        assert rows["value"].std() < rows["std_error"].mean() * (1 + 3.5 / np.sqrt(2 * repeats))
+@pytest.mark.parametrize("estimator", ["mc", "mlmc"])
+def test_the_error_bar_of_a_point_holds_although_its_streams_are_paged(estimator):
+    repeats, sweep = 300, {"model.sigma": [0.2]}
+    rows = run(KOU, LOOKBACK, epsilon=0.3, sweep=sweep, estimators=estimator, repeats=repeats).estimates
+    assert rows["value"].std() < rows["std_error"].mean() * (1 + 3.5 / np.sqrt(2 * repeats))
 
 
 def test_pages_tile_the_samples():
