@@ -16,6 +16,7 @@ from levyexp.references.spread import Exponent
 
 _TILT = 0.04
 _ROUNDING = 1e-14
+_TAIL_ROUNDING = 1e-10  # relative, of a normal tail, which magnifies the rounding of its argument
 
 
 class Law(ABC):
@@ -61,6 +62,9 @@ class NormalMixture(Law):
         self.means = levy.linear_drift * maturity + counts * jumps.mean
         self.stds = np.sqrt(levy.sigma**2 * maturity + counts * jumps.std**2)
         self._log_forward = maturity * levy.growth
+        # The chances of the counts that are left out: as they are, and with the price as numeraire.
+        rates = expected * np.exp([0, min(jumps.mean + jumps.std**2 / 2, 700)])
+        self._left_out = stats.poisson.sf(counts[-1], rates) + stats.poisson.cdf(counts[0] - 1, rates)
 
     @property
     def forward(self) -> float:
@@ -68,6 +72,18 @@ class NormalMixture(Law):
 
     def put(self, strike: float) -> Value:
         return Value(float(self.weights @ black_put(self.means, self.stds, strike)), _ROUNDING * strike)
+
+    def option(self, is_call: bool, strike: float) -> Value:
+        """Far out of the money, the option's own series is small term by term, and so keeps a small relative error."""
+        by_parity, sign = super().option(is_call, strike), 1 if is_call else -1
+        if not (strike > 0 and self.stds.all()):
+            return by_parity
+        level, variances = -sign * math.log(strike), self.stds**2
+        cash = strike * self.weights @ normal_below(-sign * self.means, self.stds, level)
+        shares = self.weights * np.exp(np.minimum(self.means + variances / 2, 700))
+        asset = shares @ normal_below(-sign * (self.means + variances), self.stds, level)
+        error = _TAIL_ROUNDING * (cash + asset) + self._left_out @ [strike, self.forward]
+        return min(by_parity, Value(float(sign * (asset - cash)), float(error) + 1e-300), key=lambda each: each.error)
 
     def below(self, strike: float) -> Value:
         return Value(float(self.weights @ normal_below(self.means, self.stds, math.log(strike))), _ROUNDING)

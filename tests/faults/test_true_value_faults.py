@@ -9,7 +9,7 @@ import yaml
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import computed_value
 from levyexp.tables.digits import sure_digits
-from tests.support import GBM, problem, reference, run
+from tests.support import GBM, KOU, problem, reference, run
 
 SURPLUS = {"name": "kou", "linear_drift": 1, "jump_rate": 3, "p_up": 0, "eta_up": 1, "eta_down": 5, "sigma": 0}
 SURPLUS |= {"rate": 0}
@@ -57,7 +57,7 @@ def test_a_right_estimate_is_not_failed_by_an_unsure_true_value():
     ("model", "payoff"),
     [
         (SURPLUS, {"name": "ruin", "capital": 11, "maturity": 100}),
-        (GBM, {"name": "european", "strike": 500}),
+        (KOU | {"p_up": 0}, {"name": "european", "strike": 500}),
         (GBM, {"name": "one_touch", "direction": "up", "barrier": 350, "dates": 12}),
     ],
     ids=["ruin", "call", "touch on dates"],
@@ -65,6 +65,15 @@ def test_a_right_estimate_is_not_failed_by_an_unsure_true_value():
 def test_a_value_that_is_lost_in_its_error_is_no_true_value(model, payoff):
     with pytest.raises(NoReferenceError, match="shows only that its size is below"):
         reference(model, payoff)
+
+
+@pytest.mark.parametrize(("kind", "strike"), [("call", 500), ("call", 5000), ("put", 20)])
+def test_a_far_option_under_gbm_keeps_its_tiny_value(kind, strike):
+    with mpmath.workdps(50):  # by Black and Scholes
+        sign, d = 1 if kind == "call" else -1, (mpmath.log(mpmath.mpf(100) / strike) + 0.05) / 0.2 + 0.1
+        exact = sign * (100 * mpmath.ncdf(sign * d) - strike * mpmath.exp(-0.05) * mpmath.ncdf(sign * (d - 0.2)))
+    value, error = reference(GBM, {"name": "european", "type": kind, "strike": strike})
+    assert abs(value - exact) <= error < 1e-6 * value
 
 
 @pytest.mark.parametrize(
