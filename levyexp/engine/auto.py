@@ -1,7 +1,7 @@
 """`scheme: auto`: rules of thumb first, and then short pilots of the schemes that they leave.
 
 A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. So the choice is the
-same on every machine, unless `max_seconds` leaves no time for a pilot.
+same on every machine, unless `max_seconds` has already passed.
 """
 
 import math
@@ -59,6 +59,7 @@ def choose_scheme(
         and _can_converge(case, job_for(applicable[0]), tolerance)
     ):
         return Choice(applicable[0].name, "its paths move smoothly with the parameters")
+    is_too_late = time.is_over  # a comparison is short, so one that has begun is finished
     # A scheme that fails no longer outdoes any other, so the rules are asked again each time.
     while left := _not_outdone([each for each in applicable if seconds.get(each.name) != math.inf], problem):
         scheme = next((each for each in left if each.name not in seconds), None)
@@ -69,11 +70,9 @@ def choose_scheme(
         elif len(left) == 1 and not seconds:
             others = ", ".join(each.name for each in applicable if each is not scheme)
             return Choice(scheme.name, f"by rule of thumb it outdoes {others} on such a problem")
-        elif time.must_stop():
-            piloted = [name for name, cost in seconds.items() if cost < math.inf]
-            return Choice(
-                min(piloted, key=seconds.__getitem__, default=scheme.name), "max_seconds left no time to compare"
-            )
+        elif is_too_late:
+            time.has_cut_short = True
+            return Choice(scheme.name, "max_seconds had passed, so no other was tried")
         elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance, time) < _WORTH_COMPARING:
             return Choice(scheme.name, "the run is so short that no other is worth compiling")
         else:

@@ -37,7 +37,8 @@ class PilotTime:
 
     def __init__(self, clock: SamplingClock | None = None, max_seconds: float | None = None) -> None:
         self._clock = clock or SamplingClock()
-        left = (max_seconds or math.inf) - self._clock.seconds - self._clock.seconds_of_latest_pilots
+        self._max_seconds = max_seconds or math.inf
+        left = self._max_seconds - self._clock.seconds - self._clock.seconds_of_latest_pilots
         self._deadline = self._clock.seconds + left / 3
         self.has_cut_short = False
         """Some pilot did less than it would have with no limit."""
@@ -56,9 +57,14 @@ class PilotTime:
             self._clock.add_pilot(thread_time() - start)
 
     def must_stop(self) -> bool:
-        """Whether the time is up. It is asked only by a pilot that would go on."""
+        """Whether the pilots' share is used up. It is asked only by a pilot that would go on."""
         self.has_cut_short |= self._clock.seconds > self._deadline
         return self.has_cut_short
+
+    @property
+    def is_over(self) -> bool:
+        """Whether all of `max_seconds` has passed, so that no estimate will draw a sample."""
+        return self._clock.seconds > self._max_seconds
 
 
 def run_pilot(task: Task, time: PilotTime) -> Pilot:
