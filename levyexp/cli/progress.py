@@ -1,5 +1,6 @@
 """A progress bar on a terminal. A pipe gets no bar, only one line if the run will be long."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +14,10 @@ _FIRST_FORECAST_SECONDS = 1.0
 
 
 @contextmanager
-def show_progress(label: str, quiet: bool) -> Iterator[Callable[[tuple[float, float]], None]]:
+def show_progress(
+    label: str, quiet: bool, max_seconds: float = math.inf
+) -> Iterator[Callable[[tuple[float, float]], None]]:
+    """The forecast is of the whole work, which `max_seconds` may cut short."""
     err = console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     disable = quiet or not err.file.isatty()
@@ -28,6 +32,12 @@ def show_progress(label: str, quiet: bool) -> Iterator[Callable[[tuple[float, fl
         if remaining > 10 * announced and time.monotonic() - start > _FIRST_FORECAST_SECONDS:
             announced = remaining
             advice = "raise epsilon, or set max_seconds, for an earlier answer"
+            if max_seconds < math.inf:
+                advice = (
+                    f"it will stop at max_seconds = {max_seconds:g}"
+                    if max_seconds < remaining
+                    else "raise epsilon for an earlier answer"
+                )
             err.print(f"{label}: this will take about {duration(remaining)}; {advice}", soft_wrap=True)
 
     if disable:

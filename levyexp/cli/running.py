@@ -1,5 +1,6 @@
 """`levyexp run`."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,7 +38,8 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
         prints_summary = not (options.as_json or options.quiet)
         if prints_summary:
             print_understood(experiment)
-        with show_progress(path.stem, options.quiet) as progress:
+        max_seconds = max(case.max_seconds or math.inf for case in experiment.cases.values())
+        with show_progress(path.stem, options.quiet, max_seconds) as progress:
             result = levyexp.run(
                 experiment,
                 out=folder,

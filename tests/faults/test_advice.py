@@ -2,6 +2,7 @@
 
 import math
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -55,6 +56,21 @@ def test_an_unsure_variance_never_asks_for_a_lower_epsilon(keys, monkeypatch):
     warnings = "\n".join(result.estimates["warnings"])
     assert ("stopped at max_seconds" if keys else "raise the estimator's option pilot") in warnings
     assert "lower epsilon" not in warnings
+
+
+@pytest.mark.parametrize("max_seconds", [None, 0.5], ids=["no cap", "a cap"])
+def test_a_long_run_is_not_told_to_set_what_it_has_set(cli, tmp_path, monkeypatch, max_seconds):
+    def forecast_a_day(experiment, progress, **options):
+        progress((0.1, 86_400))
+        return run(GBM, CALL, epsilon=1)
+
+    monkeypatch.setattr("levyexp.cli.progress._FIRST_FORECAST_SECONDS", -1)
+    monkeypatch.setattr("levyexp.cli.running.levyexp", SimpleNamespace(run=forecast_a_day))
+    config = {"model": GBM, "payoff": CALL, "epsilon": 1e-6, "max_seconds": max_seconds}
+    (tmp_path / "long.yaml").write_text(yaml.safe_dump(config))
+    said = cli("run", "long.yaml", "--no-plot").err
+    assert "24 hours" in said
+    assert ("set max_seconds" in said) == (max_seconds is None)
 
 
 @pytest.mark.parametrize(

@@ -146,7 +146,7 @@ def test_the_check_is_against_the_exponent_and_so_sees_a_wrong_inversion(monkeyp
 @pytest.mark.parametrize(("name", "payoff"), [("sb", LOOKBACK), ("walk", GEOMETRIC)])
 def test_a_table_that_fails_its_check_gives_way_to_direct_increments(name, payoff):
     spiky = MERTON | {"sigma": 1e-3, "jump_std": 0}
-    with pytest.raises(levyexp.SamplingError, match=r"failed its check.*raise epsilon"):
+    with pytest.raises(levyexp.SamplingError, match=r"failed its check.*some sigma"):
         sampler(spiky, payoff, TABLE | {"name": name}, 1e-3)
     assert sampler(spiky, payoff, name, 1e-3).info.hidden_bias == 0
 
