@@ -190,6 +190,6 @@ def _first_instalment(term: SampledTerm, size: float) -> float:
 
 
 def _top_up(targets: list[tuple[SampledTerm, float, bool]]) -> list[Request]:
-    return [
-        Request(term.level, math.ceil(size - term.size), coupled) for term, size, coupled in targets if size > term.size
-    ]
+    """A size is often a whole number but for rounding, and another processor's last digit must not add a sample."""
+    missing = ((term, math.ceil(size * (1 - 1e-12)) - term.size, coupled) for term, size, coupled in targets)
+    return [Request(term.level, count, coupled) for term, count, coupled in missing if count > 0]
