@@ -76,7 +76,8 @@ class Reproduction:
         rows, runs = [], {paper.key: Runs(self.tables / "papers" / paper.key) for paper, _ in EXHIBITS.values()}
         for name in self.exhibits:
             for earlier in (self.out / "figures").glob(f"{name}.*"):
-                earlier.unlink()
+                if not earlier.is_symlink():  # the new figure is written through a link
+                    earlier.unlink()
             try:
                 rows += list(self._draw_one(name, runs[name.partition("/")[0]]))
             except (LevyexpError, LookupError, ValueError) as error:  # the last two: tables that lack a level or a row
