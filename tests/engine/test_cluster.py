@@ -182,6 +182,7 @@ def test_a_global_that_only_the_driver_has_changed_is_a_message(address, library
 
 
 @pytest.mark.long
+@pytest.mark.fault
 @pytest.mark.parametrize("max_seconds", [None, 3])
 def test_when_every_worker_dies_the_run_stops_with_its_work_kept(tmp_path, monkeypatch, drawn, max_seconds):
     monkeypatch.setattr("levyexp.engine.cluster._NEW_WORKER_SECONDS", 30 if max_seconds else 1)

@@ -92,7 +92,7 @@ def test_hard_greeks_meet_their_true_values(model, payoff, scheme, greeks):
     assert_meets(result, widest=0.1)
 
 
-@pytest.mark.long(one_in=6)
+@pytest.mark.long(one_in=2)
 @pytest.mark.parametrize(
     ("model", "payoff", "scheme", "estimator"),
     [
@@ -124,6 +124,7 @@ def test_direct_increments_keep_their_jumps_as_the_rate_changes(sigma, greeks):
 
 
 @pytest.mark.long
+@pytest.mark.fault
 def test_a_strip_of_gammas_is_covered_where_the_first_term_of_the_steps_error_vanishes():
     strikes, keys = list(range(75, 150)), {"greeks": ["delta", "gamma", "vega"], "estimators": "mlqmc"}
     rows = run(GBM, CALL, epsilon=1e-4, sweep={"payoff.strike": strikes}, **keys).greeks
