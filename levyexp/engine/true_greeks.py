@@ -24,6 +24,7 @@ _SETTLED, _WORST_ERROR = 5e-5, 0.02
 _NOTHING = 1e-6
 # What is left is this many times the last change, if it falls like h; or, at a singularity, like h^0.2.
 _MARGIN, _SINGULAR_MARGIN = 2.0, 8.0
+_NEXT_TERM = 0.2  # of Richardson's correction, at most
 _ROUNDING = 1e-15
 
 
@@ -66,7 +67,11 @@ def _with_error(found: list[_Extrapolation], position: int, margin: float) -> Va
     """An extrapolation is judged by the next one, or the last by the one before. No shorter step may contradict it."""
     own, (neighbour, *shorter) = found[position], found[position + 1 :] or [found[-2]]
     change = max([abs(own.value - neighbour.value), *(abs(own.value - each.value) - each.noise for each in shorter)])
-    return Value(own.value, own.noise + margin * change + 0.1 * abs(own.correction))
+    error = own.noise + margin * change + 0.1 * abs(own.correction)
+    # The bound on the noise is cautious. So where the change looks like the next term in h, the next value is nearer.
+    if position + 1 < len(found) and change < _NEXT_TERM * abs(own.correction):
+        return Value(neighbour.value, error + change)
+    return Value(own.value, error)
 
 
 def _differences(greek: Greek, variation: Variation, room: Room, price: Value) -> Iterator[Value]:
