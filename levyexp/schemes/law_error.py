@@ -11,6 +11,7 @@ estimate from the same formula.
 
 import itertools
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ _USER_MARGIN = 2.0
 # The error at a far price falls like the probability of passing it, times a factor that grows with the distance.
 _FAR_MARGIN = 30
 _PRICES = 4400
+_TRIED_TIMES = np.array([0, 0.13, 0.27, 0.41, 0.5, 0.69, 0.83, 1])  # as shares of the maturity
 
 
 class Exposure(NamedTuple):
@@ -76,17 +78,32 @@ def _bends_near_start(problem: Problem, coefficient: float) -> Bends:
     return problem.shape.bends(spot, grid, lambda states: 1 / np.maximum(np.abs(states - spot) / (4 * scale), 1) ** 4)
 
 
-def coefficient_sizes(problem: Problem, name: str) -> Array:
-    """The largest magnitude of each entry of a user's coefficient.
+def coefficient_sizes(problem: Problem, name: str, nodes: Iterable[float] = ()) -> Array:
+    """The largest magnitude of each entry of a user's coefficient. `nodes` are times at which it changes."""
+    return np.max([*_sizes_by_time(problem, name, nodes).values()], axis=0)
 
-    It is tried at three times and three states: the start, a quarter above it, and where the payoff bends most.
+
+def active_time(problem: Problem, name: str, nodes: Iterable[float]) -> float:
+    """∫c² dt / max c², for a user's coefficient c. If its noise acts only briefly, the law is that of a short time."""
+    sizes = _sizes_by_time(problem, name, nodes)
+    squares = np.array([np.square(each).sum() for each in sizes.values()])
+    if squares.min() == squares.max():
+        return problem.maturity
+    return float(np.diff([*sizes]) @ squares[:-1] / squares.max()) or problem.maturity
+
+
+def _sizes_by_time(problem: Problem, name: str, nodes: Iterable[float]) -> dict[float, Array]:
+    """At the nodes and a few other times, in order: the largest magnitudes at three states.
+
+    Those are the start, a quarter above it, and where the payoff bends most.
     """
     bends, start = _bends_near_start(problem, 0.0), problem.model.spots
     sizes = np.abs(bends.kinks) + bends.steps
     strike = bends.prices[np.argmax(sizes)] if sizes.max(initial=0) > 1e-6 * abs(bends.slope_at_spot) else start[0]
     states = [start, [1.25 * value if value else 1.0 for value in start], [strike, *start[1:]]]
-    values = []
-    for state, time in itertools.product(states, (0, problem.maturity / 2, problem.maturity)):
+    found: dict[float, Array] = {}
+    for time, state in itertools.product(np.union1d(problem.maturity * _TRIED_TIMES, [*nodes]).tolist(), states):
         with suppress(ValueError), np.errstate(all="ignore"):  # outside the coefficient's domain
-            values.append(np.nan_to_num(np.abs(evaluate(problem.model, name, state, time)), posinf=0))
-    return np.max(values, axis=0)
+            size = np.nan_to_num(np.abs(evaluate(problem.model, name, state, time)), posinf=0)
+            found[time] = np.maximum(size, found.get(time, 0.0))
+    return found

@@ -9,7 +9,7 @@ import pytest
 
 import levyexp
 from levyexp import SamplingError
-from tests.support import CALL, ERRORS, GBM, own_payoff, run
+from tests.support import CALL, ERRORS, GBM, own_payoff, reference, run
 
 DAY = 1 / 365
 
@@ -129,6 +129,10 @@ def test_a_levy_driven_equation_gets_its_nodes_too():
 
     mean = type("Mean", (levyexp.Payoff,), {"name": "mean", "value": lambda self, path: path.terminal})
     assert_near(OneDay(), mean(), "auto", 2.0, epsilon=0.03)
+    # The day's return is far from normal, which the cutoff of small jumps must allow for.
+    day = {"name": "nig", "alpha": 15, "beta": -5, "delta": 0.5, "mean": 1}, CALL | {"name": "digital", "maturity": DAY}
+    above = reference(day[0], day[1] | {"strike": math.exp(2 * DAY)}).value
+    assert_near(OneDay(), CALL | {"name": "digital", "strike": 3}, "auto", above, epsilon=0.01)
 
 
 def levy_sde(**methods):

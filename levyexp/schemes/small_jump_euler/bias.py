@@ -14,18 +14,18 @@ class CutoffErrors:
 
     def __init__(self, levy: Levy, bins: JumpBins, maturity: float, exposure: Exposure) -> None:
         self._bins = bins
-        self._maturity = maturity
+        self.maturity = maturity
         self._exposure = exposure
         self._modulus = np.exp(maturity * np.minimum(levy.cumulant(1j * FREQUENCIES).real, 0))
 
     def at(self, edge: int) -> float:
-        third = self._maturity * abs(self._bins.small_moment(edge, 3)) / 6
-        fourth = self._maturity * self._bins.small_moment(edge, 4) / 24
+        third = self.maturity * abs(self._bins.small_moment(edge, 3)) / 6
+        fourth = self.maturity * self._bins.small_moment(edge, 4) / 24
         gap = self._modulus * np.minimum(third * FREQUENCIES**3 + fourth * FREQUENCIES**4, 2)
         return self._exposure.error(gap, third + 1.5 * fourth)
 
     def edge_for(self, bias: float) -> int:
         """The largest cutoff from which on the bias is within this."""
-        lowest = self._bins.edge_with(_MOST_JUMPS, self._maturity)
+        lowest = self._bins.edge_with(_MOST_JUMPS, self.maturity)
         edges = range(lowest, UNIT_EDGE + 1, BINS_PER_OCTAVE // 4)
         return max(next((edge - edges.step for edge in edges if self.at(edge) > bias), edges[-1]), lowest)

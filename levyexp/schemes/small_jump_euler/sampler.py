@@ -13,13 +13,14 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
 from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
-from levyexp.schemes.law_error import Exposure, coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.law_error import active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE
 from levyexp.schemes.stepping.equation import ADDITIVE, compile_driven, with_diffusion
 from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
+from levyexp.schemes.stepping.time_variation import added_nodes
 
 _BIAS_SHARE = 0.2
 _AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, "arithmetic": OF_EXPONENTIAL, "geometric": OF_VALUE}
@@ -40,7 +41,7 @@ class SmallJumpSampler(SteppingSampler):
             # The floor keeps the cost from outgrowing the accuracy. Above index 1 it improves on Proposition 6 of
             # Belomestny and Nagapetyan (2017).
             floor = errors.edge_for(_BIAS_SHARE * epsilon) if smallest_jump is None else edge_at(smallest_jump)
-            first = bins.edge_with(1, problem.maturity) if cutoff_shrinks else floor
+            first = bins.edge_with(1, errors.maturity) if cutoff_shrinks else floor
             # A cutoff of order h^(1/(2 − index)) makes the variance of the jumps between two cutoffs of order h.
             edges_per_level = math.ceil(BINS_PER_OCTAVE / (2 - driver.jumps.index))
             edges = [*range(first, floor, -edges_per_level), floor]
@@ -102,10 +103,8 @@ def _cutoff_errors(problem: Problem) -> CutoffErrors:
     driver = problem.driven_equation.driver
     bins = jump_bins(driver.jumps)
     assert bins is not None
-    return CutoffErrors(driver, bins, problem.maturity, _exposure(problem))
-
-
-def _exposure(problem: Problem) -> Exposure:
     if problem.coefficients is None:
-        return exposure(problem)
-    return user_exposure(problem, float(np.linalg.norm(coefficient_sizes(problem, "coefficient"))))
+        return CutoffErrors(driver, bins, problem.maturity, exposure(problem))
+    nodes = added_nodes(problem, compile_driven(problem.driven_equation, jump_rows=2))
+    size = float(np.linalg.norm(coefficient_sizes(problem, "coefficient", nodes)))
+    return CutoffErrors(driver, bins, active_time(problem, "coefficient", nodes), user_exposure(problem, size))

@@ -1,13 +1,14 @@
 """The bias of the weak Euler scheme that lies in its top level and its jump law."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import log1p
 
 from levyexp.models.jump_laws import Rule
-from levyexp.schemes.law_error import FREQUENCIES, coefficient_sizes, exposure, user_exposure
+from levyexp.schemes.law_error import FREQUENCIES, active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 
 # The Fourier bound for a walk of n steps of ±1/√n against a normal: at a kink it is this over n, of which 0.033 is the
@@ -16,8 +17,9 @@ _WALK_AT_KINK, _WALK_AT_STEP = 0.17, 0.4
 
 
 class WeakBias:
-    def __init__(self, problem: Problem) -> None:
-        equation = problem.equation
+    def __init__(self, problem: Problem, nodes: Iterable[float]) -> None:
+        """`nodes` are the times at which a user's coefficients jump or change fast."""
+        equation, sizes_of = problem.equation, partial(coefficient_sizes, problem, nodes=nodes)
         self.maturity = maturity = problem.maturity
         self.sources = equation.sources
         if equation.linear:
@@ -28,13 +30,12 @@ class WeakBias:
             self.stepping = max(unit.kink, unit.forward) * (growth * maturity) ** 2
             self.jumps = [(unit, sigmas[0]) for _ in self.sources]
         else:
-            diffusion = float(np.linalg.norm(coefficient_sizes(problem, "diffusion"))) if equation.brownians else 0.0
-            sizes = np.linalg.norm(coefficient_sizes(problem, "jump"), axis=0) if self.sources else []
+            diffusion = float(np.linalg.norm(sizes_of("diffusion"))) if equation.brownians else 0.0
+            sizes = np.linalg.norm(sizes_of("jump"), axis=0) if self.sources else []
             self.walk = user_exposure(problem, diffusion)
-            self.stepping = user_exposure(
-                problem, float(np.linalg.norm(coefficient_sizes(problem, "drift"))) * maturity
-            ).kink
+            self.stepping = user_exposure(problem, float(np.linalg.norm(sizes_of("drift"))) * maturity).kink
             # In units of a jump, the diffusion is what smooths a discrete law. Half of its largest value is counted on.
+            diffusion *= math.sqrt(active_time(problem, "diffusion", nodes) / maturity) if diffusion else 0.0
             self.jumps = [(user_exposure(problem, size), diffusion / 2 / size if size else 0.0) for size in sizes]
 
     def of_increments(self, top: int) -> float:

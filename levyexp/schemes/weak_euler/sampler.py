@@ -43,7 +43,7 @@ class WeakSampler(SteppingSampler):
         super().__init__(problem, compile_equation(problem.equation), problem.equation.jump_rate)
         self.options = options
         self.sources = problem.equation.sources
-        self.bias = WeakBias(problem)
+        self.bias = WeakBias(problem, self.added_nodes)
         self.top = self._top_for(_BIAS_SHARE * epsilon) if options.top_level is None else options.top_level
         is_discrete = options.jumps == "discrete" and self.expected_jumps
         self.rules = self._rules_for(_BIAS_SHARE * epsilon) if is_discrete else None
@@ -66,7 +66,7 @@ class WeakSampler(SteppingSampler):
 
     def for_problem(self, problem: Problem) -> Self:
         twin = super().for_problem(problem)
-        twin.bias = WeakBias(problem)
+        twin.bias = WeakBias(problem, self.added_nodes)
         return twin
 
     def describe_levels(self) -> LevelInfo:
