@@ -20,6 +20,7 @@ from levyexp.tables.result import why_not_converged
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
 _ENDINGS_IN_WORDS = ".csv, .tex or .md"
 _OF_FIGURES = (".png", ".pdf", ".svg")
+_OF_ANY_TEXT = (".txt", ".dat")
 # No text is right under these endings, whatever --format says.
 _NOT_TEXT = ("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "docx", "doc", "odt", "zip", "gz")
 
@@ -53,7 +54,7 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
 
 def _format(typed: str | None, out: Path | None) -> str:
     """The format that `--format` names, or else the file's ending. With neither, it is CSV."""
-    ending = out.suffix[1:].lower() if out else ""
+    ending = out.suffix[1:].lower() if out and out.suffix.lower() not in _OF_ANY_TEXT else ""
     if ending in _NOT_TEXT or (ending and ending not in _ENDINGS and not typed):
         other = " (a spreadsheet opens the first)" if ending in _NOT_TEXT else ", or choose the format with --format"
         raise InputError(f"--out {out}: levyexp writes no .{ending} files; end it in {_ENDINGS_IN_WORDS}{other}")

@@ -101,7 +101,7 @@ def test_a_loop_of_links_is_a_message(cli):
 
 
 @pytest.mark.parametrize(
-    "words", ["book.xlsx", "book.ODS", "t.html", "t.txt", "t.latex", "t.csv.gz", "book.xlsx --format csv"]
+    "words", ["book.xlsx", "book.ODS", "t.html", "t.tsv", "t.latex", "t.csv.gz", "book.xlsx --format csv"]
 )
 def test_export_refuses_an_ending_that_it_cannot_honour(cli, words):
     (mine := Path(words.split()[0])).write_text("mine")
@@ -111,7 +111,9 @@ def test_export_refuses_an_ending_that_it_cannot_honour(cli, words):
 
 
 @pytest.mark.parametrize(
-    ("words", "start"), [("t.txt --format md", "| value"), ("t.MD", "| value"), ("t", "value\n")], ids=str.strip
+    ("words", "start"),
+    [("t.txt --format md", "| value"), ("t.MD", "| value"), ("t", "value\n"), ("t.txt", "value\n")],
+    ids=str.strip,
 )
 def test_a_format_that_is_given_or_left_open_is_still_written(cli, words, start):
     assert cli("export", STORED, "--columns", "value", "--out", *words.split()).status == 0
