@@ -21,7 +21,7 @@ from levyexp.engine.strips import strips_of
 from levyexp.engine.studies import Studies
 from levyexp.errors import SamplingError
 from levyexp.references.base import NoReferenceError
-from levyexp.references.methods import true_value
+from levyexp.references.methods import computed_value, true_value
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from tests.random_problems import HOUR, random_problem
 from tests.support import CALL, CGMY, GBM, KOU, MERTON, priced, problem, source
@@ -64,8 +64,9 @@ def judge(model, payoff, seed=0):
     """The outcome of each scheme and estimator, and each pair of answers that disagree."""
     case, answers, outcomes, value = problem(model, payoff), [], [], None
     with suppress(NoReferenceError):
-        value, error = true_value(case.model, case.settled_payoff)
-        answers.append(("reference", value, 0, error))
+        computed, error = computed_value(case.model, case.settled_payoff)  # its error must hold, however large
+        answers.append(("reference", computed, 0, error))
+        value = true_value(case.model, case.settled_payoff).value
     epsilon, others = accuracy_for(case, value), OTHER_ESTIMATORS[:1]
     if seed % 2:  # a tight ε shows a bias, and a loose one a pilot that is believed too soon
         epsilon, others = 4 * epsilon, OTHER_ESTIMATORS
