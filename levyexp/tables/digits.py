@@ -27,10 +27,10 @@ def to_precision(value: float, error: float) -> str:
 
 
 def sure_digits(value: float | None, error: float, most: int = 8) -> str:
-    """A true value, down to the last digit that its error leaves right to within 1, and with at most so many."""
+    """A true value, down to the last digit whose unit is above its error, and with at most so many digits."""
     if value is None or not value or not 0 < error < math.inf or math.isnan(value):
         return number(value, f".{most}g")
-    digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1
+    digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(error)) + 1
     return f"{value:.{most}g}" if digits >= most else f"{value:#.{max(digits, 1)}g}".replace(".e", "e").rstrip(".")
 
 
