@@ -18,7 +18,7 @@ from levyexp.config.tree import Tree, locate, nested, overlay
 from levyexp.config.unknown import Finding
 from levyexp.errors import BadKeyError, InputError
 from levyexp.greeks.stencils import NoStencil
-from levyexp.spelling import is_list, shown
+from levyexp.spelling import fold, is_list, shown
 
 Label = float | int | str
 
@@ -61,6 +61,12 @@ class Grid:
         return described | ({"sweep": sweep} if sweep else {})
 
 
+def _label(case: Case, path: tuple[str, ...], given: Any) -> Any:
+    """A swept key's value as it was read; or the word that was given for no value, as a lookback's `floating` is."""
+    value = value_at(case, path)
+    return fold(str(given)) if value is None else value
+
+
 class GridReader:
     """Checks every point of one case."""
 
@@ -86,7 +92,8 @@ class GridReader:
             paths = [self._path(first, axis) for axis in self.axes]
             for values in itertools.product(*(axis.values for axis in self.axes)):
                 case = self._moved(first, dict(zip(paths, values, strict=True)), context) if paths else first
-                points.append(Point(self.name, case, {".".join(path): value_at(case, path) for path in paths}, racer))
+                swept = {".".join(path): _label(case, path, given) for path, given in zip(paths, values, strict=True)}
+                points.append(Point(self.name, case, swept, racer))
         self._check_values(points)
         self._check_greeks(points)
         return Grid(tuple(points))

@@ -180,3 +180,8 @@ def test_a_sampler_with_one_level_is_exact(estimator):
     (row,) = result.estimates.to_dict("records")
     assert (result.converged, row["bias"]) == (True, 0)
     assert abs(row["value"] - 1) < 4.5 * row["std_error"] <= 4.5 * 2e-3
+
+
+def test_a_sweep_of_one_word_is_not_told_to_give_only_words():
+    result = run(GBM, {"name": "lookback"}, epsilon=0.5, sweep={"payoff.strike": ["Floating"]})
+    assert list(result.estimates["payoff.strike"]) == ["floating"]
