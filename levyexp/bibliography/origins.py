@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from levyexp.component import Component, Feature, is_built_in
+from levyexp.component import Component, Feature
 from levyexp.config.case import Case
+from levyexp.config.catalogue import SECTIONS
 from levyexp.estimators.base import Estimator
 from levyexp.estimators.standard import Multilevel
 from levyexp.payoffs.base import Constant
@@ -122,8 +123,8 @@ def scheme_citations(scheme: Scheme, case: Case, problem: Problem, from_table: b
 
 
 def _of_component(kind: str, component: Component, works: Works) -> list[Citation]:
-    """A user's class has no entry, even under a built-in one's name."""
-    return _named(kind, component.name, works) if is_built_in(component) else []
+    """A user's class that replaces a built-in one does not get its entry."""
+    return [] if SECTIONS[kind].replacement_note(component) else _named(kind, component.name, works)
 
 
 def _named(kind: str, name: str, works: Works) -> list[Citation]:
