@@ -100,10 +100,6 @@ class Shape:
     def is_discontinuous(self) -> bool:
         return bool(self.steps or self.log_steps or self.knock or self.steps_in_time)
 
-    @property
-    def can_be_negative(self) -> bool:
-        return any(kink.left > 0 or kink.right < 0 for kink in self.kinks)
-
     def growth(self, side: Direction) -> Growth:
         slope = sum(kink.right if side == "up" else kink.left for kink in self.kinks)
         if not slope or (self.knock and self.knock.caps(side)):
