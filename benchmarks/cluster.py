@@ -8,9 +8,9 @@ from distributed import LocalCluster
 
 import levyexp
 from benchmarks.harness import main_job, report
-from levyexp.engine.cluster import LONGEST_BUNDLE, Cluster
-from levyexp.engine.orders import LONGEST_BATCH
-from levyexp.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo
+from levyexp.execution.cluster import LONGEST_BUNDLE, Cluster
+from levyexp.execution.orders import LONGEST_BATCH
 
 MINUTE = main_job(epsilon=1.2e-4, estimators="mlmc", convergence=False, reference="none")
 BATCHES, BATCH_SIZE = 6000, 256

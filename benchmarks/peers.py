@@ -11,9 +11,9 @@ import levyexp
 from benchmarks import rivals
 from benchmarks.accuracy import Method, Point, curve, seconds_to, tuned
 from benchmarks.harness import BUILD, GBM, main_job, problem, report
-from levyexp.figures.marks import shared_legend
-from levyexp.figures.style import GUIDE, house_style, panels, save, series
+from levyexp.papers.marks import shared_legend
 from levyexp.references.methods import true_value
+from levyexp.results.plots.style import GUIDE, house_style, panels, save, series
 
 BARRIER = problem(
     GBM, "milstein", {"name": "barrier", "strike": 100, "barrier": 85, "direction": "down", "knock": "out"}

@@ -7,8 +7,6 @@ command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from levyexp.version import __version__
-
 if TYPE_CHECKING:
     from levyexp.api import load, reference, run, sample
     from levyexp.config.experiment import Experiment
@@ -19,8 +17,10 @@ if TYPE_CHECKING:
     from levyexp.payoffs.base import Payoff
     from levyexp.payoffs.summary import Needs, PathSummary
     from levyexp.plugins import register
+    from levyexp.results.result import Result
     from levyexp.schemes.custom import LevelSampler
-    from levyexp.tables.result import Result
+
+__version__ = "0.1.0"
 
 _HOMES = {
     "api": "load reference run sample",
@@ -33,7 +33,7 @@ _HOMES = {
     "payoffs.summary": "Needs PathSummary",
     "plugins": "register",
     "schemes.custom": "LevelSampler",
-    "tables.result": "Result",
+    "results.result": "Result",
 }
 
 __all__ = [

@@ -15,18 +15,18 @@ from levyexp.config.case import NO_ESTIMATORS, ONLY_THE_PROBLEM
 from levyexp.config.experiment import Experiment, build, read_file
 from levyexp.config.understood import understood
 from levyexp.errors import InputError, RunWarning
-from levyexp.paths import user_path
-from levyexp.spelling import parse_integer
-from levyexp.tables import folder as folders
-from levyexp.tables.assembly import assemble
-from levyexp.tables.claim import claim
-from levyexp.tables.result import Result, why_not_converged
+from levyexp.results import folder as folders
+from levyexp.results.assembly import assemble
+from levyexp.results.lock import claim
+from levyexp.results.result import Result, why_not_converged
+from levyexp.text.file_names import user_path
+from levyexp.text.spelling import parse_integer
 
 if TYPE_CHECKING:
     from distributed import Client
     from distributed.deploy import Cluster
 
-    from levyexp.engine.progress import Observer
+    from levyexp.execution.progress import Observer
 
 Config = Experiment | Mapping[str, Any] | str | PathLike[str]
 
@@ -54,9 +54,9 @@ def run(
     `progress` is called about ten times a second with a pair: the fraction done, and the seconds remaining.
     A likely slip of units, and a result that did not converge, each raise a warning.
     """
-    from levyexp.engine.journal import FileJournal, Journal
-    from levyexp.engine.pools import open_pool
-    from levyexp.engine.run import run_experiment
+    from levyexp.execution.journal import FileJournal, Journal
+    from levyexp.execution.pools import open_pool
+    from levyexp.planning.run import run_experiment
 
     experiment = as_experiment(config)
     for remark in experiment.remarks:
@@ -90,7 +90,7 @@ def reference(config: Config) -> pd.DataFrame:
     A sweep gives a row for each point, and `greeks` two columns for each Greek. With no method, a value is NaN and a
     warning says why.
     """
-    from levyexp.engine.truth import true_values
+    from levyexp.planning.truth import true_values
 
     rows, reasons = zip(*true_values(as_experiment(config, ONLY_THE_PROBLEM, NO_ESTIMATORS)), strict=True)
     if missing := [*filter(None, reasons)]:
@@ -104,7 +104,7 @@ def sample(config: Config, count: int, level: int = 0) -> pd.DataFrame:
     At the first level `coarse` is 0. Any `weight` is already applied to the payoffs. No path is drawn given survival.
     With several cases or points, each has `count` rows, and columns that name it.
     """
-    from levyexp.engine.raw import raw_samples
+    from levyexp.planning.raw import raw_samples
 
     experiment = as_experiment(config, ONLY_THE_PROBLEM)
     points, keys = experiment.points, experiment.swept_keys

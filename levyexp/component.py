@@ -11,8 +11,8 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic_core import to_jsonable_python
 
 from levyexp.errors import BadKeyError
-from levyexp.hints import suggest
-from levyexp.spelling import fold, parse_integer, parse_number, shown
+from levyexp.text.hints import suggest
+from levyexp.text.spelling import fold, parse_integer, parse_number, shown
 
 
 class Feature(StrEnum):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from levyexp.cli.main import main
-from levyexp.engine.job import Job
+from levyexp.pricing.job import Job
 
 pytest_plugins = ["tests.rotation"]
 

@@ -10,10 +10,10 @@ import yaml
 
 import levyexp
 from levyexp.config.case import Case
-from levyexp.engine.draws import Quote
-from levyexp.engine.job import Job
-from levyexp.engine.pricing import Samples, present_value
 from levyexp.kernels.streams import QuasiSource, Source
+from levyexp.pricing.draws import Quote
+from levyexp.pricing.job import Job
+from levyexp.pricing.pricer import Samples, present_value
 from levyexp.references.methods import true_value
 
 ROOT = Path(__file__).parent.parent

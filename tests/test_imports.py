@@ -23,7 +23,7 @@ def imported_parts(source):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{'.' * node.level}{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for top, part, *_ in (f"{prefix}{alias.name}.".split(".") for alias in node.names):
-                if top in ("levyexp", ""):
+                if top in ("levyexp", "") and part != "__version__":
                     yield part if part in {path.stem for path in PACKAGE.iterdir()} else "api"
 
 
@@ -57,6 +57,6 @@ def test_no_modules_import_each_other():
 
 def test_every_form_of_import_is_seen():
     source = (
-        "import levyexp.cli.main\nfrom levyexp import engine, run\ndef f():\n from levyexp.tables.folder import load"
+        "import levyexp.cli.main\nfrom levyexp import pricing, run\ndef f():\n from levyexp.results.folder import load"
     )
-    assert list(imported_parts(source)) == ["cli", "engine", "api", "tables"]
+    assert list(imported_parts(source)) == ["cli", "pricing", "api", "results"]

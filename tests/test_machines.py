@@ -15,7 +15,7 @@ import pytest
 
 import levyexp
 from levyexp.cli.streams import printable
-from levyexp.engine.pools import usable_cores
+from levyexp.execution.pools import usable_cores
 from tests.engine.test_resume import CONFIG
 from tests.support import MAIN_JOB
 

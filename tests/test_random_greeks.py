@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from levyexp import Experiment, InputError, SamplingError
-from levyexp.engine.journal import Journal
-from levyexp.engine.pilot import PilotTime, run_within
-from levyexp.engine.strips import strips_of
-from levyexp.engine.studies import Studies
+from levyexp.execution.journal import Journal
+from levyexp.planning.pilot import PilotTime, run_within
+from levyexp.planning.strips import strips_of
+from levyexp.planning.studies import Studies
 from tests.random_problems import random_problem
 from tests.support import problem
 from tests.test_random_problems import BLOCKS, accuracy_for

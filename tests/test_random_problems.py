@@ -14,12 +14,12 @@ import pytest
 
 from levyexp import Experiment
 from levyexp.component import Feature
-from levyexp.engine.draws import Quote
-from levyexp.engine.job import Job
-from levyexp.engine.journal import Journal
-from levyexp.engine.strips import strips_of
-from levyexp.engine.studies import Studies
 from levyexp.errors import SamplingError
+from levyexp.execution.journal import Journal
+from levyexp.planning.strips import strips_of
+from levyexp.planning.studies import Studies
+from levyexp.pricing.draws import Quote
+from levyexp.pricing.job import Job
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import computed_value, true_value
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors

@@ -5,11 +5,12 @@ tests/baseline/ holds the same seed to its digits, and so notices far smaller ch
 """
 
 import pytest
+from levyexp.tables.compare import compare
 
 import levyexp
-from levyexp.engine import pricing
-from levyexp.figures.papers import EXHIBITS
-from levyexp.reproduce import needed_experiments, paper_experiment
+from levyexp.papers.catalogue import EXHIBITS
+from levyexp.papers.reproduce import needed_experiments, paper_experiment
+from levyexp.pricing import pricer
 from levyexp.schemes.euler.adapted import AdaptedEulerSampler
 from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.milstein.sampler import MilsteinSampler
@@ -19,7 +20,6 @@ from levyexp.schemes.sticks.sbg import GaussianSampler
 from levyexp.schemes.sticks.tsb import TemperedSampler
 from levyexp.schemes.weak_euler.sampler import WeakSampler
 from levyexp.schemes.wiener_hopf.gamma import GammaSampler
-from levyexp.tables.compare import compare
 from tests.support import DIRECT, ROOT
 
 STORED = ROOT / "results" / "stored" / "papers"
@@ -58,12 +58,12 @@ def test_agrees_with_the_stored_results(paper, name):
 
 def scale_fine_and_coarse(sampler, monkeypatch):
     """The planted fault: every payoff is 2% too large, which no consistency check can see."""
-    right = pricing.present_value
+    right = pricer.present_value
 
     def scaled(drawn, path):
         return right(drawn, path) * (1.02 if isinstance(drawn, sampler) else 1)
 
-    monkeypatch.setattr(pricing, "present_value", scaled)
+    monkeypatch.setattr(pricer, "present_value", scaled)
 
 
 @pytest.mark.parametrize(

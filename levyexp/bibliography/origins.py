@@ -17,7 +17,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method, Scheme
 from levyexp.schemes.small_jump_euler.scheme import SmallJumpEuler
 from levyexp.schemes.sticks.scheme import GaussianStickBreaking, StickBreaking, TemperedStickBreaking
-from levyexp.spelling import fold
+from levyexp.text.spelling import fold
 
 Works = dict[str, tuple[str, ...]]
 

@@ -11,10 +11,10 @@ from levyexp.cli.console import spread
 from levyexp.cli.streams import print_document
 from levyexp.config.case import Case
 from levyexp.config.points import Grid
-from levyexp.engine.journal import Journal
-from levyexp.engine.setups import Setups
-from levyexp.engine.strips import Strip, strips_of
 from levyexp.errors import LevyexpError
+from levyexp.execution.journal import Journal
+from levyexp.planning.setups import Setups
+from levyexp.planning.strips import Strip, strips_of
 from levyexp.schemes import Auto
 from levyexp.schemes.increments.option import ExactIncrements
 

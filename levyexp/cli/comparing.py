@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from levyexp.cli.console import console, counted, print_table, say
-from levyexp.tables.compare import Comparison
+from levyexp.results.compare import Comparison
 
 _MOST_ROWS, _MOST_LISTED = 40, 10
 

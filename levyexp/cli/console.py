@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from levyexp.cli.streams import printable, wrapped
-from levyexp.tables.digits import number, to_precision
+from levyexp.results.digits import number, to_precision
 
 if TYPE_CHECKING:
     import pandas as pd

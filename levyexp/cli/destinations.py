@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from levyexp.errors import InputError
-from levyexp.paths import link_target
+from levyexp.text.file_names import link_target
 
 _OF_INPUTS = (".parquet", ".json", ".yaml", ".yml", ".py")
 

@@ -9,13 +9,13 @@ from levyexp import InputError, Result
 from levyexp.cli.console import warn
 from levyexp.cli.destinations import check_destination, is_standard_output
 from levyexp.cli.streams import encoded, print_document, printable
-from levyexp.hints import suggest
-from levyexp.spelling import fold, shown
-from levyexp.tables.columns import COLUMNS
-from levyexp.tables.export import FORMATS, default_columns
-from levyexp.tables.folder import replace_file
-from levyexp.tables.page import PageTable
-from levyexp.tables.result import why_not_converged
+from levyexp.results.columns import COLUMNS
+from levyexp.results.export import FORMATS, default_columns
+from levyexp.results.folder import replace_file
+from levyexp.results.page import PageTable
+from levyexp.results.result import why_not_converged
+from levyexp.text.hints import suggest
+from levyexp.text.spelling import fold, shown
 
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
 _ENDINGS_IN_WORDS = ".csv, .tex or .md"

@@ -6,8 +6,8 @@ from typing import Any
 from levyexp import InputError
 from levyexp.cli.console import console, counted
 from levyexp.cli.progress import show_progress
-from levyexp.figures.report import verdict_counts
-from levyexp.reproduce import Reproduction
+from levyexp.papers.report import verdict_counts
+from levyexp.papers.reproduce import Reproduction
 
 
 def make_figures(work: Reproduction, simulate: bool, quiet: bool, **options: Any) -> None:

@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
+from levyexp import __version__
 from levyexp.cli.streams import complain, forgiving_streams, print_document
 from levyexp.errors import InputError, LevyexpError, RunWarning
-from levyexp.paths import matching_paths, user_path
-from levyexp.version import __version__
+from levyexp.text.file_names import matching_paths, user_path
 
 DISAGREE, BAD_INPUT, NOT_REACHED, INTERRUPTED = 1, 2, 3, 130
 
@@ -104,7 +104,7 @@ def show(folder: RunFolder, as_json: AsJson = False) -> None:
     from levyexp.cli.console import print_json
     from levyexp.cli.summary import print_stored
     from levyexp.cli.warnings import print_warnings
-    from levyexp.tables.result import estimates_with_greeks
+    from levyexp.results.result import estimates_with_greeks
 
     result = load(folder)
     if as_json:
@@ -226,8 +226,8 @@ def figures(
 ) -> None:
     """Run what the papers' figures need, draw them, and judge the papers' claims."""
     from levyexp.cli.figures import make_figures
-    from levyexp.figures.papers import select
-    from levyexp.reproduce import Reproduction
+    from levyexp.papers.catalogue import select
+    from levyexp.papers.reproduce import Reproduction
 
     if quick + full + (stored is not None) > 1:
         raise InputError("give only one of --quick, --full and --from")
@@ -243,7 +243,7 @@ def compare(
     """Check whether two runs agree within their statistical error."""
     from levyexp import load
     from levyexp.cli.comparing import print_comparison
-    from levyexp.tables import compare
+    from levyexp.results import compare
 
     comparison = compare.compare(load(first), load(second))
     print_comparison(comparison, first, second)

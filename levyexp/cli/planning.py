@@ -4,9 +4,9 @@ import json
 
 from levyexp import Experiment
 from levyexp.cli.console import console, counted, duration, print_table, say, warn
-from levyexp.engine.plan import plan_experiment
-from levyexp.engine.pools import usable_cores
-from levyexp.tables.digits import number
+from levyexp.execution.pools import usable_cores
+from levyexp.planning.dry_run import plan_experiment
+from levyexp.results.digits import number
 
 
 def print_plans(experiments: list[Experiment], workers: int | None, as_json: bool) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path, PurePath
 
 from levyexp import InputError, Result, load
 from levyexp.cli.destinations import check_destination
-from levyexp.figures.run import draw_runs
-from levyexp.tables.folder import FIGURE
+from levyexp.results.folder import FIGURE
+from levyexp.results.plots.run import draw_runs
 
 _ENDINGS = (".png", ".pdf", ".svg")
 _ENDINGS_IN_WORDS = ".png, .pdf or .svg"

@@ -31,7 +31,7 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
     experiments, folders = read_configs(paths, settings), _folders(paths, options.out)
     from levyexp.cli.summary import print_summary, print_understood
     from levyexp.cli.warnings import print_warnings
-    from levyexp.tables.result import estimates_with_greeks
+    from levyexp.results.result import estimates_with_greeks
 
     results = []
     for path, experiment, folder in zip(paths, experiments, folders, strict=True):
@@ -54,7 +54,7 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
         print_warnings(result, with_notes=options.as_json and not options.quiet)
         if options.plot:
             from levyexp.cli.plotting import draw
-            from levyexp.tables.folder import FIGURE
+            from levyexp.results.folder import FIGURE
 
             draw({"": result}, folder / FIGURE)
         if prints_summary:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from levyexp.bundled import CONFIGS
+from levyexp.config.bundled import CONFIGS
 from levyexp.errors import InputError
-from levyexp.hints import suggest
-from levyexp.paths import link_target
+from levyexp.text.file_names import link_target
+from levyexp.text.hints import suggest
 
 
 def bundled_names() -> list[str]:

@@ -11,8 +11,8 @@ from levyexp.cli.console import accuracy, console, interval_cells, print_table, 
 from levyexp.cli.sweeps import CaseTables, print_sweep
 from levyexp.cli.warnings import notes_of
 from levyexp.config.understood import understood
-from levyexp.tables.digits import number, sure_digits
-from levyexp.tables.result import case_config, points_of
+from levyexp.results.digits import number, sure_digits
+from levyexp.results.result import case_config, points_of
 
 _MOST_OPENED, _MOST_CASES = 6, 50
 _RATES = {"alpha": "α (bias)", "beta": "β (variance)", "gamma": "γ (cost)"}

@@ -6,8 +6,8 @@ import pandas as pd
 from rich.console import Console
 
 from levyexp.cli.console import accuracy, counted, interval_cells, label, print_table, spread
-from levyexp.tables.digits import number, sure_digits
-from levyexp.tables.result import finest_rows
+from levyexp.results.digits import number, sure_digits
+from levyexp.results.result import finest_rows
 
 _MOST_ROWS = 60
 

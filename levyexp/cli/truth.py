@@ -6,8 +6,8 @@ import pandas as pd
 
 from levyexp import Experiment
 from levyexp.cli.console import console, label, print_json, print_table, warn
-from levyexp.engine.truth import true_values
-from levyexp.tables.digits import number, sure_digits
+from levyexp.planning.truth import true_values
+from levyexp.results.digits import number, sure_digits
 
 _MOST_WARNINGS = 20
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from levyexp import Result
 from levyexp.cli.console import accuracy, console, label, say, warn
-from levyexp.tables.result import case_config, points_of
+from levyexp.results.result import case_config, points_of
 
 _MOST_WARNINGS = 20
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")

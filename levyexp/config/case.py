@@ -14,22 +14,22 @@ from levyexp.config.tree import Tree
 from levyexp.errors import BadKeyError
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Estimator
-from levyexp.greeks.names import Greek, parse_greeks
-from levyexp.greeks.stencils import NoStencil, Stencil, sampled_stencil
-from levyexp.greeks.variation import NoGreekError, Variation
-from levyexp.hints import one_of
 from levyexp.models import MODELS
 from levyexp.models.base import Model
 from levyexp.payoffs import PAYOFFS
 from levyexp.payoffs.base import Payoff, Settled
 from levyexp.payoffs.settling import settle
 from levyexp.payoffs.touch import Ruin
+from levyexp.pricing.greeks.names import Greek, parse_greeks
+from levyexp.pricing.greeks.stencils import NoStencil, Stencil, sampled_stencil
+from levyexp.pricing.greeks.variation import NoGreekError, Variation
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.choice import Auto, applicable_schemes, refusal_of, why_none_applies
 from levyexp.schemes.custom import LevelSampler, NoModel, NoPayoff
 from levyexp.schemes.problem import Problem, Purpose
 from levyexp.schemes.scheme import Method, Scheme
-from levyexp.spelling import Count, Positive, fold, is_list, is_off, parse_integer, parse_number, shown
+from levyexp.text.hints import one_of
+from levyexp.text.spelling import Count, Positive, fold, is_list, is_off, parse_integer, parse_number, shown
 
 LevelNumber = Annotated[int, Field(ge=0, le=limits.LEVEL), BeforeValidator(parse_integer)]
 Epsilon = Annotated[float, Field(ge=1e-50, le=1e50), BeforeValidator(parse_number)]

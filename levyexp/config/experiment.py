@@ -14,8 +14,8 @@ from levyexp.config.tree import Tree, locate, overlay
 from levyexp.config.unknown import Finding, unknown_words
 from levyexp.config.yaml_reader import read_yaml
 from levyexp.errors import InputError
-from levyexp.paths import user_path
-from levyexp.spelling import fold, shown
+from levyexp.text.file_names import user_path
+from levyexp.text.spelling import fold, shown
 
 _MOST_LISTED = 50
 _MOST_COUNTED = 10**15

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from levyexp.config.tree import Tree, locate
 from levyexp.errors import BadKeyError
-from levyexp.spelling import shown
+from levyexp.text.spelling import shown
 
 _MOST_SHOWN = 5
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from levyexp.config.tree import Tree
-from levyexp.spelling import fold, parse_number
+from levyexp.text.spelling import fold, parse_number
 
 _STABLE_NAMES = ("stable", "alpha_stable", "levy_stable", "stable_process")
 _CLOCK_VARIANCES = ("kappa", "nu", "k")

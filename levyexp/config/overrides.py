@@ -10,7 +10,7 @@ from levyexp.config.sweep import flat_sweep, read_axes
 from levyexp.config.tree import Tree, find_at, locate, nested, overlay
 from levyexp.config.yaml_reader import read_yaml
 from levyexp.errors import InputError
-from levyexp.spelling import fold, is_off, shown
+from levyexp.text.spelling import fold, is_off, shown
 
 DEFAULT_CASE = "default"
 

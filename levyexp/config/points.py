@@ -17,8 +17,8 @@ from levyexp.config.sweep import Axis
 from levyexp.config.tree import Tree, locate, nested, overlay
 from levyexp.config.unknown import Finding
 from levyexp.errors import BadKeyError, InputError
-from levyexp.greeks.stencils import NoStencil
-from levyexp.spelling import fold, is_list, shown
+from levyexp.pricing.greeks.stencils import NoStencil
+from levyexp.text.spelling import fold, is_list, shown
 
 Label = float | int | str
 

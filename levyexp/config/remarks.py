@@ -9,7 +9,7 @@ from levyexp.models.base import LevyModel
 from levyexp.models.levy_process import LevyProcess
 from levyexp.payoffs.extremum import LogLookback
 from levyexp.payoffs.touch import Ruin
-from levyexp.spelling import is_list
+from levyexp.text.spelling import is_list
 
 # From these sizes on, a fraction was probably meant as a percentage.
 _LARGEST_FRACTIONS = {"sigma": 2, "jump_std": 2, "jump_mean": 2, "rate": 0.5, "dividend": 0.5}

@@ -7,9 +7,9 @@ from levyexp.component import Parameters, Registry
 from levyexp.config import sweep
 from levyexp.config.case import Case, Convergence
 from levyexp.estimators import ESTIMATORS
-from levyexp.greeks.names import NAMED_GREEKS
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
+from levyexp.pricing.greeks.names import NAMED_GREEKS
 from levyexp.schemes import SCHEMES
 
 Schema = dict[str, Any]

@@ -13,8 +13,8 @@ from levyexp.config import limits
 from levyexp.config.messages import explain
 from levyexp.config.tree import Tree
 from levyexp.errors import BadKeyError, InputError
-from levyexp.hints import meant_by
-from levyexp.spelling import AnyCase, Count, Number, Positive, fold, is_list, is_off, shown
+from levyexp.text.hints import meant_by
+from levyexp.text.spelling import AnyCase, Count, Number, Positive, fold, is_list, is_off, shown
 
 DESCRIPTION = "Dotted keys of the model or payoff, each with a list or a range of values. Every combination runs."
 _EXAMPLE = "{payoff.strike: {from: 80, to: 120, points: 9}, model.sigma: [0.1, 0.2]}"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from levyexp.spelling import fold
+from levyexp.text.spelling import fold
 
 
 class Tree(dict[str, Any]):

@@ -10,8 +10,8 @@ from levyexp.config.case import Case, Convergence
 from levyexp.config.catalogue import SECTIONS
 from levyexp.config.other_parameters import lines_to_write
 from levyexp.config.tree import Tree, locate
-from levyexp.hints import did_you_mean, is_everyday, meant_by, one_of
-from levyexp.spelling import fold, is_list, shown
+from levyexp.text.hints import did_you_mean, is_everyday, meant_by, one_of
+from levyexp.text.spelling import fold, is_list, shown
 
 _MOST_KEYS = 80  # to look at in one mapping: no more could be listed
 _FILE_KEYS = ("title", "cases")

@@ -13,7 +13,7 @@ import yaml
 from levyexp.config import limits
 from levyexp.config.tree import Tree
 from levyexp.errors import InputError
-from levyexp.spelling import fold, shown
+from levyexp.text.spelling import fold, shown
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # How JSON escapes a character beyond U+FFFF. It is the one piece of JSON that is not also YAML.

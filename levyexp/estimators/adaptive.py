@@ -6,6 +6,7 @@ their own bias estimate. docs/estimators.md lists where it departs from the stan
 
 import math
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.allocation import (
     LARGEST_BIAS_SHARE,
     NOISE_SHARE,
@@ -19,7 +20,6 @@ from levyexp.estimators.bias import WINDOW, Bias, level_bias, may_grow_beyond, r
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import std_error_of_variance
-from levyexp.level_info import LevelInfo
 
 _PILOT = 512
 # Where cost grows geometrically the first few levels are nearly free, and a larger pilot finds their heavy tails.

@@ -13,10 +13,10 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Component, Feature, label_of
 from levyexp.estimators.moments import LevelSums
-from levyexp.level_info import LevelInfo
-from levyexp.spelling import parse_integer
+from levyexp.text.spelling import parse_integer
 
 
 class Request(NamedTuple):

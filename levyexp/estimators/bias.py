@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm
 from levyexp.estimators.rates import Point, fit_decay
-from levyexp.level_info import LevelInfo
 
 WINDOW = 4
 _SLOWEST_RATE = 0.05

@@ -2,6 +2,7 @@
 
 import math
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate, Request, Round, Sampling, Term
 from levyexp.estimators.bias import remaining_bias
@@ -9,7 +10,6 @@ from levyexp.estimators.controls import cross_fitted
 from levyexp.estimators.fixed_verdict import observed_terms, report
 from levyexp.estimators.level_statistics import Halt, LevelStatistics
 from levyexp.estimators.outputs import Outputs
-from levyexp.level_info import LevelInfo
 
 _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4

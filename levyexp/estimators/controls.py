@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Request, Round, Sampling
 from levyexp.estimators.level_statistics import Halt, LevelStatistics
 from levyexp.estimators.moments import Joint, LevelSums
-from levyexp.level_info import LevelInfo
 
 _FINE, _DIFF = 0, 1
 _COMMON_FIT_SAMPLES = 2048

@@ -7,11 +7,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Derivative, Estimate, GreekGoal
 from levyexp.estimators.bias import level_bias, remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, LevelStatistics, variance_of
 from levyexp.estimators.rates import SIGNIFICANT
-from levyexp.level_info import LevelInfo
 
 _ROUNDING = 1e-13
 _CLEAR_ERRORS = 4

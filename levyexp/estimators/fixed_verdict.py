@@ -5,11 +5,11 @@ It takes the variances as they were sampled. `verdict` serves the adaptive drive
 
 import math
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Estimate, Term
 from levyexp.estimators.level_statistics import LevelStatistics
 from levyexp.estimators.reach import least_samples, out_of_reach, samples_to_meet_jumps
 from levyexp.estimators.verdict import prior_warnings
-from levyexp.level_info import LevelInfo
 
 
 def observed_terms(stats: LevelStatistics) -> list[Term]:

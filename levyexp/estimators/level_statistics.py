@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Request, Round, Sampling
 from levyexp.estimators.moments import LevelSums, Moments
-from levyexp.level_info import LevelInfo
 
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3

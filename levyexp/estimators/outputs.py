@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Estimate, Goal, Reply, Request, Round, Sampling, T
 from levyexp.estimators.derivatives import Difference
 from levyexp.estimators.level_statistics import Halt, LevelStatistics
-from levyexp.level_info import LevelInfo
 
 
 def in_step(samplings: Sequence[Sampling[T]]) -> Sampling[list[T]]:

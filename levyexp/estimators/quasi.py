@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import Driver
 from levyexp.estimators.base import Estimate, Estimator, Goal, Request, Sampling
@@ -17,7 +18,6 @@ from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTe
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.outputs import Outputs
 from levyexp.estimators.rounds import Rounds
-from levyexp.level_info import LevelInfo
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 256, 2**36  # the fewest are one block of a kernel
 # The best that doubling a level is believed to do to the variance of its mean. Without this floor the driver would

@@ -2,7 +2,7 @@
 
 import math
 
-from levyexp.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo
 
 # The bias that all levels share may take at most this share of a tolerance, so that some is left for the noise.
 LARGEST_HIDDEN_SHARE = 0.9

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.errors import BadKeyError
 from levyexp.estimators.base import Estimate, Estimator, Goal, Sampling
@@ -15,8 +16,7 @@ from levyexp.estimators.controls import ControlledStatistics
 from levyexp.estimators.level_statistics import LevelStatistics
 from levyexp.estimators.outputs import Outputs, in_step
 from levyexp.estimators.rounds import Rounds
-from levyexp.level_info import LevelInfo
-from levyexp.spelling import AnyCase, Count, Positive
+from levyexp.text.spelling import AnyCase, Count, Positive
 
 
 class Budgeted(Estimator):

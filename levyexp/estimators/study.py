@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Request, Round, Sampling
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import with_controls
@@ -11,7 +12,6 @@ from levyexp.estimators.level_statistics import SampledTerm
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.rates import Point, Rate, fit_decay
 from levyexp.estimators.verdict import inconsistency, inconsistency_message, prior_warnings
-from levyexp.level_info import LevelInfo
 
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
 _CONSISTENCY_ERRORS = 4.5

@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import FRUITLESS_COST, pilot_size
 from levyexp.estimators.allocation import effort
@@ -22,8 +23,7 @@ from levyexp.estimators.moments import Moments
 from levyexp.estimators.outputs import in_step
 from levyexp.estimators.reach import least_samples, weight_is_too_heavy
 from levyexp.estimators.verdict import conclude, prior_warnings
-from levyexp.level_info import LevelInfo
-from levyexp.spelling import AnyCase
+from levyexp.text.spelling import AnyCase
 
 _PILOT_SAMPLES = 4096
 _PILOT_COST = 1e5

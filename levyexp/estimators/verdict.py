@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Estimate, Term
 from levyexp.estimators.bias import has_peaked, level_bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
 from levyexp.estimators.reach import least_samples, weight_is_too_heavy
-from levyexp.level_info import LevelInfo
 
 _HEAVY_WEIGHT_MOMENT = 100
 _WORRYING_VARIANCE_ERROR = 0.35

@@ -23,7 +23,7 @@ from numba.core.codegen import get_host_cpu_features
 
 _PACKAGE = Path(__file__).parent.parent
 # The parts that hold kernels, and all that those may import.
-COMPILED_PARTS = ("kernels", "schemes", "models", "payoffs")
+COMPILED_PARTS = ("kernels", "schemes", "models", "payoffs", "bounds", "text")
 _cache_setting = threading.Lock()
 
 

@@ -11,7 +11,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.views import Asset, Levy, Views
-from levyexp.spelling import NonNegative, Number, Positive
+from levyexp.text.spelling import NonNegative, Number, Positive
 
 
 class Model(Component):

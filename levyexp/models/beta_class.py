@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from levyexp.models.base import LevyModel
 from levyexp.models.beta_measure import BetaMeasure, BetaSide
 from levyexp.models.tails import Side
-from levyexp.spelling import NonNegative, Positive, parse_number
+from levyexp.text.spelling import NonNegative, Positive, parse_number
 
 Singularity = Annotated[float, Field(gt=0, lt=3), BeforeValidator(parse_number)]
 _SHAPE_KEYS = ("a", "b", "lambda")

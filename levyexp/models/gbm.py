@@ -10,7 +10,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jumps import Jumps
 from levyexp.models.views import Asset, Levy
-from levyexp.spelling import is_list, parse_number
+from levyexp.text.spelling import is_list, parse_number
 
 MOST_ASSETS = 500
 

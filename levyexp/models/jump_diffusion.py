@@ -13,7 +13,7 @@ from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, 
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import Side
 from levyexp.models.views import Equation, Levy, Linear
-from levyexp.spelling import NonNegative, Number, Positive
+from levyexp.text.spelling import NonNegative, Number, Positive
 
 
 class JumpDiffusion(LevyModel):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PlainValidator
 
 from levyexp.component import Component, Registry
-from levyexp.spelling import NonNegative, parse_number, shown
+from levyexp.text.spelling import NonNegative, parse_number, shown
 
 
 class RateShape(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
 from levyexp.component import Parameters
-from levyexp.spelling import NonNegative, Number, Positive, parse_number
+from levyexp.text.spelling import NonNegative, Number, Positive, parse_number
 
 Complex = NDArray[Any]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(parse_number)]

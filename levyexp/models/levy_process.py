@@ -13,7 +13,7 @@ from levyexp.models.exponents.formula import Formula
 from levyexp.models.foreign_coefficients import check_no_foreign_coefficient
 from levyexp.models.jumps import Complex
 from levyexp.models.tails import SIDES, Side, Tail
-from levyexp.spelling import NonNegative, Number, Positive
+from levyexp.text.spelling import NonNegative, Number, Positive
 
 _OWN_MEANINGS = {"sigma": "the Gaussian part, which is added to it", "rate": "the interest rate", "mean": "E[X_1]"}
 

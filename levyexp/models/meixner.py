@@ -12,7 +12,7 @@ from levyexp.models.base import LevyModel
 from levyexp.models.jumps import Complex
 from levyexp.models.measures import DensityMeasure
 from levyexp.models.tails import Side, Tail
-from levyexp.spelling import Number, Positive
+from levyexp.text.spelling import Number, Positive
 
 
 @dataclass(frozen=True)

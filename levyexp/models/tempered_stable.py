@@ -9,7 +9,7 @@ from levyexp.errors import BadKeyError
 from levyexp.models.base import LevyModel
 from levyexp.models.tails import Side
 from levyexp.models.tempered_measure import TemperedMeasure, TemperedSide
-from levyexp.spelling import NonNegative, parse_number
+from levyexp.text.spelling import NonNegative, parse_number
 
 Index = Annotated[float, Field(ge=0, lt=2), BeforeValidator(parse_number)]
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 from levyexp.models.base import LevyModel
 from levyexp.models.tails import Side
 from levyexp.models.tempered_measure import NO_JUMPS, TemperedMeasure, TemperedSide
-from levyexp.spelling import NonNegative, Number, Positive
+from levyexp.text.spelling import NonNegative, Number, Positive
 
 
 class VarianceGamma(LevyModel):

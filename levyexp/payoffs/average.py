@@ -8,7 +8,7 @@ from levyexp.payoffs.base import Constant, Dated, Option, Settled, is_floating
 from levyexp.payoffs.legs import FloatingAverage, Leg, Vanilla
 from levyexp.payoffs.shape import Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import AnyCase, parse_number, shown
+from levyexp.text.spelling import AnyCase, parse_number, shown
 
 
 def _strike(given: Any) -> float | str:

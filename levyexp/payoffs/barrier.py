@@ -13,7 +13,7 @@ from levyexp.payoffs.shape import Knock, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.payoffs.touch import Monitored, OneTouch, PaidAt
-from levyexp.spelling import AnyCase, NonNegative, Positive
+from levyexp.text.spelling import AnyCase, NonNegative, Positive
 
 
 class KnockOption(Option, Dated):

@@ -11,7 +11,7 @@ from levyexp.payoffs.dates import Dates, GivenDates, check_dates, parse_dates
 from levyexp.payoffs.legs import Cash, Leg
 from levyexp.payoffs.shape import BOUNDED, Growth, Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import AnyCase, NonNegative, fold, shown
+from levyexp.text.spelling import AnyCase, NonNegative, fold, shown
 
 
 class Settled(NamedTuple):

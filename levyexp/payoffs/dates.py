@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.errors import BadKeyError
-from levyexp.spelling import is_list, parse_number, shown
+from levyexp.text.spelling import is_list, parse_number, shown
 
 MOST_DATES = 100_000
 _LONG_LIST = 50

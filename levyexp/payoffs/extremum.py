@@ -11,7 +11,7 @@ from levyexp.payoffs.base import Contract, Dated, Option, is_floating
 from levyexp.payoffs.legs import Cash, Leg, LogPrice, Price, SquaredDrawdown, Vanilla
 from levyexp.payoffs.shape import Kink, Shape
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import NonNegative, Number, parse_number
+from levyexp.text.spelling import NonNegative, Number, parse_number
 
 
 class Lookback(Option, Dated):

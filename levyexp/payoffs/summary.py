@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levyexp.errors import ArgumentError
-from levyexp.hints import suggest
 from levyexp.payoffs.dates import GivenDates, parse_dates
+from levyexp.text.hints import suggest
 
 Array = NDArray[np.float64]
 

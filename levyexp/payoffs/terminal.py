@@ -6,7 +6,7 @@ from levyexp.payoffs.base import Contract, Option
 from levyexp.payoffs.legs import Below, Cash, Leg, LogPrice, Vanilla
 from levyexp.payoffs.shape import Kink, Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import NonNegative, Positive
+from levyexp.text.spelling import NonNegative, Positive
 
 
 class European(Option):

@@ -7,7 +7,7 @@ from levyexp.payoffs.base import Constant, Contract, Dated, Settled
 from levyexp.payoffs.legs import Cash, Fall, Leg, Touch
 from levyexp.payoffs.shape import Shape, Step
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.spelling import AnyCase, NonNegative, Positive
+from levyexp.text.spelling import AnyCase, NonNegative, Positive
 
 PaidAt = Annotated[Literal["hit", "maturity"], AnyCase]
 

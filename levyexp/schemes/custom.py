@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.errors import SamplingError
-from levyexp.level_info import LevelInfo
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, Needs, PathSummary

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from levyexp.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem

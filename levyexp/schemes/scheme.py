@@ -10,7 +10,7 @@ from levyexp.component import Component, Feature
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.schemes.problem import Problem, View
 from levyexp.schemes.sampler import Sampler
-from levyexp.spelling import parse_integer
+from levyexp.text.spelling import parse_integer
 
 Refinement = Annotated[
     int,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from levyexp.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.sampler import Sampler
 

@@ -6,8 +6,8 @@ pins what an estimator spends and reaches on average.
 
 import math
 
-from levyexp.figures.papers import EXHIBITS
-from levyexp.reproduce import needed_experiments, paper_experiment
+from levyexp.papers.catalogue import EXHIBITS
+from levyexp.papers.reproduce import needed_experiments, paper_experiment
 from tests.support import CALL, DIRECT, DOWN_AND_OUT, GBM, KOU, MARKET, MERTON, TABLE, TEMPERED
 
 # With so many, one path moves an ordinary payoff's mean by under 0.4%, and so cannot pass for a change of 1%.

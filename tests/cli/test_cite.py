@@ -11,11 +11,11 @@ from levyexp.cli.citing import print_citations
 from levyexp.component import is_built_in
 from levyexp.config.case import ONLY_THE_PROBLEM
 from levyexp.config.experiment import build
-from levyexp.engine.setups import Setups
 from levyexp.errors import SamplingError
 from levyexp.estimators import ESTIMATORS
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
+from levyexp.planning.setups import Setups
 from levyexp.schemes import SCHEMES
 from tests.support import CALL, DIRECT, DOWN_AND_OUT, GBM, KOU, MARKET, MERTON, ROOT, TEMPERED
 

@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 import levyexp
-from levyexp.bundled import CONFIGS
+from levyexp.config.bundled import CONFIGS
 from levyexp.models import MODELS
 from levyexp.schemes import SCHEMES
 from tests.support import MAIN_JOB, ROOT

@@ -14,12 +14,12 @@ from markdown_it import MarkdownIt
 
 import levyexp
 from levyexp.cli.streams import wrapped
-from levyexp.figures.diagnostics import diagnostics_figure
-from levyexp.figures.style import house_style
-from levyexp.figures.sweeps import sweep_figure
-from levyexp.tables.digits import to_precision
-from levyexp.tables.joining import joined
-from levyexp.tables.latex import latex_text
+from levyexp.results.digits import to_precision
+from levyexp.results.joining import joined
+from levyexp.results.latex import latex_text
+from levyexp.results.plots.diagnostics import diagnostics_figure
+from levyexp.results.plots.style import house_style
+from levyexp.results.plots.sweeps import sweep_figure
 from tests.support import CALL, GBM, MERTON, ROOT, TABLE, run
 
 NAMES = ["=1+1", "@a", "-2;=3", r"a\b%c&d|e", "$x^$ <b>", "_u_ *v* [w](x) `y`", "é σ 中"]

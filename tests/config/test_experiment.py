@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from levyexp import Experiment
-from levyexp.bundled import CONFIGS
-from levyexp.spelling import parse_integer, parse_number
+from levyexp.config.bundled import CONFIGS
+from levyexp.text.spelling import parse_integer, parse_number
 from tests.support import CALL, MAIN_JOB, TEMPERED
 
 BASE = {"model": TEMPERED, "payoff": CALL, "epsilon": 0.1}

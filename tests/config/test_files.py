@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import levyexp
 from levyexp import Experiment
-from levyexp.bundled import CONFIGS
 from levyexp.config import limits
+from levyexp.config.bundled import CONFIGS
 
 CLEAN = """\
 title: Lévy – test

@@ -7,7 +7,7 @@ import pytest
 
 import levyexp
 from levyexp import Experiment, InputError
-from levyexp.bundled import CONFIGS
+from levyexp.config.bundled import CONFIGS
 from levyexp.config.catalogue import examples
 from levyexp.config.understood import understood
 from levyexp.models import MODELS

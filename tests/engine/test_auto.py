@@ -3,7 +3,7 @@ import math
 import pytest
 
 import levyexp
-from levyexp.engine.job import Job
+from levyexp.pricing.job import Job
 from levyexp.schemes.increments.table.refining import Tabulator
 from levyexp.schemes.increments.table.sensitivity import Sensitivity
 from tests.support import (

@@ -185,7 +185,7 @@ def test_a_global_that_only_the_driver_has_changed_is_a_message(address, library
 @pytest.mark.fault
 @pytest.mark.parametrize("max_seconds", [None, 3])
 def test_when_every_worker_dies_the_run_stops_with_its_work_kept(tmp_path, monkeypatch, drawn, max_seconds):
-    monkeypatch.setattr("levyexp.engine.cluster._NEW_WORKER_SECONDS", 30 if max_seconds else 1)
+    monkeypatch.setattr("levyexp.execution.cluster._NEW_WORKER_SECONDS", 30 if max_seconds else 1)
     config = CONFIG | {"epsilon": 6e-4, "estimators": "mlmc", "convergence": False, "reference": "none"}
     with scheduler(tmp_path) as address, worker(address) as doomed:
         options = {"out": tmp_path / "run", "scheduler": address, "progress": lambda p: p[0] > 0.1 and doomed.kill()}
@@ -201,7 +201,7 @@ def test_when_every_worker_dies_the_run_stops_with_its_work_kept(tmp_path, monke
 
 
 def test_a_scheduler_that_does_not_answer(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("levyexp.engine.cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("levyexp.execution.cluster._CONNECT_SECONDS", 1)
     with socket.socket() as closed:  # bound and not listening, so that nothing else can take the port
         closed.bind(("127.0.0.1", 0))
         ran = cli("run", MAIN_JOB, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")

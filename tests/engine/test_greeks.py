@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import levyexp
-from levyexp.greeks import stencils
+from levyexp.pricing.greeks import stencils
 from levyexp.schemes.increments.table.refining import Tabulator
 from tests.support import CALL, DIRECT, DOWN_AND_OUT, ERRORS, GBM, KOU, MERTON, ROOT, TABLE, TEMPERED, own_payoff, run
 

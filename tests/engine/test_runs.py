@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import levyexp
-from levyexp.engine.job import Job
-from levyexp.engine.studies import Studies
 from levyexp.payoffs.base import Payoff
+from levyexp.planning.studies import Studies
+from levyexp.pricing.job import Job
 from tests.support import CALL, GBM, MAIN_JOB, MERTON, TEMPERED, run
 
 LOOKBACK = {"name": "lookback"}

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import levyexp
-from levyexp.engine.batch import CHUNK, next_page, page_size
-from levyexp.tables.compare import compare
+from levyexp.pricing.batch import CHUNK, next_page, page_size
+from levyexp.results.compare import compare
 from tests.support import (
     CALL,
     DOWN_AND_OUT,

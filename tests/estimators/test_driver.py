@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from levyexp.engine.pricing import Samples
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Goal, Reply
 from levyexp.estimators.moments import LevelSums, Moments
 from levyexp.estimators.study import study_levels
 from levyexp.kernels.sums import central_sums
-from levyexp.level_info import LevelInfo
+from levyexp.pricing.pricer import Samples
 
 
 class MadeUp:

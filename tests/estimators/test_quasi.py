@@ -3,11 +3,11 @@ import math
 import pytest
 
 import levyexp
-from levyexp.engine.batch import Batch
-from levyexp.engine.draws import Quote
-from levyexp.engine.job import Job
 from levyexp.estimators.base import Reply, Request
 from levyexp.estimators.quasi import QuasiStatistics
+from levyexp.pricing.batch import Batch
+from levyexp.pricing.draws import Quote
+from levyexp.pricing.job import Job
 from levyexp.schemes import SCHEMES
 from tests.support import (
     CALL,

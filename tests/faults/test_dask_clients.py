@@ -23,8 +23,8 @@ def local_cluster(**options):
 @pytest.fixture(autouse=True)
 def leave_this_process_alone(monkeypatch):
     """A worker tunes its process's malloc and tracks its modules, and here that process runs other tests too."""
-    monkeypatch.setattr("levyexp.engine.worker._keep_freed_memory", lambda: None)
-    monkeypatch.setattr("levyexp.engine.worker._modules_as_imported", {})
+    monkeypatch.setattr("levyexp.execution.worker._keep_freed_memory", lambda: None)
+    monkeypatch.setattr("levyexp.execution.worker._modules_as_imported", {})
 
 
 @pytest.mark.parametrize("given", ["address", "cluster"])
@@ -57,8 +57,8 @@ def test_a_client_with_keys_is_used_and_stays_open(tmp_path):
 
 @pytest.mark.parametrize("is_queued", [False, True], ids=["no job", "a job that never starts"])
 def test_the_wait_for_a_worker_ends_and_is_longer_for_a_queued_job(monkeypatch, recwarn, is_queued):
-    monkeypatch.setattr("levyexp.engine.cluster._FIRST_WORKER_SECONDS", 0)
-    monkeypatch.setattr("levyexp.engine.cluster._QUEUE_SECONDS", 1)
+    monkeypatch.setattr("levyexp.execution.cluster._FIRST_WORKER_SECONDS", 0)
+    monkeypatch.setattr("levyexp.execution.cluster._QUEUE_SECONDS", 1)
     with local_cluster(n_workers=0) as cluster, Client(cluster, set_as_default=False) as client:
         with monkeypatch.context() as patch:
             patch.setattr(cluster, "workers", {"job": None} if is_queued else {})

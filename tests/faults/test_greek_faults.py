@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 import levyexp
-from levyexp.engine import true_greeks
-from levyexp.greeks import scales
+from levyexp.pricing.greeks import scales
+from levyexp.references import greeks as true_greeks
 from levyexp.references.base import Value
 from tests.support import CALL, DOWN_AND_OUT, ERRORS, GBM, MARKET, own_payoff, run
 

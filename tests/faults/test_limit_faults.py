@@ -5,8 +5,8 @@ import pytest
 import levyexp
 from levyexp import Experiment, InputError
 from levyexp.config import sweep
-from levyexp.engine.job import Job
 from levyexp.payoffs import dates
+from levyexp.pricing.job import Job
 from tests.support import CALL, GBM, run
 
 WIDE = {"from": 80, "to": 120, "points": 19_000}

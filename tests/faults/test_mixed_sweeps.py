@@ -5,8 +5,8 @@ from itertools import permutations
 import pytest
 
 import levyexp
-from levyexp.figures import run as figures
-from levyexp.tables.compare import compare
+from levyexp.results.compare import compare
+from levyexp.results.plots import run as figures
 from tests.support import GBM
 
 

@@ -8,7 +8,7 @@ import yaml
 
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import computed_value
-from levyexp.tables.digits import sure_digits
+from levyexp.results.digits import sure_digits
 from tests.support import GBM, KOU, problem, reference, run
 
 SURPLUS = {"name": "kou", "linear_drift": 1, "jump_rate": 3, "p_up": 0, "eta_up": 1, "eta_down": 5, "sigma": 0}

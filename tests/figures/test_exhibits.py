@@ -5,17 +5,17 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from levyexp import reproduce
-from levyexp.bundled import CONFIGS
-from levyexp.figures.claims.verdicts import Claim
-from levyexp.figures.claims.wiener_hopf import PAYOFF_CASES, payoff_levels
-from levyexp.figures.exhibits import Runs
-from levyexp.figures.gamma_horizon import planned_work, true_biases
-from levyexp.figures.marks import log_curve
-from levyexp.figures.papers import EXHIBITS, PAPERS
-from levyexp.figures.report import verdict_counts
-from levyexp.figures.style import panels
-from levyexp.reproduce import needed_experiments, paper_experiment
+from levyexp.config.bundled import CONFIGS
+from levyexp.papers import reproduce
+from levyexp.papers.catalogue import EXHIBITS, PAPERS
+from levyexp.papers.claims.verdicts import Claim
+from levyexp.papers.claims.wiener_hopf import PAYOFF_CASES, payoff_levels
+from levyexp.papers.exhibits import Runs
+from levyexp.papers.gamma_horizon import planned_work, true_biases
+from levyexp.papers.marks import log_curve
+from levyexp.papers.report import verdict_counts
+from levyexp.papers.reproduce import needed_experiments, paper_experiment
+from levyexp.results.plots.style import panels
 from tests.support import ERRORS, ROOT
 
 STORED = ROOT / "results" / "stored"

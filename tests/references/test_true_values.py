@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from levyexp.engine import pricing
+from levyexp.pricing import pricer
 from levyexp.references.base import NoReferenceError
 from tests.support import (
     CALL,
@@ -138,8 +138,8 @@ def test_a_run_far_from_a_number_in_the_config_only_warns():
 
 
 def test_a_run_far_from_a_computed_reference_is_not_converged(cli, monkeypatch):
-    right = pricing.present_value
-    monkeypatch.setattr(pricing, "present_value", lambda *arguments: 1.1 * right(*arguments))
+    right = pricer.present_value
+    monkeypatch.setattr(pricer, "present_value", lambda *arguments: 1.1 * right(*arguments))
     ran = cli("run", MAIN_JOB, "--no-plot", "--set=epsilon=0.01", "--set=convergence=false")
     assert (ran.status, "far from the reference 1.11119" in ran.err) == (3, True)
 

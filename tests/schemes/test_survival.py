@@ -5,7 +5,7 @@ import pytest
 
 import levyexp
 from levyexp.references.methods import true_value
-from levyexp.tables.compare import compare
+from levyexp.results.compare import compare
 from tests.support import (
     DIRECT,
     DOWN_AND_OUT,

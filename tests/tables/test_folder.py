@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import levyexp
-from levyexp.tables import folder
-from levyexp.tables.claim import claim
-from levyexp.tables.columns import COLUMNS
+from levyexp.results import folder
+from levyexp.results.columns import COLUMNS
+from levyexp.results.lock import claim
 from tests.support import CALL, ROOT, TEMPERED
 
 CONFIG = {"model": TEMPERED, "payoff": CALL, "scheme": "tsb", "epsilon": 0.5, "convergence": {"levels": 2}}

@@ -1,9 +1,9 @@
 """The jump-adapted Euler scheme: the uniform grid with the jump times added."""
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, flagged_lanes, new_record, new_rows
 from levyexp.kernels.jit import block, inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton

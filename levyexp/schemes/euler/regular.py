@@ -1,9 +1,9 @@
 """The regular Euler scheme: a uniform grid, on which a step takes all of its jumps at once."""
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, fill
 from levyexp.kernels.jit import inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
 from levyexp.schemes.increments.grid import Grid

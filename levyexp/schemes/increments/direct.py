@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels import subordinators
 from levyexp.kernels.arrivals import (
     MOST_OWN_JUMPS,
@@ -25,7 +26,6 @@ from levyexp.kernels.jit import block
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream
 from levyexp.kernels.subordinators import Subordinator, subordinator, subordinator_increments
-from levyexp.level_info import LevelInfo
 from levyexp.models.tempered_measure import as_tempered
 from levyexp.models.views import Levy
 from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion

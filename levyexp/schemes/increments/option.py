@@ -12,7 +12,7 @@ from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method
-from levyexp.spelling import AnyCase
+from levyexp.text.spelling import AnyCase
 
 _MOST_JUMPS = 1e6
 _MOST_REJECTIONS = 1e5

@@ -8,7 +8,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import BaseSteps
 from levyexp.schemes.stepping.scheme import MOST_JUMPS, Stepping
-from levyexp.spelling import AnyCase
+from levyexp.text.spelling import AnyCase
 
 _HEAVIEST_DEFAULT_WEIGHT = 10
 

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.streams import Source
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins

@@ -10,7 +10,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method
 from levyexp.schemes.stepping.scheme import WHY_STEPS_DO_NOT
-from levyexp.spelling import AnyCase, parse_number
+from levyexp.text.spelling import AnyCase, parse_number
 
 
 class SmallJumpEuler(Method):

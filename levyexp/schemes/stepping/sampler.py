@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import SamplingError
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output
 from levyexp.kernels.callback import first_failure
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import Grid

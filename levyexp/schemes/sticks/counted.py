@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fine_and_coarse, new_output, output_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.sticks.loop import NOTHING, PATH_ROWS, REMAINDER, STICK, TERMINAL, Span, add_to_sums, path_rows
 from levyexp.schemes.sticks.sampler import StickSampler

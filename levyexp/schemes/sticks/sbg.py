@@ -15,11 +15,11 @@ other draw. Below, `index` is the Blumenthal–Getoor index: the rate of the jum
 from dataclasses import replace
 from typing import NamedTuple
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, fine_and_coarse, new_output, new_record
 from levyexp.kernels.bridge import bridge_maximum, bridge_peak_share
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.gaussian import Diffusion, brownian_increments

@@ -8,6 +8,7 @@ and its European takes the increments that the same uniforms give with no barrie
 
 from typing import NamedTuple
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import (
     BLOCK,
     Array,
@@ -21,7 +22,6 @@ from levyexp.kernels.blocks import (
 )
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.table.any_time import WORK, SurvivingIncrements, free_twin
 from levyexp.schemes.problem import Problem

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, Record, new_record
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
-from levyexp.level_info import LevelInfo
 from levyexp.schemes.increments.table.any_time import WORK, TabulatedIncrements
 from levyexp.schemes.increments.table.refining import FromTable
 from levyexp.schemes.increments.table.surfaces import Surfaces, SurfaceTabulator

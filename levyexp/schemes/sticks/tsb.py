@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, new_output, new_record, output_rows
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
 from levyexp.kernels.vecmath import LARGEST_EXPONENT, exp
-from levyexp.level_info import LevelInfo
 from levyexp.models.tempered_measure import as_tempered
 from levyexp.models.views import Asset
 from levyexp.payoffs.summary import LARGEST_LOG, PathSummary

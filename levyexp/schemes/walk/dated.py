@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, new_output, new_record, output_rows
 from levyexp.kernels.streams import Source
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.dates import Dates
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments import direct

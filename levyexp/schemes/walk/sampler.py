@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_record, output_rows, record_type
 from levyexp.kernels.jit import inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.kernels.vecmath import exp
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
 from levyexp.schemes.increments import direct
 from levyexp.schemes.increments.interface import draw_increments, start_increments

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from levyexp.component import Parameters
-from levyexp.spelling import AnyCase, parse_integer
+from levyexp.text.spelling import AnyCase, parse_integer
 
 HIGHEST_TOP = 32
 

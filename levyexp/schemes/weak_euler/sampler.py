@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import SamplingError
 from levyexp.kernels.binomial import binomial
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source
-from levyexp.level_info import LevelInfo
 from levyexp.models.jump_laws import Rule
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output
 from levyexp.kernels.streams import Source
-from levyexp.level_info import LevelInfo
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, grid_levels

@@ -9,7 +9,7 @@ from levyexp.models.measures import CompoundPoisson
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import BaseSteps, Method, Refinement
-from levyexp.spelling import AnyCase
+from levyexp.text.spelling import AnyCase
 
 
 class WienerHopf(Method):

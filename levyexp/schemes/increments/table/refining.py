@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import SamplingError
-from levyexp.level_info import LevelInfo
 from levyexp.schemes.increments.table.inversion import Inversion
 from levyexp.schemes.increments.table.scaling import Scaling
 from levyexp.schemes.increments.table.sensitivity import Sensitivity

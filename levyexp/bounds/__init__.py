@@ -1,0 +1,1 @@
+"""What is known of a problem before any sample is drawn."""

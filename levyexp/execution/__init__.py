@@ -1,0 +1,1 @@
+"""Running tasks: their batches, the scheduler, checkpoints, threads and Dask."""

@@ -1,0 +1,137 @@
+"""`scheme: auto`: rules of thumb first, and then short pilots of the schemes that they leave.
+
+A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. So the choice is the
+same on every machine, unless `max_seconds` has already passed.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from levyexp.component import Feature
+from levyexp.config.case import Case
+from levyexp.errors import SamplingError
+from levyexp.estimators.base import Estimator, Request
+from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, weight_is_too_heavy
+from levyexp.estimators.standard import Multilevel
+from levyexp.execution.estimating import estimate_task
+from levyexp.execution.orders import nominal_seconds
+from levyexp.execution.task import TaskKey
+from levyexp.payoffs.base import Constant
+from levyexp.planning.pilot import PilotTime, run_batch, run_pilot
+from levyexp.pricing.batch import Batch
+from levyexp.pricing.job import Job
+from levyexp.schemes.problem import Problem
+from levyexp.schemes.scheme import Method, Scheme
+
+# In nominal seconds. A rival can be piloted only once its kernel is compiled, which a shorter run would never repay.
+_WORTH_COMPARING = 1.0
+# The first look at a scheme: so many samples, so many levels in, where the bias has become small.
+_GLANCE_SAMPLES, _GLANCE_DEPTH = 2048, 6
+# On a long run Sobol points are as a rule worth more than this many random ones.
+_SOBOL_GAIN = 50
+
+
+class Choice(NamedTuple):
+    scheme: str
+    reason: str
+
+
+def choose_scheme(
+    name: str,
+    case: Case,
+    problem: Problem,
+    candidates: list[Method],
+    epsilon: float | None,
+    job_for: Callable[[Scheme], Job],
+    time: PilotTime,
+) -> Choice:
+    """The scheme that should be cheapest at ε, and why. A strip is judged by its first point's case and problem."""
+    applicable = sorted(candidates, key=lambda scheme: not scheme.is_tried_first)
+    if isinstance(problem.payoff, Constant):
+        return Choice(applicable[0].name, "any will do, as nothing is left to simulate")
+    if len(applicable) == 1:
+        return Choice(applicable[0].name, "the only one that applies")
+    tolerance, seconds = epsilon or 10 * problem.default_epsilon, dict[str, float]()
+    if (
+        problem.wants_smooth_paths
+        and applicable[0].is_tried_first
+        and _can_converge(case, job_for(applicable[0]), tolerance)
+    ):
+        return Choice(applicable[0].name, "its paths move smoothly with the parameters")
+    is_too_late = time.is_over  # a comparison is short, so one that has begun is finished
+    # A scheme that fails no longer outdoes any other, so the rules are asked again each time.
+    while left := _not_outdone([each for each in applicable if seconds.get(each.name) != math.inf], problem):
+        scheme = next((each for each in left if each.name not in seconds), None)
+        if scheme is None:
+            return _cheapest(seconds)
+        if not _can_converge(case, job_for(scheme), tolerance):
+            seconds[scheme.name] = math.inf
+        elif len(left) == 1 and not seconds:
+            others = ", ".join(each.name for each in applicable if each is not scheme)
+            return Choice(scheme.name, f"by rule of thumb it outdoes {others} on such a problem")
+        elif is_too_late:
+            time.has_cut_short = True
+            return Choice(scheme.name, "max_seconds had passed, so no other was tried")
+        elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance, time) < _WORTH_COMPARING:
+            return Choice(scheme.name, "the run is so short that no other is worth compiling")
+        else:
+            seconds[scheme.name] = _planned_seconds(name, case, job_for(scheme), tolerance, time)
+    fallback = _not_outdone([each for each in applicable if _can_run(case, job_for(each))] or applicable, problem)[0]
+    return Choice(fallback.name, "no scheme is expected to converge, and this is the first that applies")
+
+
+def _not_outdone(schemes: list[Method], problem: Problem) -> list[Method]:
+    names = {scheme.name for scheme in schemes}
+    return [scheme for scheme in schemes if not scheme.slower_than(problem) & names] or schemes
+
+
+def _cheapest(seconds: dict[str, float]) -> Choice:
+    best = min(seconds, key=seconds.__getitem__)
+    rivals = (
+        f"{rival} would " + (f"cost {cost / seconds[best]:.3g} times as much" if cost < math.inf else "not converge")
+        for rival, cost in seconds.items()
+        if rival != best
+    )
+    return Choice(best, f"the cheapest in a pilot, where {', and '.join(rivals)}")
+
+
+def _can_run(case: Case, job: Job) -> bool:
+    try:
+        return job.draws.price_infos()[0].last_level >= case.deepest_named_level
+    except SamplingError:  # a table has failed its check
+        return False
+
+
+def _can_converge(case: Case, job: Job, epsilon: float) -> bool:
+    """Whether the job can reach ε, as far as is known before any sample is drawn or any kernel compiled."""
+    if not _can_run(case, job):
+        return False
+    info = job.info
+    return info.has_variance and not weight_is_too_heavy(info) and info.hidden_bias <= LARGEST_HIDDEN_SHARE * epsilon
+
+
+def _first_estimator(case: Case) -> Estimator:
+    return next((each for each in case.estimators if each.needs_epsilon), Multilevel())
+
+
+def _rough_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
+    """The nominal seconds of the whole run, guessed from the payoff's variance in one small batch."""
+    info = job.info
+    level = min(info.first_level + _GLANCE_DEPTH, info.deepest_useful)
+    sums = time.count(run_batch(job, Batch(Request(level, _GLANCE_SAMPLES, coupled=False), case.seed, (0,))))
+    samples = (sums.fine.variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
+    samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
+    # Where the cost doubles with each level, most samples are drawn on the coarsest.
+    return case.repeats * nominal_seconds(info, samples * min(info.cost(level, False), 8 * info.cost(0, False)))
+
+
+def _planned_seconds(name: str, case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
+    estimator = _first_estimator(case)
+    try:
+        key = TaskKey(case.seed, name, "auto", estimator.label, epsilon)
+        epsilons = [quote.epsilon or epsilon for quote in job.quotes]
+        pilot = run_pilot(estimate_task(key, job, estimator, epsilons), time)
+    except SamplingError:  # a level's own table has failed its check
+        return math.inf
+    return math.inf if pilot.failure else pilot.nominal_seconds

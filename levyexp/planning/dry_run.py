@@ -1,0 +1,55 @@
+"""The dry run: the cost and the time of each study of an experiment, forecast from pilot samples."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from levyexp.config.experiment import Experiment
+from levyexp.execution.journal import Journal
+from levyexp.planning.pilot import PilotTime, run_pilot
+from levyexp.planning.strips import Strip, strips_of
+from levyexp.planning.studies import Studies
+
+
+class Planned(NamedTuple):
+    """The forecast for all the repeats of one study. `seconds` is on one core of this machine."""
+
+    case: str
+    estimator: str
+    scheme: str
+    epsilon: float | None
+    repeats: int
+    cost: float
+    seconds: float
+    failure: str
+    points: int = 1
+    """How many points of a sweep the cost and the seconds are summed over."""
+    relative_epsilon: float | None = None
+    """In place of `epsilon`."""
+
+
+def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
+    for name in experiment.cases:
+        studies: dict[tuple[Any, ...], list[Planned]] = defaultdict(list)
+        for strip in strips_of(experiment.grid(name)):
+            for each in _plan(strip):
+                studies[each[:5], each.relative_epsilon].append(each)
+        for alike in studies.values():
+            sums: dict[str, Any] = {
+                key: sum(getattr(each, key) for each in alike) for key in ("cost", "seconds", "points")
+            }
+            yield alike[0]._replace(**sums, failure=next((each.failure for each in alike if each.failure), ""))
+
+
+def _plan(strip: Strip) -> Iterator[Planned]:
+    name, case, _, racer = strip.first
+    once = {
+        key: point._replace(case=point.case.model_copy(update={"repeats": 1})) for key, point in strip.points.items()
+    }
+    for task in filter(None, Studies(strip._replace(points=once), Journal()).tasks()):
+        pilot, key = run_pilot(task, PilotTime()), task.key
+        repeats = case.repeats if key.estimator else 1
+        cost, seconds = repeats * pilot.cost, repeats * pilot.nominal_seconds * pilot.slowness
+        study, scheme = key.estimator or key.study, racer or task.job.scheme.name
+        epsilon, share = (None, key.epsilon) if case.relative_epsilon else (key.epsilon, None)
+        yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, pilot.failure, len(once), share)

@@ -1,0 +1,245 @@
+"""How far the log spot, or any other parameter, can move before the price stops looking like a low polynomial in it.
+
+A price is its payoff smoothed by the law of X. So it bends over the width of that law, and over less where the law has
+a narrow peak near a strike, or where the spot is near a barrier. A level that is watched on an early date is smoothed
+only by the law at that date, which is narrower.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from levyexp.models.views import Levy
+from levyexp.payoffs.inferred import declared
+from levyexp.payoffs.shape import Shape
+from levyexp.payoffs.summary import Array
+from levyexp.pricing.greeks.tried_levels import moves_to_bends, nearest_bend
+from levyexp.schemes.law_error import coefficient_sizes
+from levyexp.schemes.problem import Problem
+
+ROUNDING = 1e-9
+"""Log prices that are nearer than this are one."""
+WIDEST = 0.5
+"""The price exp(X) itself bends over this move of X."""
+_TRIED_ENDS = np.array([-2.7, -1.3, 1.1, 2.9])  # in widths from the spot
+_FREQUENCIES = np.geomspace(1e-1, 1e10, 330)
+# A feature of the law counts while |φ| is above exp(−_FAINT).
+_FAINT = 9.0
+_SHAPE_FREQUENCIES = np.geomspace(1e-4, 8, 50)
+_UNITS = 10.0 ** np.arange(18, -13, -1)
+_TRIED_DATES = 30
+
+
+class Widths(NamedTuple):
+    """Two widths of a law of log prices: of its bulk, and of its peak. For a normal law, both are its deviation."""
+
+    bulk: float
+    peak: float
+    """Of the narrowest feature, which lies where a path ends that has hardly jumped."""
+
+
+class Bend(NamedTuple):
+    """The law of X at one time makes the price bend over this move of X."""
+
+    share: float
+    """The time, as a share of the maturity, since equally spaced dates move with that."""
+    scale: float
+
+
+def widths(problem: Problem) -> Widths:
+    """The widths of the law of what the payoff reads: X_T, or an average, which may be mostly decided early."""
+    if problem.maturity == 0 or problem.model.is_deterministic:
+        return Widths(WIDEST / 5, 0.0)
+    widths_at = _widths_by_time(problem)
+    if not problem.needs.average:
+        return widths_at(problem.maturity)
+    times = problem.dates.times if problem.dates else np.linspace(0, problem.maturity, 101)[1:]
+    # Each step moves the average by the weight of the dates that are still to come.
+    weights = np.arange(len(times), 0, -1) * (problem.dates.share if problem.dates else 1 / len(times))
+    time, last = float(np.diff(times, prepend=0) @ weights**2), float(times[-1])
+    scaled = Widths(*np.multiply(widths_at(last), math.sqrt(time / last)))
+    return scaled if time > last / 4 else Widths(*np.minimum(scaled, widths_at(2 * time)))
+
+
+def _widths_by_time(problem: Problem) -> Callable[[float], Widths]:
+    """The widths of the law of X, as a function of the time."""
+    if problem.widest_price is None:
+        return partial(_widths_of_diffusion, _speed_of_equation(problem))
+    if len(problem.model.spots) > 1 and (linear := problem.equation.linear):  # the narrowest asset
+        return partial(_widths_of_diffusion, float(np.linalg.norm(linear.volatility, axis=1).min()))
+    unit = unit_of_moves(problem)
+    return partial(_widths_of_levy, problem.widest_price.levy.cumulant(1j * _FREQUENCIES / unit).real, unit)
+
+
+def _widths_of_diffusion(sigma: float, time: float) -> Widths:
+    return Widths(*[min(sigma * math.sqrt(time), WIDEST)] * 2)
+
+
+def _widths_of_levy(damping: Array, unit: float, time: float) -> Widths:
+    """`damping` is Re κ(iu), for u at `_FREQUENCIES` over the `unit`."""
+    log_modulus = time * damping
+    bulk = 1 / _FREQUENCIES[_fading(log_modulus)]
+    # Where |φ| revives, the law is nearly a lattice, and has narrow peaks all over.
+    modulus = np.exp(log_modulus)
+    revivals = _FREQUENCIES[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
+    bulk = min(bulk, 2 / revivals.max(initial=1e-9), WIDEST)
+    # At its peak the density is about ∫|φ| du, and its curvature ∫|φ| u² du.
+    weights = modulus * _FREQUENCIES * (log_modulus > -_FAINT) + 1e-300
+    return Widths(unit * bulk, unit * min(math.sqrt(weights.sum() / (weights @ _FREQUENCIES**2)), bulk))
+
+
+def _fading(log_modulus: Array) -> int:
+    """The position of the frequency at which |φ| has begun to fall, even if an atom keeps it from falling far."""
+    return int(np.argmax(log_modulus <= max(-0.5, 0.4 * log_modulus.min())))
+
+
+def unit_of_moves(problem: Problem) -> float:
+    """A move of X that is large. It is 1 for a log price, but a payoff that reads X itself may have it in any unit."""
+    reads_logs = problem.needs.logarithms or (isinstance(problem.shape, Shape) and problem.shape.in_logs)
+    if not (reads_logs and problem.offers("levy")) or problem.model.is_deterministic:
+        return 1.0
+    return 100 * float(_UNITS[_fading(problem.maturity * problem.levy.cumulant(1j / _UNITS).real)])
+
+
+def _speed_of_equation(problem: Problem) -> float:
+    """A user's equation has no exponent. This is half of its relative volatility, or else a guess."""
+    coefficients = problem.coefficients
+    if coefficients is None or "diffusion" not in coefficients.names or not problem.spot:
+        return 0.05
+    move = float(np.linalg.norm(np.atleast_2d(coefficient_sizes(problem, "diffusion"))[0])) / abs(problem.spot)
+    return move / 2 or 0.05
+
+
+def edges(problem: Problem) -> Array:
+    """The log moves from the spot to the known levels at which the price has a corner as the spot passes them.
+
+    Those are the barriers, and the levels that an extremum is compared with.
+    """
+    needs = problem.needs
+    return _log_moves(
+        problem, np.array(needs.barriers) if needs.barriers or not needs.extremum else _fixed_levels(problem)
+    )
+
+
+def distance_to_edge(problem: Problem) -> float:
+    """In the log price, from the spot to the nearest edge. Those of a user's payoff are found by trying it."""
+    distances = list(np.abs(edges(problem)))
+    for start, end in _tried_paths(problem):
+        distances.append(nearest_bend(problem, start, end))
+    return float(min(distances, default=math.inf))
+
+
+def _tried_paths(problem: Problem) -> list[tuple[dict[str, float], dict[str, float]]]:
+    """For a user's payoff of an extremum: paths whose extremum is at the spot, each with its own end."""
+    extremum, spot = problem.needs.extremum, problem.spot
+    if not extremum or problem.shape.is_declared:
+        return []
+    ends = spot * np.exp(min(widths(problem).bulk, WIDEST) * _TRIED_ENDS)
+    return [({extremum: spot}, {"terminal": end, "average": end}) for end in ends]
+
+
+def _quiet_speed(levy: Levy) -> float:
+    """The slope of a path that never jumps, or the mean slope where every path does."""
+    return levy.linear_drift if levy.jumps.index < 1 else levy.mean if math.isfinite(levy.mean) else levy.drift
+
+
+def distance_to_peak(problem: Problem) -> float:
+    """In the log price, from what a path shows that never jumps, to the nearest kink or step of the payoff."""
+    shape, asset, dates, needs = problem.shape, problem.widest_price, problem.dates, problem.needs
+    if asset is None:
+        return 0.0
+    speed, times = _quiet_speed(asset.levy), dates.times if dates else np.linspace(0, problem.maturity, 401)[1::2]
+    end, path = speed * problem.maturity, np.append(speed * times, [0.0] * bool(dates and dates.has_start))
+    average = path.mean() if needs.average == "geometric" else np.logaddexp.reduce(path) - math.log(len(path))
+    if not isinstance(shape, Shape):
+        moves = {"terminal": end, "average": average, "maximum": max(end, 0), "minimum": min(end, 0)}
+        return nearest_bend(problem, {name: problem.spot * math.exp(min(x, 600)) for name, x in moves.items()}, {})
+    if needs.average and shape.has_floating_strike:
+        return float(abs(end - average))
+    seen = np.array([average]) if needs.average else np.append(path if dates else [], end)
+    levels = _log_moves(problem, np.append(_fixed_levels(problem), needs.barriers))
+    levels = np.append(levels, [step.price for step in shape.log_steps])
+    return float(np.abs(levels[:, np.newaxis] - seen).min(initial=math.inf))
+
+
+def _fixed_levels(problem: Problem) -> Array:
+    """The prices of the payoff's kinks and steps, without those that follow the spot."""
+    if (contract := declared(problem.payoff)) is None:
+        return np.empty(0)
+    shapes = {spot: contract.shape(spot) for spot in (problem.spot or 1) * np.array([1e-3, 1, 1e3])}
+    return np.array([at for spot, shape in shapes.items() for at, *_ in (*shape.kinks, *shape.steps) if at != spot])
+
+
+def _log_moves(problem: Problem, prices: Array) -> Array:
+    ratios = prices / (problem.spot or 1)
+    return np.log(ratios[ratios > 0])
+
+
+def find_bends(problem: Problem) -> list[Bend]:
+    """How the price bends away from the edges: at maturity, and on the dates that make it bend more sharply.
+
+    A scale is 0 if a kink lies on an atom.
+    """
+    bulk, peak = widths(problem)
+    last = Bend(1.0, float(min(bulk, max(peak, distance_to_peak(problem))) if peak < bulk else bulk))
+    sharper = [bend for bend in _bends_on_dates(problem, last.scale) if bend.scale < last.scale]
+    if not sharper:
+        return [last]
+    # The sharpest limits a move of the spot. A change of drift moves a later law further, so another may limit that.
+    return [last, min(sharper, key=lambda bend: bend.scale), min(sharper, key=lambda bend: bend.scale / bend.share)]
+
+
+def _bends_on_dates(problem: Problem, scale: float) -> list[Bend]:
+    """A date bends the price over the width of its law's peak, or over that peak's distance from a watched level.
+
+    Only the dates whose peaks are within `scale` of a level are tried: the nearest of them, and a spread of the rest.
+    """
+    if not problem.dates or problem.needs.average or problem.model.is_deterministic:
+        return []
+    times = problem.dates.times
+    distances = _distances_to_levels(problem, times)
+    near = np.flatnonzero(distances < scale)
+    if not len(near):
+        return []
+    widths_at = _widths_by_time(problem)
+    spread = near[np.geomspace(1, len(near), _TRIED_DATES).round().astype(int) - 1]
+    return [
+        Bend(float(times[k] / problem.maturity), float(max(widths_at(times[k]).peak, distances[k])))
+        for k in np.union1d(np.argsort(distances)[: min(len(near), _TRIED_DATES)], spread)
+    ]
+
+
+def _distances_to_levels(problem: Problem, times: Array) -> Array:
+    """At each time, from the peak of the law of X to the nearest level that the extremum is compared with."""
+    known = edges(problem)
+    tried = np.concatenate([np.empty(0), *(moves_to_bends(problem, *path) for path in _tried_paths(problem))])
+    levels = np.append(known, tried)[:, np.newaxis]
+    if problem.widest_price is None or len(problem.model.spots) > 1:  # the peak is anywhere that the drift can reach
+        gaps = np.maximum(np.abs(levels) - 2 * _largest_drift(problem) * times, 0)
+    else:
+        gaps = np.abs(levels - _quiet_speed(problem.widest_price.levy) * times)
+    # A level that was found by trying is not known well enough to be put on an atom.
+    gaps[len(known) :] = np.maximum(gaps[len(known) :], 0.005 * np.abs(levels[len(known) :]))
+    return gaps.min(axis=0, initial=math.inf)
+
+
+def _largest_drift(problem: Problem) -> float:
+    """The size of the first component's drift, relative to the spot, in a model that is no single Lévy process."""
+    if problem.offers("equation") and problem.equation.linear:
+        return abs(float(problem.equation.linear.growth[0]))
+    if problem.coefficients is None or "drift" not in problem.coefficients.names or not problem.spot:
+        return 0.0
+    return float(coefficient_sizes(problem, "drift").flat[0]) / abs(problem.spot)
+
+
+def damped_characteristic(problem: Problem, bends: list[Bend]) -> Array:
+    """φ of X at each bend's time, at the frequencies that matter on its scale; and the payoff's forward."""
+    levy, values = problem.levy, []
+    for share, scale in bends:
+        exponent = share * problem.maturity * levy.cumulant(1j * _SHAPE_FREQUENCIES / scale)
+        values.append(np.exp(exponent - _SHAPE_FREQUENCIES**2 / 8))
+    forward = np.exp(problem.maturity * levy.cumulant(np.ones(1 if problem.growth["up"].exponent else 0)))
+    return np.concatenate([*values, forward])

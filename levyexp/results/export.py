@@ -1,0 +1,120 @@
+"""A run's table as CSV, LaTeX or Markdown. In each, a user's text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from levyexp.results.digits import cell
+from levyexp.results.latex import latex_number, latex_text
+
+# Of the columns that a table has, those for a page: the names of a row, and then its results.
+_NAMES = "case scheme estimator epsilon relative_epsilon repeat greek"
+_FOR_A_PAGE = {
+    "levels": "level mean variance mean_diff variance_diff bias kurtosis cost",
+    "estimates": "value std_error bias reference cost converged",
+    "allocation": "level samples mean_diff variance_diff cost",
+    "rmse": "repeats rmse_estimated rmse_observed coverage cost",
+    "greeks": "value std_error bias reference converged",
+}
+_HEADINGS = {
+    "epsilon": r"$\varepsilon$",
+    "relative_epsilon": r"rel.\ $\varepsilon$",
+    "std_error": "s.e.",
+    "mean_diff": r"mean $\Delta P$",
+    "variance_diff": r"var.\ $\Delta P$",
+    "rmse_estimated": r"RMSE est.",
+    "rmse_observed": r"RMSE obs.",
+}
+
+
+def default_columns(name: str, table: pd.DataFrame, form: str) -> list[str]:
+    """CSV has them all, Markdown those that hold anything, and LaTeX those that a paper would print."""
+    if form == "csv":
+        return list(table)
+    columns = [column for column in table if table.empty or not (table[column].isna() | (table[column] == "")).all()]
+    if form == "markdown":
+        return columns
+    idle = {"case": "default", "repeat": 0, "converged": True}
+    wanted = [column for column in columns if is_name(column) or column in _FOR_A_PAGE[name].split()]
+    return [column for column in wanted if not (column in idle and (table[column] == idle[column]).all())]
+
+
+def is_name(column: str) -> bool:
+    """Whether the column says what its row is about, as a swept key does, and is no result."""
+    return "." in column or column in _NAMES.split()
+
+
+def as_csv(table: pd.DataFrame, columns: list[str]) -> str:
+    """With every digit. Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+
+    def field(value: object) -> object:
+        if isinstance(value, str):
+            return f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]|[\t\r]", value) else value
+        return "" if pd.isna(value) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    # Some spreadsheets split at semicolons or tabs too, and could start a formula in the middle of unquoted text.
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(map(field, columns))
+    for row in table[columns].to_dict("records"):
+        is_risky = any(isinstance(value, str) and re.search("[;\t\r]", value) for value in row.values())
+        (quoting if is_risky else writer).writerow(map(field, row.values()))
+    return text.getvalue()
+
+
+def as_latex(table: pd.DataFrame, columns: list[str]) -> str:
+    """A tabular with just these columns, however wide that is."""
+    body = [latex_row(row) for row in cells(table, columns, latex_text, latex_number)]
+    return tabular(table[columns], [*map(latex_heading, columns)], body)
+
+
+def tabular(table: pd.DataFrame, headings: list[str], body: list[str], foot: Sequence[str] = ()) -> str:
+    """These lines as a tabular for the package booktabs, in ASCII. The table gives the alignment of the columns."""
+    alignment = "".join("r" if _is_numeric(table[column]) else "l" for column in table)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", latex_row(headings), r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([*lines, *foot, r"\end{tabular}", ""])
+
+
+def latex_row(row: Sequence[str]) -> str:
+    return " & ".join(row) + r" \\"
+
+
+def latex_heading(column: str) -> str:
+    return _HEADINGS.get(column) or latex_text(column.replace("_", " "))
+
+
+def as_markdown(table: pd.DataFrame, columns: list[str]) -> str:
+    rule = ["---:" if _is_numeric(table[column]) else "---" for column in columns]
+    rows = [[*map(_markdown_text, columns)], rule, *cells(table, columns, _markdown_text, str)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+FORMATS = {"csv": as_csv, "latex": as_latex, "markdown": as_markdown}
+
+
+def cells(
+    table: pd.DataFrame, columns: list[str], of_text: Callable[[str], str], of_number: Callable[[str], str]
+) -> list[list[str]]:
+    def shown(row: dict[str, object], column: str) -> str:
+        value = row[column]
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, str):
+            return of_text(" ".join(value.split()))
+        return of_number("–" if value is None else cell(row, column))
+
+    return [[shown(row, column) for column in columns] for row in table.to_dict("records")]
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+
+
+def _markdown_text(text: str) -> str:
+    """An underscore within a word needs no escape."""
+    text = re.sub(r"[\\|*`\[\]~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -1,0 +1,1 @@
+"""The figure of a run. It reads tables, and never simulates."""

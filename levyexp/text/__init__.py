@@ -1,0 +1,1 @@
+"""Reading what a user typed: numbers, names and the names of files."""
