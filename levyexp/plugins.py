@@ -1,9 +1,17 @@
-"""Users' own models, payoffs and samplers, by name. Code is run only when a file is given as a plugin."""
+"""Users' own models, payoffs and samplers, by name. Code is run only when a file is given as a plugin.
+
+A plugin may import the user's own modules: those that are not installed, and so may change any day.
+"""
 
 import hashlib
+import importlib
 import inspect
+import site
 import sys
+import sysconfig
 import traceback
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
@@ -11,9 +19,29 @@ from typing import TypeVar
 from levyexp.component import Component
 from levyexp.errors import InputError
 from levyexp.models import MODELS
-from levyexp.own_modules import own_modules
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES
+
+
+def own_modules() -> dict[str, str]:
+    """A digest of each one's file, by its name."""
+    libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+    found = {}
+    for name, module in list(sys.modules.items()):
+        file = getattr(getattr(module, "__spec__", None), "origin", None) or ""
+        is_ours = name.partition(".")[0] in ("levyexp", "__main__", "__mp_main__")
+        if file.endswith(".py") and not (is_ours or file.startswith(libraries)):
+            with suppress(OSError):
+                found[name] = hashlib.sha256(Path(file).read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
+    return dict(sorted(found.items()))
+
+
+def forget_modules(names: Iterable[str]) -> None:
+    """The next import reads each of them again."""
+    for name in names:
+        sys.modules.pop(name, None)
+    importlib.invalidate_caches()
+
 
 PLUGIN_MODULE_PREFIX = "levyexp_plugin_"
 _sources: dict[str, tuple[bytes, str]] = {}

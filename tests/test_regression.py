@@ -5,12 +5,12 @@ tests/baseline/ holds the same seed to its digits, and so notices far smaller ch
 """
 
 import pytest
-from levyexp.tables.compare import compare
 
 import levyexp
 from levyexp.papers.catalogue import EXHIBITS
 from levyexp.papers.reproduce import needed_experiments, paper_experiment
 from levyexp.pricing import pricer
+from levyexp.results.compare import compare
 from levyexp.schemes.euler.adapted import AdaptedEulerSampler
 from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.milstein.sampler import MilsteinSampler

@@ -8,7 +8,7 @@ from levyexp.component import Component, Feature
 from levyexp.config.case import Case
 from levyexp.config.catalogue import SECTIONS
 from levyexp.estimators.base import Estimator
-from levyexp.estimators.standard import Multilevel
+from levyexp.estimators.mlmc import Multilevel
 from levyexp.payoffs.base import Constant
 from levyexp.schemes import Auto
 from levyexp.schemes.euler.scheme import Euler

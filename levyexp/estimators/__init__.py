@@ -2,8 +2,8 @@
 
 from levyexp.component import Registry
 from levyexp.estimators.base import Estimator
-from levyexp.estimators.quasi import MultilevelQuasi
-from levyexp.estimators.standard import Antithetic, Controlled, Multilevel, MultilevelControlled, Plain
+from levyexp.estimators.mlmc import Antithetic, Controlled, Multilevel, MultilevelControlled, Plain
+from levyexp.estimators.mlqmc import MultilevelQuasi
 from levyexp.estimators.unbiased import Unbiased
 
 ESTIMATORS: Registry[Estimator] = Registry("estimator", Estimator)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from levyexp.estimators.base import Term
 from levyexp.estimators.bias import WINDOW, Bias
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
-from levyexp.estimators.rates import Point, fit_decay
+from levyexp.estimators.rates import Measurement, fit_decay
 
 # The estimated bias is the least certain part of the error, so it never gets more of the tolerance than this.
 LARGEST_BIAS_SHARE = 0.75
@@ -62,7 +62,7 @@ def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multile
     info, finest = stats.info, stats.payoffs[-1]
     starts = range(len(stats.payoffs) if multilevel else 0)
     summed = min((effort(stats.telescope(start, likely=True)) for start in starts), default=math.inf)
-    fitted = fit_decay([Point(c.level, c.variance, 0.0) for c in stats.corrections], WINDOW)
+    fitted = fit_decay([Measurement(c.level, c.variance, 0.0) for c in stats.corrections], WINDOW)
     variance_ratio = 2 ** -(info.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
     correction_variance = stats.likely_corrections[-1].variance if stats.corrections else 0.0
     last = max(info.deepest_useful, finest.level)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm
-from levyexp.estimators.rates import Point, fit_decay
+from levyexp.estimators.rates import Measurement, fit_decay
 
 WINDOW = 4
 _SLOWEST_RATE = 0.05
@@ -40,7 +40,7 @@ class Bias(NamedTuple):
 def weak_rate(corrections: Sequence[SampledTerm], info: LevelInfo) -> float:
     """The declared rate, lowered as far as the samples demand. Nothing clamps it at 1/2."""
     # The strong error falls no faster than the bias, and is far easier to measure.
-    strong = fit_decay([Point(c.level, c.moments.magnitude, c.std_error) for c in corrections[-3:]])
+    strong = fit_decay([Measurement(c.level, c.moments.magnitude, c.std_error) for c in corrections[-3:]])
     if info.weak_rate is None:
         prior, std_error, ceiling = (strong.value if strong else 0.5), 0.5, _FASTEST_UNDECLARED_RATE
     else:
@@ -49,7 +49,7 @@ def weak_rate(corrections: Sequence[SampledTerm], info: LevelInfo) -> float:
             prior *= min(max((strong.value + strong.std_error) / (0.9 * info.variance_rate / 2), 0.3), 1)
         std_error, ceiling = 0.3 * prior, prior
     rate = prior
-    if fitted := fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
+    if fitted := fit_decay([Measurement(c.level, c.mean, c.std_error) for c in corrections], WINDOW):
         trust = std_error**2 / (std_error**2 + fitted.std_error**2)
         rate = prior + trust * (fitted.value - prior - fitted.std_error / 2)
     return max(min(rate, ceiling), _SLOWEST_RATE)

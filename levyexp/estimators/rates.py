@@ -10,7 +10,7 @@ SIGNIFICANT = 2.5
 _MISFIT = 0.05
 
 
-class Point(NamedTuple):
+class Measurement(NamedTuple):
     level: int
     value: float
     std_error: float
@@ -23,7 +23,7 @@ class Rate(NamedTuple):
     std_error: float
 
 
-def fit_decay(points: Sequence[Point], most: int | None = None, misfit: float = _MISFIT) -> Rate | None:
+def fit_decay(points: Sequence[Measurement], most: int | None = None, misfit: float = _MISFIT) -> Rate | None:
     """Weighted least squares on log2 |value|, over the finest `most` significant points. None if under two."""
     usable = [point for point in points if abs(point.value) > SIGNIFICANT * point.std_error][-(most or len(points)) :]
     if len(usable) < 2:

@@ -15,8 +15,7 @@ from levyexp.errors import InputError
 from levyexp.estimators.moments import LevelSums
 from levyexp.execution.fingerprint import code_digest
 from levyexp.kernels.captured import digest
-from levyexp.own_modules import forget_modules, own_modules
-from levyexp.plugins import adopt_plugin, plugin_source
+from levyexp.plugins import adopt_plugin, forget_modules, own_modules, plugin_source
 from levyexp.pricing.batch import Batch
 from levyexp.pricing.job import Job
 

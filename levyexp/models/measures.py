@@ -13,8 +13,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from levyexp.models.jump_laws import law_of
-from levyexp.models.jumps import Complex, Jumps
+from levyexp.models.jumps import Complex, Jumps, law_of
 from levyexp.models.tails import SIDES, Side, Tail
 
 # Below this size a density is taken to be a pure power.

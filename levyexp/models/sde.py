@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from levyexp.models.base import LevyModel, Model
-from levyexp.models.coefficients import evaluate
-from levyexp.models.foreign_coefficients import check_no_foreign_coefficient
+from levyexp.models.coefficients import check_no_foreign_coefficient, evaluate
 from levyexp.models.jumps import Jumps
 from levyexp.models.tails import SIDES, Side, Tail
 

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from levyexp.models.coefficients import Coefficients
-from levyexp.models.jump_laws import mean_move
 from levyexp.models.jump_rates import RateShape
-from levyexp.models.jumps import Complex, Jumps
+from levyexp.models.jumps import Complex, Jumps, mean_move
 from levyexp.models.measures import JumpMeasure
 
 

@@ -12,8 +12,8 @@ from levyexp.component import Feature
 from levyexp.config.case import Case
 from levyexp.errors import SamplingError
 from levyexp.estimators.base import Estimator, Request
+from levyexp.estimators.mlmc import Multilevel
 from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, weight_is_too_heavy
-from levyexp.estimators.standard import Multilevel
 from levyexp.execution.estimating import estimate_task
 from levyexp.execution.orders import nominal_seconds
 from levyexp.execution.task import TaskKey

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from levyexp.errors import SamplingError
-from levyexp.estimators.standard import Multilevel
+from levyexp.estimators.mlmc import Multilevel
 from levyexp.execution.estimating import estimate_task
 from levyexp.execution.task import TaskKey
 from levyexp.planning.pilot import PilotTime, run_within

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from levyexp.config.case import Case
 from levyexp.estimators.base import Derivative, Estimate
-from levyexp.estimators.study import Study
+from levyexp.estimators.convergence import Study
 from levyexp.execution.task import TaskKey
 from levyexp.planning.setups import Target
 from levyexp.pricing.greeks.stencils import NoStencil, Stencil

@@ -9,9 +9,9 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.config.catalogue import SECTIONS
 from levyexp.errors import InputError
 from levyexp.estimators.base import Estimate
+from levyexp.estimators.convergence import Study, study_levels
 from levyexp.estimators.outputs import in_step
 from levyexp.estimators.reach import out_of_reach
-from levyexp.estimators.study import Study, study_levels
 from levyexp.execution.clock import SamplingClock
 from levyexp.execution.estimating import estimate_task
 from levyexp.execution.fingerprint import fingerprint

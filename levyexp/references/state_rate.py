@@ -12,8 +12,7 @@ import numpy as np
 from scipy import interpolate, linalg, special
 
 from levyexp.models.jump_diffusion import JumpDiffusion
-from levyexp.models.jump_laws import mean_move
-from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps
+from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, mean_move
 from levyexp.payoffs.summary import Array
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.spread import Exponent

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast, get_args
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
 from levyexp.models.gbm import GBM
-from levyexp.models.jump_laws import rarest_rate
+from levyexp.models.jumps import rarest_rate
 from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.user_views import views_of

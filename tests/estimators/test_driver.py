@@ -8,8 +8,8 @@ import pytest
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.base import Goal, Reply
+from levyexp.estimators.convergence import study_levels
 from levyexp.estimators.moments import LevelSums, Moments
-from levyexp.estimators.study import study_levels
 from levyexp.kernels.sums import central_sums
 from levyexp.pricing.pricer import Samples
 

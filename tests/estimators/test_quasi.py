@@ -4,7 +4,7 @@ import pytest
 
 import levyexp
 from levyexp.estimators.base import Reply, Request
-from levyexp.estimators.quasi import QuasiStatistics
+from levyexp.estimators.mlqmc import QuasiStatistics
 from levyexp.pricing.batch import Batch
 from levyexp.pricing.draws import Quote
 from levyexp.pricing.job import Job

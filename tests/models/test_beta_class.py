@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from levyexp.models.beta_measure import BetaSide
+from levyexp.models.beta_class import BetaSide
 
 
 @pytest.mark.parametrize("singularity", [0.01, 0.5, 1 - 1e-6, 1, 1 + 1e-12, 1.5, 2 - 1e-9, 2, 2.00001, 2.5, 2.9])

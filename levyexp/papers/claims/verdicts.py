@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from levyexp.estimators.rates import Point, Rate, fit_decay
+from levyexp.estimators.rates import Measurement, Rate, fit_decay
 
 ERRORS = 3
 REPRODUCED, NOT_REPRODUCED, NOT_COMPARABLE = "reproduced", "not reproduced", "not comparable"
@@ -58,7 +58,7 @@ def decay(levels: pd.DataFrame, column: str, first: int, base: float = 2) -> Rat
     """The rate at which a column falls from a level on, in powers of `base`. NaN where it is lost in noise."""
     rows = levels.loc[first:]
     errors = rows.get(f"{column}_error", 0 * rows[column]).fillna(0)
-    fitted = fit_decay([Point(*row) for row in zip(rows.index, rows[column], errors, strict=True)], misfit=0.005)
+    fitted = fit_decay([Measurement(*row) for row in zip(rows.index, rows[column], errors, strict=True)], misfit=0.005)
     return Rate(*(part / math.log2(base) for part in fitted)) if fitted else Rate(math.nan, math.nan)
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from levyexp.kernels.alias import alias_table
 from levyexp.kernels.blocks import Array
 from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, NORMAL, SizeLaw
-from levyexp.models.jump_laws import law_of
-from levyexp.models.jumps import Jumps
+from levyexp.models.jumps import Jumps, law_of
 
 _KINDS = {"normal": NORMAL, "double_exponential": DOUBLE_EXPONENTIAL}
 

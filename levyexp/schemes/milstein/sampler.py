@@ -7,7 +7,7 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output, new_record, new_rows, output_rows
 from levyexp.kernels.streams import Source, Stream
-from levyexp.models.jump_laws import mean_move
+from levyexp.models.jumps import mean_move
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
 from levyexp.schemes.increments.schedule import Schedule, new_schedule

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import log1p
 
-from levyexp.models.jump_laws import Rule
+from levyexp.models.jumps import Rule
 from levyexp.schemes.law_error import FREQUENCIES, active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 

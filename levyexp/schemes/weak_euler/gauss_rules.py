@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from levyexp.models.jump_laws import Rule, law_of
-from levyexp.models.jumps import Jumps
+from levyexp.models.jumps import Jumps, Rule, law_of
 
 
 def log_rule(jumps: Jumps, points: int) -> Rule:

@@ -13,7 +13,7 @@ from levyexp.kernels.binomial import binomial
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source
-from levyexp.models.jump_laws import Rule
+from levyexp.models.jumps import Rule
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
 from levyexp.schemes.increments.size_laws import exact_law, tabulated_law

@@ -1,7 +1,7 @@
 """The weak Euler scheme, and what it can serve."""
 
 from levyexp.component import Feature
-from levyexp.models.jump_laws import law_of
+from levyexp.models.jumps import law_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import why_not_these_dates

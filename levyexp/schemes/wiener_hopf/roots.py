@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
-from levyexp.models.beta_measure import BetaMeasure
+from levyexp.models.beta_class import BetaMeasure
 from levyexp.models.tails import Side
 from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array

@@ -3,8 +3,8 @@
 from typing import Annotated, ClassVar, Literal
 
 from levyexp.component import Feature
-from levyexp.models.beta_measure import BetaMeasure
-from levyexp.models.jump_laws import law_of
+from levyexp.models.beta_class import BetaMeasure
+from levyexp.models.jumps import law_of
 from levyexp.models.measures import CompoundPoisson
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler

@@ -10,7 +10,7 @@ from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import with_controls
 from levyexp.estimators.level_statistics import SampledTerm
 from levyexp.estimators.moments import LevelSums, Moments
-from levyexp.estimators.rates import Point, Rate, fit_decay
+from levyexp.estimators.rates import Measurement, Rate, fit_decay
 from levyexp.estimators.verdict import inconsistency, inconsistency_message, prior_warnings
 
 # `consistency` is scaled as in Giles's tables, where a value above 1 is a failure.
@@ -109,10 +109,10 @@ def _biases(info: LevelInfo, corrections: dict[int, SampledTerm]) -> dict[int, f
 def _rates(corrections: list[SampledTerm]) -> dict[str, Rate | None]:
     """α, β and γ, fitted over the finer half of the levels: the coarse ones are seldom in the asymptotic regime."""
     most = max(math.ceil(len(corrections) / 2), _LEAST_FITTED_LEVELS)
-    variances = [Point(c.level, c.variance, c.variance / math.sqrt(c.moments.events or 1)) for c in corrections]
-    growth = fit_decay([Point(c.level, c.cost, 0.0) for c in corrections], most)
+    variances = [Measurement(c.level, c.variance, c.variance / math.sqrt(c.moments.events or 1)) for c in corrections]
+    growth = fit_decay([Measurement(c.level, c.cost, 0.0) for c in corrections], most)
     return {
-        "alpha": fit_decay([Point(c.level, c.mean, c.std_error) for c in corrections], most),
+        "alpha": fit_decay([Measurement(c.level, c.mean, c.std_error) for c in corrections], most),
         "beta": fit_decay(variances, most),
         "gamma": growth and Rate(-growth.value, growth.std_error),
     }
