@@ -11,6 +11,10 @@ def _nothing_missed(samples: float) -> float:
     return 0.0
 
 
+def _unknown_span(samples: float) -> float:
+    return math.inf
+
+
 @dataclass(frozen=True, kw_only=True)
 class LevelInfo:
     # The levels, and what they cost.
@@ -68,6 +72,8 @@ class LevelInfo:
     """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
     rare_variance: Callable[[float], float] = _nothing_missed
     """`unseen_variance`, before allowing for the weight."""
+    span: Callable[[float], float] = _unknown_span
+    """The most by which two samples can differ, leaving out paths too rare for so many samples; ∞ if unknown."""
     unseen_control_variance: Callable[[float], float] = _nothing_missed
     """The part of each control variate's variance that lies in paths too rare for so many samples."""
     rare_paths_remedy: str = ""

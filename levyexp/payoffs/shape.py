@@ -5,7 +5,7 @@ Schemes read their rates and their error bounds from this, so that none has to f
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from levyexp.payoffs.summary import Array
 
 Direction = Literal["up", "down"]
 Event = Literal["survival", "above_threshold"]
+
+_HIGHEST_PRICE = 1e300
 
 
 class Growth(NamedTuple):
@@ -126,7 +128,8 @@ class Shape:
             paid += step.height * (np.log(seen / spot) > step.price)
         for kink in self.kinks:
             distance = np.log(seen / kink.price) if self.in_logs else seen - kink.price
-            paid += distance * np.where(distance > 0, of_rise * kink.right, kink.left)
+            slope = np.where(distance > 0, of_rise * kink.right, kink.left)
+            paid += np.where(slope == 0, 0.0, distance) * slope
         paid **= self.power
         if self.knock is None:
             return [paid]
@@ -135,6 +138,16 @@ class Shape:
         rows = [np.where(is_alive, paid, rebate)]
         # A path that ends short of a barrier may have been there and come back, and one beyond it may not be seen.
         return [*rows, paid] if kind == "in" or not self.knock.watches_maturity else rows
+
+    def span(self, spot: float, low: float, high: float) -> float:
+        """The most by which two payments can differ, among paths that stay between these prices."""
+        if (high == math.inf and any(self.growth("up"))) or (low <= 0 and any(self.growth("down"))):
+            return math.inf
+        marks = [low, high, *(self.knock[:2] if self.knock else ()), *(each[0] for each in self.kinks + self.steps)]
+        with np.errstate(all="ignore"):
+            prices = np.clip(np.outer(marks, [1 - 1e-12, 1, 1 + 1e-12]).ravel(), low, min(high, _HIGHEST_PRICE))
+            paid = replace(self, share=1.0).outlines(spot, prices, math.inf)
+            return float(np.nan_to_num(np.ptp(paid), nan=math.inf, posinf=math.inf))
 
     def bends(self, spot: float, grid: Array, weigh: Callable[[Array], Array]) -> Bends:
         """For a payoff of a terminal or average price. `grid` and `weigh` serve only a shape that must be searched."""

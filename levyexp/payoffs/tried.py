@@ -63,6 +63,13 @@ class TriedShape:
             rows.append(try_payoff(self.payoff, paths))
         return rows
 
+    def span(self, spot: float, low: float, high: float) -> float:
+        """Made-up paths show it only for a payoff of the final price alone, and only over a finite range."""
+        if not (self.needs.is_terminal and len(self.starts) == 1 and 0 < low < high < math.inf):
+            return math.inf
+        (paid,) = self.outlines(spot, np.geomspace(low, high, 2001), 1.0)
+        return float(np.nan_to_num(np.ptp(paid), nan=math.inf))
+
     def bends(self, spot: float, grid: Array, weigh: Callable[[Array], Array]) -> Bends:
         """On the grid, where each counts by its weight; and in full at every parameter, which may be a strike."""
         named = _numbers(self.payoff.describe())

@@ -17,7 +17,7 @@ import numpy as np
 
 from levyexp.models.tails import SIDES, Side
 from levyexp.models.views import Asset, Levy
-from levyexp.payoffs.summary import Array
+from levyexp.payoffs.summary import LARGEST_LOG, Array
 from levyexp.payoffs.tried import FURTHEST
 from levyexp.schemes.problem import Problem
 
@@ -57,6 +57,30 @@ def rare_variance(problem: Problem, asset: Asset | None, discount: float) -> Cal
 
     at_power_of_two = cache(lambda bits: discount**2 * sum(tail.missed_by(2.0**bits) for tail in tails()))
     return lambda samples: at_power_of_two(math.floor(math.log2(max(samples, 1))))
+
+
+def payoff_span(problem: Problem, samples: float) -> float:
+    """The most by which two discounted payoffs can differ, leaving out paths too rare for so many samples.
+
+    With infinitely many samples it is the payoff's whole range. A user's equation may have any state, even below 0.
+    """
+    asset = problem.widest_price
+    if asset is None:
+        ends = [-math.inf, math.inf]
+    elif samples == math.inf:
+        ends = [0.0, math.inf]
+    else:
+        ends = [asset.spot * math.exp(_furthest_move(asset, problem, side, samples)) for side in ("down", "up")]
+    cash_at_hit = max(problem.discount, 1) if problem.needs.cash_at_hit else problem.discount
+    return cash_at_hit * problem.shape.span(problem.spot, *ends)
+
+
+def _furthest_move(asset: Asset, problem: Problem, side: Side, samples: float) -> float:
+    """A log return that so many samples are expected to pass at most `_EVENTS` times."""
+    with np.errstate(all="ignore"):
+        _, x, log_bounds = _markov_bounds(asset.levy, problem, side)
+    is_rare = np.min(log_bounds, axis=0, initial=0) <= math.log(_EVENTS / samples)
+    return min(max(x[np.argmax(is_rare)] if is_rare.any() else math.inf, 0), LARGEST_LOG) * (1 if side == "up" else -1)
 
 
 class _Tail:

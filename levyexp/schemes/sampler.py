@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -14,7 +14,7 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import rare_variance
+from levyexp.schemes.rare_paths import payoff_span, rare_variance
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
@@ -73,6 +73,7 @@ class Sampler(ABC):
             has_variance=problem.heavy_tail(moment=2) is None,
             rarest_jumps=problem.rarest_jumps,
             rare_variance=rare_variance(problem, problem.widest_price, problem.discount),
+            span=partial(payoff_span, problem),
             bounds_tail=problem.offers("levy") and problem.needs.is_terminal,
             rare_paths_remedy=_FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that",
             blank_remedy=_what_to_check(problem.payoff),
