@@ -48,7 +48,7 @@ class Method(Scheme):
 
     def features(self, problem: Problem) -> set[Feature]:
         """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
-        return {Feature.ANTITHETIC, Feature.GREEKS}
+        return set()
 
     def slower_than(self, problem: Problem) -> set[str]:
         """The rule of thumb for `scheme: auto`: the schemes that, where they apply, make this one not worth a pilot."""

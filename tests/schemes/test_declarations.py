@@ -63,3 +63,19 @@ def test_a_new_need_is_refused_by_every_scheme_without_an_edit(method, monkeypat
     plain, wider = own_payoff(lambda path: path.terminal), own_payoff(lambda path: path.terminal, exercise=12)
     model = next(model for model in examples(MODELS) if not refusal_of(method, Problem(model, plain), {}))
     assert refusal_of(method, Problem(model, wider), {}) == "gives no exercise"
+
+
+class Bare(Method):
+    """A scheme that declares as little as it can, and has an option with no default."""
+
+    name, reads, serves = "bare", "levy", "a jump diffusion"
+    steps: int
+
+    def sampler(self, problem, epsilon):
+        return SCHEMES.find("sbg")().sampler(problem, epsilon)
+
+
+@pytest.mark.parametrize("keys", [{"estimators": "mc_antithetic"}, {"greeks": "delta"}], ids=["antithetic", "greeks"])
+def test_a_feature_that_is_not_declared_is_refused(keys):
+    with pytest.raises(levyexp.InputError, match="bare offers no"):
+        estimate(MERTON, CALL, Bare(steps=1), 1, **keys)

@@ -38,8 +38,8 @@ class SmallJumpEuler(Method):
         return None
 
     def features(self, problem: Problem) -> set[Feature]:
-        """Nearby problems choose other cutoffs, so their levels do not match."""
-        return super().features(problem) - {Feature.GREEKS}
+        """It gives no Greeks, since nearby problems choose other cutoffs, and so their levels do not match."""
+        return {Feature.ANTITHETIC}
 
     def slower_than(self, problem: Problem) -> set[str]:
         if problem.dates:

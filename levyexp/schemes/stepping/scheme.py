@@ -30,7 +30,7 @@ class Stepping(Method):
 
     def features(self, problem: Problem) -> set[Feature]:
         """The control variate is S_T, which needs a variance and a known mean."""
-        features, rate = super().features(problem), problem.equation.state_rate
+        features, rate = {Feature.ANTITHETIC, Feature.GREEKS}, problem.equation.state_rate
         # Under an unbounded rate the discounted price may be only a local martingale.
         has_known_mean = problem.equation.linear and (rate is None or math.isfinite(rate.supremum))
         return features | {Feature.CONTROLS} if has_known_mean and problem.model.tail("up").has_moment(2) else features

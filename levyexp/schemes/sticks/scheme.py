@@ -24,6 +24,9 @@ class StickBreaking(Method):
     def refusal(self, problem: Problem) -> str | None:
         return why_not_these_dates(problem)
 
+    def features(self, problem: Problem) -> set[Feature]:
+        return {Feature.ANTITHETIC, Feature.GREEKS}
+
 
 class CountedStickBreaking(StickBreaking):
     level_meaning = "l sticks and the remainder"

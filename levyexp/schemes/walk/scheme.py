@@ -23,7 +23,7 @@ class Walk(ExactIncrements):
         return super().refusal(problem)
 
     def features(self, problem: Problem) -> set[Feature]:
-        features = super().features(problem) | {Feature.SOBOL}
+        features = {Feature.ANTITHETIC, Feature.GREEKS, Feature.SOBOL}
         is_slow = problem.shape.is_discontinuous and problem.needs.average and not problem.dates
         return features if is_slow else features | {Feature.FAST_DECAY}
 
