@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from copy import copy
 from functools import cached_property, partial
 from numbers import Real
@@ -44,6 +44,19 @@ class Sampler(ABC):
 
     def nearby(self, problem: Problem) -> Self | None:
         """A sampler of a slightly different problem whose paths move with these, lane by lane, if it can make one."""
+        return None
+
+    def moves_with(self, other: "Sampler") -> bool:
+        """Whether the same random numbers give the two samplers paths that are close to each other, lane by lane.
+
+        A Greek is a difference of such paths, and is noisy without this.
+        """
+        key = self.coupling_key
+        return key is not None and type(self) is type(other) and key == other.coupling_key
+
+    @property
+    def coupling_key(self) -> Hashable:
+        """Samplers of one class use their random numbers alike if their keys are equal. None promises nothing."""
         return None
 
     @property
@@ -119,6 +132,19 @@ def _what_to_check(payoff: Payoff) -> str:
     """The keys of this payoff that can put its event out of reach."""
     keys = [key for key in _LEVELS if key in type(payoff).model_fields and isinstance(getattr(payoff, key), Real)]
     return f"check the payoff's {' and '.join(keys) or 'parameters'} against the model"
+
+
+def key_of_drawn_jumps(problem: Problem) -> Hashable:
+    """The `coupling_key` of a sampler that draws jumps by rejection, from a pool, or for paths sorted by their jumps.
+
+    Such jumps stay in their lanes only while their law, the maturity and the number of normals stay the same.
+    """
+    if problem.offers("levy"):
+        levy = problem.levy
+        return "no jumps" if levy.jumps.is_empty else (levy.jumps, problem.maturity, levy.sigma > 0)
+    if problem.offers("equation"):
+        return (problem.equation.sources, problem.maturity) if problem.equation.sources else "no jumps"
+    return None
 
 
 def grid_levels(refinement: int, base_steps: int) -> dict[str, Any]:

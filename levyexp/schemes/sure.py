@@ -1,6 +1,6 @@
 """The sampler for a payoff that the spot has already decided, as at maturity 0 or past a barrier. It draws nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
 
 class SureSampler(Sampler):
+    @property
+    def coupling_key(self) -> Hashable:
+        return "nothing is drawn"
+
     def describe_levels(self) -> LevelInfo:
         return LevelInfo(cost=self.cost, step_nanoseconds=2.0, last_level=200, exact_level=0, is_deterministic=True)
 

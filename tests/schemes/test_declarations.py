@@ -17,7 +17,7 @@ from levyexp.schemes import SCHEMES
 from levyexp.schemes.choice import refusal_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method
-from tests.support import CALL, MERTON, assert_right, estimate, own_payoff, problem
+from tests.support import CALL, DIRECT, MERTON, TABLE, assert_right, estimate, own_payoff, problem, sampler
 
 METHODS = [scheme() for scheme in SCHEMES if issubclass(scheme, Method)]
 
@@ -79,3 +79,22 @@ class Bare(Method):
 def test_a_feature_that_is_not_declared_is_refused(keys):
     with pytest.raises(levyexp.InputError, match="bare offers no"):
         estimate(MERTON, CALL, Bare(steps=1), 1, **keys)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "change", "moves"),
+    [
+        (TABLE, {"jump_rate": 2.1}, True),
+        (DIRECT, {"sigma": 0.21}, True),
+        (DIRECT, {"jump_rate": 2.1}, False),
+        ("sbg", {"sigma": 0}, False),
+        ("milstein", {"sigma": 0.21}, True),
+        ("milstein", {"jump_std": 0.21}, False),
+        ({"name": "wiener_hopf", "horizon": "first_arrival"}, {}, False),
+    ],
+    ids=["table", "direct, sigma", "direct, rate", "no normals", "steps, sigma", "steps, sizes", "undeclared"],
+)
+def test_paths_move_together_only_where_their_sampler_says_so(scheme, change, moves):
+    first, nearby = (sampler(model, CALL, scheme, 0.1) for model in (MERTON, MERTON | change))
+    assert first.moves_with(nearby) == moves
+    assert not first.moves_with(sampler(MERTON, CALL, "euler"))

@@ -5,6 +5,7 @@ stable subordinators: gamma processes at index 0.
 """
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -31,7 +32,7 @@ from levyexp.models.views import Levy
 from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion
 from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.sampler import Sampler
+from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
 
 WORK = record_type("increment part", jump_sums=(np.float64, (1, BLOCK)), pool=POOL, subordinator=subordinators.WORK)
 _TRIAL_COST = 0.5
@@ -90,6 +91,10 @@ class FromDirectIncrements(Sampler):
         ample = math.ceil(1.1 * expected + 5 * math.sqrt(expected) + 6)
         is_wanted = problem.wants_smooth_paths and jumps.is_compound_poisson and expected and ample <= MOST_OWN_JUMPS
         self.increments = direct_increments(problem.levy, ample if is_wanted else 0)
+
+    @property
+    def coupling_key(self) -> Hashable:
+        return key_of_drawn_jumps(self.problem)
 
     def describe_levels(self) -> LevelInfo:
         return replace(super().describe_levels(), step_nanoseconds=self.increments.nanoseconds())

@@ -1,6 +1,7 @@
 """What the samplers of all time-stepping schemes have in common."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
-from levyexp.schemes.sampler import Sampler, grid_levels
+from levyexp.schemes.sampler import Sampler, grid_levels, key_of_drawn_jumps
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
 from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
@@ -63,6 +64,10 @@ class SteppingSampler(Sampler):
 
     def cut_time(self) -> Stretches:
         return Stretches.of(self.problem, self.added_nodes)
+
+    @property
+    def coupling_key(self) -> Hashable:
+        return key_of_drawn_jumps(self.problem)
 
     @property
     def draws_in_order(self) -> bool:

@@ -12,6 +12,7 @@ The fine and the coarse path have different cutoffs. They share the sticks, the 
 other draw. Below, `index` is the Blumenthal–Getoor index: the rate of the jumps above κ grows like κ^−index.
 """
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from levyexp.schemes.increments.gaussian import Diffusion, brownian_increments
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, jump_bins
 from levyexp.schemes.increments.truncated import WORK, TruncatedIncrements, has_jumps_before
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.sampler import key_of_drawn_jumps
 from levyexp.schemes.sticks.loop import (
     NOTHING,
     PATH_ROWS,
@@ -130,6 +132,10 @@ class GaussianSampler(StickSampler):
             if last > 0 and len(edges) > 2 and edges[-2] - last < self.edges_per_level:
                 edges.pop()  # the small correction of a shorter step would pass for convergence
         self.cutoffs = Cutoffs(problem.levy, edges)
+
+    @property
+    def coupling_key(self) -> Hashable:
+        return key_of_drawn_jumps(self.problem)
 
     def describe_levels(self) -> LevelInfo:
         problem, edges, last_level = self.problem, self.cutoffs.edges, self.cutoffs.last_change

@@ -1,6 +1,7 @@
 """TSB-Alg: draw the sticks' increments without tempering, and weight each path by Υ_λ."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
 from levyexp.schemes.increments.stable import WORK, StableIncrements, stable_increments, tempered_twice
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.rare_paths import rare_variance
+from levyexp.schemes.sampler import key_of_drawn_jumps
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
 
@@ -53,6 +55,10 @@ class TemperedSampler(CountedSampler):
         super().__init__(problem)
         self.jumps = as_tempered(problem.levy.jumps)
         self.increments = stable_increments(problem.levy, problem.maturity)
+
+    @property
+    def coupling_key(self) -> Hashable:
+        return key_of_drawn_jumps(self.problem)
 
     def describe_levels(self) -> LevelInfo:
         problem, jumps = self.problem, self.jumps

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Generic, NamedTuple, Self, TypeVar
 
@@ -47,6 +47,10 @@ class FromTable(Sampler, Generic[T]):
 
     draws_by_inversion = True
     checked: Checked[T]
+
+    @property
+    def coupling_key(self) -> Hashable:
+        return "one uniform for each increment"
 
     def for_problem(self, problem: Problem) -> Self:
         twin = super().for_problem(problem)
