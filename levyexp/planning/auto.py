@@ -1,4 +1,4 @@
-"""`scheme: auto`: rules of thumb first, and then short pilots of the schemes that they leave.
+"""`scheme: auto`: the table of `schemes/candidates.py` first, and then short pilots of the schemes that it leaves.
 
 A pilot is measured in counted cost, weighted by each scheme's benchmarked time for a unit. So the choice is the
 same on every machine, unless `max_seconds` has already passed.
@@ -21,6 +21,7 @@ from levyexp.payoffs.base import Constant
 from levyexp.planning.pilot import PilotTime, run_batch, run_pilot
 from levyexp.pricing.batch import Batch
 from levyexp.pricing.job import Job
+from levyexp.schemes.candidates import matching_rows
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method, Scheme
 
@@ -47,43 +48,35 @@ def choose_scheme(
     time: PilotTime,
 ) -> Choice:
     """The scheme that should be cheapest at ε, and why. A strip is judged by its first point's case and problem."""
-    applicable = sorted(candidates, key=lambda scheme: not scheme.is_tried_first)
+    applicable = {scheme.name: scheme for scheme in candidates}
+    rows = matching_rows(problem, case.required_features)
+    in_order = [each for row in rows for each in row.schemes if each in applicable]
     if isinstance(problem.payoff, Constant):
-        return Choice(applicable[0].name, "any will do, as nothing is left to simulate")
+        return Choice(in_order[0], "any will do, as nothing is left to simulate")
     if len(applicable) == 1:
-        return Choice(applicable[0].name, "the only one that applies")
-    tolerance, seconds = epsilon or 10 * problem.default_epsilon, dict[str, float]()
-    if (
-        problem.wants_smooth_paths
-        and applicable[0].is_tried_first
-        and _can_converge(case, job_for(applicable[0]), tolerance)
-    ):
-        return Choice(applicable[0].name, "its paths move smoothly with the parameters")
-    is_too_late = time.is_over  # a comparison is short, so one that has begun is finished
-    # A scheme that fails no longer outdoes any other, so the rules are asked again each time.
-    while left := _not_outdone([each for each in applicable if seconds.get(each.name) != math.inf], problem):
-        scheme = next((each for each in left if each.name not in seconds), None)
-        if scheme is None:
+        return Choice(in_order[0], "the only one that applies")
+
+    tolerance = epsilon or 10 * problem.default_epsilon
+    seconds: dict[str, float] = {}  # of the whole run by each scheme tried so far; infinite if it would not converge
+    for row in rows:
+        rivals = [each for each in row.schemes if each in applicable and each not in seconds]
+        for scheme in rivals:
+            job = job_for(applicable[scheme])
+            if not _can_converge(case, job, tolerance):
+                seconds[scheme] = math.inf
+            elif len(rivals) == 1 and not seconds:
+                others = ", ".join(each for each in applicable if each != scheme)
+                return Choice(scheme, row.reason or f"by rule of thumb it outdoes {others} on such a problem")
+            elif min(seconds.values(), default=math.inf) == math.inf and time.must_skip():
+                return Choice(scheme, "max_seconds had passed, so no other was tried")
+            elif not seconds and _rough_seconds(case, job, tolerance, time) < _WORTH_COMPARING:
+                return Choice(scheme, "the run is so short that no other is worth compiling")
+            else:
+                seconds[scheme] = _planned_seconds(name, case, job, tolerance, time)
+        if min(seconds.values(), default=math.inf) < math.inf:
             return _cheapest(seconds)
-        if not _can_converge(case, job_for(scheme), tolerance):
-            seconds[scheme.name] = math.inf
-        elif len(left) == 1 and not seconds:
-            others = ", ".join(each.name for each in applicable if each is not scheme)
-            return Choice(scheme.name, f"by rule of thumb it outdoes {others} on such a problem")
-        elif is_too_late:
-            time.has_cut_short = True
-            return Choice(scheme.name, "max_seconds had passed, so no other was tried")
-        elif scheme.is_tried_first and _rough_seconds(case, job_for(scheme), tolerance, time) < _WORTH_COMPARING:
-            return Choice(scheme.name, "the run is so short that no other is worth compiling")
-        else:
-            seconds[scheme.name] = _planned_seconds(name, case, job_for(scheme), tolerance, time)
-    fallback = _not_outdone([each for each in applicable if _can_run(case, job_for(each))] or applicable, problem)[0]
-    return Choice(fallback.name, "no scheme is expected to converge, and this is the first that applies")
-
-
-def _not_outdone(schemes: list[Method], problem: Problem) -> list[Method]:
-    names = {scheme.name for scheme in schemes}
-    return [scheme for scheme in schemes if not scheme.slower_than(problem) & names] or schemes
+    fallback = next((each for each in in_order if _can_run(case, job_for(applicable[each]))), in_order[0])
+    return Choice(fallback, "no scheme is expected to converge, and this is the first that applies")
 
 
 def _cheapest(seconds: dict[str, float]) -> Choice:

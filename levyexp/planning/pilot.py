@@ -61,10 +61,11 @@ class PilotTime:
         self.has_cut_short |= self._clock.seconds > self._deadline
         return self.has_cut_short
 
-    @property
-    def is_over(self) -> bool:
-        """Whether all of `max_seconds` has passed, so that no estimate will draw a sample."""
-        return self._clock.seconds > self._max_seconds
+    def must_skip(self) -> bool:
+        """Whether all of `max_seconds` has passed, so that no estimate will draw a sample, and a pilot is left out."""
+        is_over = self._clock.seconds > self._max_seconds
+        self.has_cut_short |= is_over
+        return is_over
 
 
 def run_pilot(task: Task, time: PilotTime) -> Pilot:

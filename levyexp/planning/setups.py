@@ -17,6 +17,7 @@ from levyexp.planning.strips import Strip
 from levyexp.pricing.draws import Quote
 from levyexp.pricing.job import Job
 from levyexp.schemes import SCHEMES, Auto
+from levyexp.schemes.candidates import with_increments
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method, Scheme
 
@@ -95,8 +96,8 @@ class Setups:
 
         def job_for(scheme: Scheme) -> Job:
             """What `auto` built for a pilot is not built again."""
-            if isinstance(scheme, Method):
-                scheme = scheme.tailored(self.problems[0], case.required_features)
+            finest = min(quote.epsilon or quote.problem.default_epsilon for quote in quotes)
+            scheme = with_increments(scheme, self.problems[0], case.required_features, finest)
             return jobs.setdefault(scheme.name, Job(self.name, quotes, scheme, case.max_level, self.strip.is_paged))
 
         if not isinstance(case.scheme, Auto):

@@ -3,6 +3,7 @@
 from levyexp.component import Feature, Registry
 from levyexp.payoffs.summary import asked_of_scheme
 from levyexp.payoffs.terminal import MaxCall
+from levyexp.schemes.candidates import CANDIDATES
 from levyexp.schemes.custom import method_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method, Scheme
@@ -44,7 +45,9 @@ def refusal_of(scheme: Scheme, problem: Problem, required: dict[Feature, str]) -
 
 
 def _default_methods() -> list[Method]:
-    return [scheme() for scheme in SCHEMES.built_in.values() if issubclass(scheme, Method)]
+    """Those that `auto` may choose. No other is built, so a scheme that is only registered changes no other config."""
+    listed = {name for row in CANDIDATES for name in row.schemes}
+    return [scheme() for name, scheme in SCHEMES.built_in.items() if name in listed and issubclass(scheme, Method)]
 
 
 def applicable_schemes(problem: Problem, required: dict[Feature, str]) -> list[Method]:

@@ -1,8 +1,7 @@
 """What a scheme declares. `choice.refusal_of` matches that with a problem, and refuses all that is not declared."""
 
 from abc import abstractmethod
-from collections.abc import Collection
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, Field
 
@@ -39,8 +38,6 @@ class Method(Scheme):
     """The fields of `Needs` that it meets. Every scheme gives the terminal value."""
     why_not: ClassVar[dict[str, str]] = {}
     """For a need that it does not meet, a reason to show."""
-    is_tried_first: ClassVar[bool] = False
-    """It is as a rule the fastest, so `auto` pilots it before the others."""
 
     def refusal(self, problem: Problem) -> str | None:
         """Only what the declarations cannot say, as the end of a sentence that starts with the scheme's name."""
@@ -49,14 +46,6 @@ class Method(Scheme):
     def features(self, problem: Problem) -> set[Feature]:
         """What it offers to estimators that need more than plain samples: see `Estimator.requires`."""
         return set()
-
-    def slower_than(self, problem: Problem) -> set[str]:
-        """The rule of thumb for `scheme: auto`: the schemes that, where they apply, make this one not worth a pilot."""
-        return set()
-
-    def tailored(self, problem: Problem, required: Collection[Feature]) -> Self:
-        """With any option that was left open set to suit the estimators."""
-        return self
 
     @abstractmethod
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:

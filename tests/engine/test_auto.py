@@ -4,8 +4,11 @@ import pytest
 
 import levyexp
 from levyexp.pricing.job import Job
+from levyexp.schemes import SCHEMES
+from levyexp.schemes.candidates import CANDIDATES
 from levyexp.schemes.increments.table.refining import Tabulator
 from levyexp.schemes.increments.table.sensitivity import Sensitivity
+from levyexp.schemes.scheme import Method
 from tests.support import (
     CALL,
     CGMY,
@@ -39,7 +42,8 @@ def test_a_local_martingale_says_that_it_may_be_wrong():
     [
         (GBM, CALL, 0.1, "chose sb: by rule of thumb"),
         (*known("sox_ulcer_28d")[:2], 1e-4, "chose sb: the run is so short that no other is worth compiling"),
-        (MERTON, {"name": "lookback"}, 0.05, "chose milstein: the cheapest in a pilot, where sbg would cost"),
+        (MERTON, {"name": "lookback"}, 0.05, "chose milstein: the run is so short that no other is worth compiling"),
+        (MERTON, {"name": "lookback"}, 0.002, "chose milstein: the cheapest in a pilot, where sbg would cost"),
         (*known("usdjpy_v2_up_and_out_call_90d")[:2], 2e-4, "chose sb: the cheapest in a pilot, where tsb would cost"),
         (
             CGMY | {"C": 0.1, "M": 1.5, "Y": 0.5},
@@ -82,3 +86,27 @@ def test_the_choice_has_the_levels_that_the_config_names():
 
 def test_the_choice_serves_every_estimator():
     assert estimate(GBM, CALL, "auto", 0.1, estimators=["mc_control", "unbiased"])["scheme"] == "milstein"
+
+
+def test_the_rows_that_match_every_problem_hold_every_built_in_scheme():
+    methods = {name for name, scheme in SCHEMES.built_in.items() if issubclass(scheme, Method)}
+    assert {name for row in CANDIDATES if not row.traits for name in row.schemes} == methods
+    assert {name for row in CANDIDATES for name in row.schemes} == methods
+
+
+@pytest.mark.parametrize(
+    ("model", "payoff", "epsilon", "keys", "has_table"),
+    [
+        (GBM, CALL, 0.02, {}, False),
+        (GBM, DOWN_AND_OUT, 0.05, {}, True),
+        (MERTON, CALL, 0.05, {}, True),
+        (MERTON, CALL, 1, {}, False),
+        (MERTON, CALL, 1, {"greeks": "delta"}, True),
+        (MERTON, CALL, 0.05, {"estimators": "unbiased"}, False),
+        (MERTON | {"sigma": 0}, CALL, 0.05, {}, False),
+    ],
+    ids=["no jumps", "given survival", "jumps", "a tiny run", "smooth paths", "unbiased", "an atom"],
+)
+def test_increments_that_are_left_open_suit_the_problem(model, payoff, epsilon, keys, has_table):
+    notes = run(model, payoff, "sb", epsilon=epsilon, **keys).manifest["cases"]["default"]["notes"]
+    assert any("a table of" in note for note in notes) == has_table

@@ -98,3 +98,16 @@ def test_paths_move_together_only_where_their_sampler_says_so(scheme, change, mo
     first, nearby = (sampler(model, CALL, scheme, 0.1) for model in (MERTON, MERTON | change))
     assert first.moves_with(nearby) == moves
     assert not first.moves_with(sampler(MERTON, CALL, "euler"))
+
+
+@pytest.mark.parametrize("module", [__name__, "levyexp.schemes.bare"], ids=["a user's", "a built-in one"])
+def test_registering_a_scheme_changes_no_other_config(module, monkeypatch):
+    before = estimate(MERTON, CALL, "auto", 0.1)
+    monkeypatch.setattr(Bare, "__module__", module)
+    monkeypatch.setattr(SCHEMES, "_classes", dict(SCHEMES._classes))
+    monkeypatch.setattr(SCHEMES, "built_in", dict(SCHEMES.built_in))
+    levyexp.register(Bare)
+    after = estimate(MERTON, CALL, "auto", 0.1)
+    assert (after["scheme"], after["value"]) == (before["scheme"], before["value"])
+    with pytest.raises(levyexp.InputError, match="steps: is missing"):
+        estimate(MERTON, CALL, "bare", 0.1)

@@ -23,9 +23,6 @@ class Euler(EulerFamily):
     def features(self, problem: Problem) -> set[Feature]:
         return super().features(problem) | {Feature.SOBOL}
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        return super().slower_than(problem) | (set() if problem.needs.is_terminal or problem.needs.average else {"sbg"})
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.euler.regular import EulerSampler
 
@@ -40,9 +37,6 @@ class JumpAdaptedEuler(Euler):
 
     name = "jump_adapted_euler"
     level_meaning = "base_steps·refinement^l steps, and the jump times"
-
-    def slower_than(self, problem: Problem) -> set[str]:
-        return super().slower_than(problem) | (set() if problem.equation.sources else {"euler"})
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.euler.adapted import AdaptedEulerSampler

@@ -2,10 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Collection
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from levyexp.component import Feature
 from levyexp.errors import SamplingError
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
@@ -16,15 +14,12 @@ from levyexp.text.spelling import AnyCase
 
 _MOST_JUMPS = 1e6
 _MOST_REJECTIONS = 1e5
-# A run of fewer draws and jumps than this is over before a table is built.
-_FEWEST_FOR_A_TABLE = 5e4
 
 
 class ExactIncrements(Method):
     reads = "levy"
     draws = (JumpMeasure,)
     serves = "a Lévy model of one asset"
-    is_tried_first = True
 
     increments: Annotated[Literal["direct", "table"] | None, AnyCase] = None
     """Drawn directly (jump diffusions, gamma jumps, and tempered stable with indices below 1), or from a table of
@@ -44,20 +39,14 @@ class ExactIncrements(Method):
             return "cannot tabulate a law with an atom, as with sigma 0 and finitely many jumps: set increments: direct"
         return why_not_direct(problem) if has_atom(problem) else None
 
-    def tailored(self, problem: Problem, required: Collection[Feature]) -> Self:
-        """With direct increments, if the option is open and an unbiased estimator is run: a table would bias it."""
-        is_open = self.increments is None and why_not_direct(problem) is None
-        is_unbiased = Feature.FAST_DECAY in required or Feature.ALL_LEVELS in required
-        return self.model_copy(update={"increments": "direct"}) if is_open and is_unbiased else self
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        may_be_direct = self.increments != "table" and why_not_direct(problem) is None
-        if may_be_direct and (self.increments == "direct" or _direct_is_faster(problem, epsilon)):
+        """If the option is still open, it takes a table where there is one: see `candidates.with_increments`."""
+        if self.increments == "direct" or has_atom(problem):
             return self.direct_sampler(problem)
         try:
             return self.tabulated_sampler(problem, epsilon)
         except SamplingError:
-            if may_be_direct:
+            if self.increments is None and why_not_direct(problem) is None:
                 return self.direct_sampler(problem)
             raise
 
@@ -72,7 +61,7 @@ def why_not_direct(problem: Problem) -> str | None:
         return f"has no direct increments for {problem.model.name}"
     if jumps.index >= 1:
         return "has direct increments only for stable indices below 1"
-    if _rejections(problem) > _MOST_REJECTIONS:
+    if rejections(problem) > _MOST_REJECTIONS:
         return "would reject too many direct draws, as an index is this near to 0 or 1"
     return why_too_many_jumps(problem)
 
@@ -84,22 +73,8 @@ def why_too_many_jumps(problem: Problem) -> str | None:
     return None
 
 
-def _rejections(problem: Problem) -> float:
+def rejections(problem: Problem) -> float:
     """About how many tempered stable draws a path rejects."""
     jumps = as_tempered(problem.levy.jumps)
     sides = map(jumps.side, jumps.active_sides)
     return problem.maturity * sum(c * abs(math.gamma(-alpha)) * rate**alpha for c, alpha, rate in sides if alpha)
-
-
-def _direct_is_faster(problem: Problem, epsilon: float) -> bool:
-    levy = problem.levy
-    if has_atom(problem):
-        return True
-    if problem.wants_smooth_paths or (problem.purpose == "smoothness" and problem.can_be_conditioned):
-        return False
-    if levy.jumps.is_empty and not problem.can_be_conditioned:
-        return True
-    variance = min(-2 * problem.maturity * float(levy.cumulant(1j).real), 1)  # of X_T, roughly
-    samples = max(variance * (problem.shape.unit / epsilon) ** 2, 2000)
-    draws = len(problem.dates.steps) if problem.dates and problem.needs.average else 1
-    return samples * (draws + levy.jumps.source_rate * problem.maturity + _rejections(problem)) < _FEWEST_FOR_A_TABLE

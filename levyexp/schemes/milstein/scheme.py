@@ -49,13 +49,6 @@ class Milstein(Stepping):
         features = super().features(problem) | {Feature.SOBOL}
         return features | {Feature.FAST_DECAY} if self.variance_rate(problem) > 1 else features
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        """Exact increments win, unless smoothing a discontinuity pays."""
-        needs = problem.needs
-        if needs.dates:
-            return {"sb", "walk"}
-        return {"sb"} if needs.is_terminal and needs.threshold is None else set()
-
     def variance_rate(self, problem: Problem) -> float:
         needs = problem.needs
         if self.state_method(problem)[0] == "thinning":

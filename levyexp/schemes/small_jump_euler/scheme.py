@@ -41,11 +41,6 @@ class SmallJumpEuler(Method):
         """It gives no Greeks, since nearby problems choose other cutoffs, and so their levels do not match."""
         return {Feature.ANTITHETIC}
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        if problem.dates:
-            return {"walk"}
-        return {"sb"} if problem.driven_equation.driver.jumps.is_compound_poisson else set()
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 

@@ -41,6 +41,3 @@ class EulerFamily(Stepping):
 
     def refusal(self, problem: Problem) -> str | None:
         return "needs a constant jump rate" if problem.equation.state_rate else super().refusal(problem)
-
-    def slower_than(self, problem: Problem) -> set[str]:
-        return {"milstein", "sb", "walk"} if problem.dates else {"milstein", "sb"}

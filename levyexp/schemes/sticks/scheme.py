@@ -1,19 +1,14 @@
 """The stick-breaking schemes, and what each can serve."""
 
-import math
 from typing import ClassVar
 
 from levyexp.component import Feature
 from levyexp.models.measures import CompoundPoisson, DensityMeasure
 from levyexp.models.tempered_measure import TemperedMeasure, as_tempered
-from levyexp.schemes.increments.option import ExactIncrements, has_atom, why_too_many_jumps
+from levyexp.schemes.increments.option import ExactIncrements, why_too_many_jumps
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Method, why_not_these_dates
-
-# The weight multiplies the variance by up to its second moment: section 3.4 of González Cázares and Mijatović (2023).
-# No speed of tsb makes up for a larger factor than this.
-_HEAVIEST_WEIGHT = 100
 
 
 class StickBreaking(Method):
@@ -56,13 +51,6 @@ class TemperedStickBreaking(CountedStickBreaking):
     def features(self, problem: Problem) -> set[Feature]:
         return super().features(problem) | {Feature.CONTROLS}
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        is_heavy = as_tempered(problem.levy.jumps).log_weight_moment(problem.maturity) > math.log(_HEAVIEST_WEIGHT)
-        # Where the others' variance is infinite, only the weight keeps it finite.
-        if problem.heavy_tail(moment=2):
-            return set()
-        return {"sb", "sbg"} if is_heavy else {"sb"} if problem.dates else set()
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.tsb import TemperedSampler
 
@@ -80,15 +68,6 @@ class ExactStickBreaking(ExactIncrements, CountedStickBreaking):
 
     def refusal(self, problem: Problem) -> str | None:
         return StickBreaking.refusal(self, problem) or super().refusal(problem)
-
-    def slower_than(self, problem: Problem) -> set[str]:
-        """With finitely many jumps sbg has no bias, but cannot smooth a barrier. With none, milstein does so best."""
-        jumps, needs = problem.levy.jumps, problem.needs
-        if problem.dates or not (jumps.is_compound_poisson and needs.extremum):
-            return set()
-        if jumps.is_empty and needs.barrier:
-            return {"sbg", "milstein"}
-        return set() if problem.can_be_conditioned and not has_atom(problem) else {"sbg"}
 
     def direct_sampler(self, problem: Problem) -> Sampler:
         from levyexp.schemes.sticks.sb import ExactSampler
@@ -126,12 +105,6 @@ class GaussianStickBreaking(StickBreaking):
     def _variance_order(self, problem: Problem) -> float:
         """The level variance is of this order in the cutoff, and the cost of the order −index."""
         return (2 - problem.levy.jumps.index) / (2 if problem.shape.is_discontinuous else 1)
-
-    def slower_than(self, problem: Problem) -> set[str]:
-        if problem.purpose == "smoothness" and problem.needs.barriers:  # it cannot smooth one
-            return {"sb", "walk", "milstein"}
-        is_terminal = problem.levy.jumps.is_compound_poisson and problem.needs.is_terminal
-        return {"sb", "walk"} if problem.dates else {"sb"} if is_terminal else set()
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sbg import GaussianSampler

@@ -27,10 +27,6 @@ class Walk(ExactIncrements):
         is_slow = problem.shape.is_discontinuous and problem.needs.average and not problem.dates
         return features if is_slow else features | {Feature.FAST_DECAY}
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        """For the terminal value alone the two make the same draw, and on N dates the sticks need about log N."""
-        return {"sb"}
-
     def direct_sampler(self, problem: Problem) -> Sampler:
         from levyexp.schemes.walk.dated import DirectDates
         from levyexp.schemes.walk.sampler import DirectWalk

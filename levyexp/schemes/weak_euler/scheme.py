@@ -36,10 +36,6 @@ class WeakEuler(EulerFamily, WeakOptions):
         """On a lattice, the price has a corner wherever a node passes the strike."""
         return super().features(problem) - {Feature.GREEKS}
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        """Most samples lie far below the top level, where a binomial costs more than a normal."""
-        return {"euler"}
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.weak_euler.sampler import WeakSampler
 

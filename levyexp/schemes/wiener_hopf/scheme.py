@@ -47,10 +47,6 @@ class WienerHopf(Method):
         """The Gamma walk has no normals to mirror. It could not take Sobol points either, which cannot be sorted."""
         return {Feature.ANTITHETIC} if self.horizon == "first_arrival" else set()
 
-    def slower_than(self, problem: Problem) -> set[str]:
-        """Its cost grows like ε^−2.5. That pays only against very many small jumps."""
-        return set() if problem.levy.jumps.index > 1 else {"sbg"}
-
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         if self.horizon == "first_arrival":
             from levyexp.schemes.wiener_hopf.first_arrival import FirstArrivalSampler
