@@ -19,9 +19,12 @@ PARTS = [
     "avx2",
 ]
 
+# It rewrites a file of the package, so it runs only when it is named.
+NAMED_PARTS = [*PARTS, "timings"]
+
 chosen = sys.argv[1:] or PARTS
-if unknown := set(chosen) - set(PARTS):
-    sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+if unknown := set(chosen) - set(NAMED_PARTS):
+    sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(NAMED_PARTS)}")
 print(cpu_name())
 for part in chosen:
     module = import_module(f"benchmarks.{part}")

@@ -23,8 +23,8 @@ _COMPUTING = (
     "execution",
     "planning",
 )
-# Outside those packages: which payoff a case comes to.
-_ALSO_COMPUTING = ("config/case.py", "config/surplus.py")
+# Besides their Python: which payoff a case comes to, and the timings that set the sizes of batches.
+_ALSO_COMPUTING = ("config/case.py", "config/surplus.py", "schemes/timings.json")
 
 
 @cache

@@ -8,6 +8,7 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.sampler import Sampler
+from levyexp.schemes.timings import NANOSECONDS
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
@@ -19,7 +20,13 @@ class SureSampler(Sampler):
         return "nothing is drawn"
 
     def describe_levels(self) -> LevelInfo:
-        return LevelInfo(cost=self.cost, step_nanoseconds=2.0, last_level=200, exact_level=0, is_deterministic=True)
+        return LevelInfo(
+            cost=self.cost,
+            step_nanoseconds=NANOSECONDS["settled payoff"],
+            last_level=200,
+            exact_level=0,
+            is_deterministic=True,
+        )
 
     def cost(self, level: int, coupled: bool) -> float:
         return 1.0

@@ -3,12 +3,14 @@ import math
 import pytest
 
 import levyexp
+from benchmarks.timings import TIMED
 from levyexp.pricing.job import Job
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.candidates import CANDIDATES
 from levyexp.schemes.increments.table.refining import Tabulator
 from levyexp.schemes.increments.table.sensitivity import Sensitivity
 from levyexp.schemes.scheme import Method
+from levyexp.schemes.timings import NANOSECONDS
 from tests.support import (
     CALL,
     CGMY,
@@ -110,3 +112,7 @@ def test_the_rows_that_match_every_problem_hold_every_built_in_scheme():
 def test_increments_that_are_left_open_suit_the_problem(model, payoff, epsilon, keys, has_table):
     notes = run(model, payoff, "sb", epsilon=epsilon, **keys).manifest["cases"]["default"]["notes"]
     assert any("a table of" in note for note in notes) == has_table
+
+
+def test_the_benchmark_writes_just_the_timings_that_are_read():
+    assert list(TIMED) == list(NANOSECONDS)

@@ -115,7 +115,8 @@ def test_a_changed_plugin_or_sampler_is_computed_again(cli, drawn, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "source", ["kernels/streams.py", "bounds/level_info.py", "config/case.py", "config/surplus.py"]
+    "source",
+    ["kernels/streams.py", "bounds/level_info.py", "config/case.py", "config/surplus.py", "schemes/timings.json"],
 )
 def test_an_edit_of_any_numerical_code_changes_its_digest(tmp_path, monkeypatch, source):
     package = shutil.copytree(ROOT / "levyexp", tmp_path / "levyexp", ignore=shutil.ignore_patterns("__pycache__"))

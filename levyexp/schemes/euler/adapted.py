@@ -13,6 +13,7 @@ from levyexp.schemes.stepping.average import NO_AVERAGE, move_average
 from levyexp.schemes.stepping.equation import LINEAR, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, euler_step, general_jump, restart, store_pair
 from levyexp.schemes.stepping.watch import Watch, end_stretch, read_both, stretch_grid
+from levyexp.schemes.timings import NANOSECONDS
 
 
 @kernel
@@ -150,7 +151,7 @@ def _jump(equation: CompiledEquation, upcoming: Record, due: int, path: Path) ->
 
 class AdaptedEulerSampler(EulerSampler):
     def describe_levels(self) -> LevelInfo:
-        return self.euler_levels(step_nanoseconds=7.0, jump_nodes=self.expected_jumps)
+        return self.euler_levels(step_nanoseconds=NANOSECONDS["jump_adapted_euler"], jump_nodes=self.expected_jumps)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         if self.law.rate == 0:  # the same scheme, on a faster kernel

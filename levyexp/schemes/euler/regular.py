@@ -14,6 +14,7 @@ from levyexp.schemes.stepping.equation import CompiledEquation, compile_equation
 from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.watch import Watch, end_stretch, read_both, stretch_grid
+from levyexp.schemes.timings import NANOSECONDS
 
 
 @kernel
@@ -90,7 +91,7 @@ class EulerSampler(SteppingSampler):
         return bool(needs.extremum or needs.corridor) and not needs.dates
 
     def describe_levels(self) -> LevelInfo:
-        return self.euler_levels(step_nanoseconds=4.5)
+        return self.euler_levels(step_nanoseconds=NANOSECONDS["euler"])
 
     def noise(self, grid: Grid, count: int, source: Source) -> tuple[Schedule, Array]:
         return new_schedule(self.law, grid.maturity, count, source), new_skeleton(grid, self.equation.brownians, source)

@@ -33,6 +33,7 @@ from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion
 from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
+from levyexp.schemes.timings import NANOSECONDS
 
 WORK = record_type("increment part", jump_sums=(np.float64, (1, BLOCK)), pool=POOL, subordinator=subordinators.WORK)
 _TRIAL_COST = 0.5
@@ -67,7 +68,9 @@ class DirectIncrements(NamedTuple):
 
     def nanoseconds(self) -> float:
         """The benchmarked time of one increment."""
-        return 28.0 if self.up.c + self.down.c > 0 else 11.0 if self.law.rate > 0 else 7.0
+        if self.up.c + self.down.c > 0:
+            return NANOSECONDS["direct, tempered jumps"]
+        return NANOSECONDS["direct, finitely many jumps" if self.law.rate > 0 else "direct, no jumps"]
 
     def extra_cost(self, time: float) -> float:
         """The jumps and the further trials of a path, in increments."""

@@ -37,6 +37,7 @@ from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import compile_equation
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.watch import Watch, watched
+from levyexp.schemes.timings import NANOSECONDS
 
 _METHODS = {"thinning": THINNING, "change_of_measure": CHANGE_OF_MEASURE, "cumulative": CUMULATIVE}
 # At 0.04 the price loses 1e-8 of its mean, and at 0.2 it loses 1.3%.
@@ -72,7 +73,8 @@ class MilsteinSampler(SteppingSampler):
         self.variance_rate = variance_rate
 
     def describe_levels(self) -> LevelInfo:
-        nanoseconds = 4.0 + 4.0 * (self.law.rate > 0) + 4.0 * (self.functional.kind != TERMINAL_ONLY)
+        reads = "terminal" if self.functional.kind == TERMINAL_ONLY else "path"
+        nanoseconds = NANOSECONDS[f"milstein, {reads}, {'jumps' if self.law.rate > 0 else 'no jumps'}"]
         info = self.euler_levels(nanoseconds, jump_nodes=self.problem.equation.jump_rate * self.problem.maturity)
         return replace(info, variance_rate=self.variance_rate)
 

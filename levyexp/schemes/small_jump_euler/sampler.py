@@ -21,6 +21,7 @@ from levyexp.schemes.stepping.equation import ADDITIVE, compile_driven, with_dif
 from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import added_nodes
+from levyexp.schemes.timings import NANOSECONDS
 
 _BIAS_SHARE = 0.2
 _AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, "arithmetic": OF_EXPONENTIAL, "geometric": OF_VALUE}
@@ -58,7 +59,7 @@ class SmallJumpSampler(SteppingSampler):
     def describe_levels(self) -> LevelInfo:
         needs, edges = self.problem.needs, self.cutoffs.edges
         is_exact_in_time = self.steps_log_price and (needs.is_terminal or needs.dates)
-        info = self.euler_levels(step_nanoseconds=8.0)
+        info = self.euler_levels(step_nanoseconds=NANOSECONDS["small_jump_euler"])
         cutoff = f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else ""
         return replace(
             info,

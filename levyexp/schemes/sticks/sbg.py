@@ -40,6 +40,7 @@ from levyexp.schemes.sticks.loop import (
     stick_lanes,
 )
 from levyexp.schemes.sticks.sampler import StickSampler
+from levyexp.schemes.timings import NANOSECONDS
 
 # Over the remainder: the Brownian increment; the draws for the bridge's maximum and its time; and the rise to that
 # maximum and the fall after it.
@@ -139,7 +140,7 @@ class GaussianSampler(StickSampler):
 
     def describe_levels(self) -> LevelInfo:
         problem, edges, last_level = self.problem, self.cutoffs.edges, self.cutoffs.last_change
-        info = replace(super().describe_levels(), step_nanoseconds=8.0)
+        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["sbg"])
         if not edges:
             return replace(info, exact_level=0)
         # X_T is wrong first in its third cumulant, of order κ^(3 − index). An extremum's bias is of order κ, up to

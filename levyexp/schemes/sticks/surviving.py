@@ -38,6 +38,7 @@ from levyexp.schemes.sticks.loop import (
     stick_lanes,
 )
 from levyexp.schemes.sticks.tabulated import TabulatedSampler
+from levyexp.schemes.timings import NANOSECONDS
 
 # A `free` increment is one with no barrier. `free_sum` adds up those of the fine path's last stick and remainder, and
 # `free_total` all of them.
@@ -129,7 +130,8 @@ class SurvivingSampler(TabulatedSampler):
         return super().path_cost(level, coupled) + _COUPLING_STICKS * (coupled and not self.problem.dates)
 
     def describe_levels(self) -> LevelInfo:
-        return super().describe_levels().drawn_given_survival(21.0 if self.problem.is_knock_in else 15.0)
+        nanoseconds = NANOSECONDS["sb, knock-in" if self.problem.is_knock_in else "sb, given survival"]
+        return super().describe_levels().drawn_given_survival(nanoseconds)
 
     def counted_paths(self, span: Span, sticks: int, count: int, source: Source) -> list[PathSummary]:
         problem, out, extras = self.problem, new_output(PATH_ROWS * (1 + span.coupled), count), new_output(3, count)

@@ -14,6 +14,7 @@ from levyexp.schemes.increments.table.surfaces import Surfaces, SurfaceTabulator
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
+from levyexp.schemes.timings import NANOSECONDS
 
 _LANES = stick_lanes(WORK, RULE_ROWS)
 
@@ -39,7 +40,7 @@ class TabulatedSampler(CountedSampler, FromTable[Surfaces]):
         self.checked = SurfaceTabulator(problem, epsilon, with_chances, draws).refined()
 
     def describe_levels(self) -> LevelInfo:
-        return replace(super().describe_levels(), step_nanoseconds=11.0)
+        return replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["sb, table"])
 
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
         increments = TabulatedIncrements(self.checked.table.quantiles, span.direction)

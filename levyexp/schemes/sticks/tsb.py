@@ -20,6 +20,7 @@ from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sampler import key_of_drawn_jumps
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
+from levyexp.schemes.timings import NANOSECONDS
 
 _LANES = stick_lanes(WORK, RULE_ROWS)
 _WEIGHT, _LOG_WEIGHT_UP, _LOG_WEIGHT_DOWN, _WEIGHT_ROWS = range(4)
@@ -64,7 +65,7 @@ class TemperedSampler(CountedSampler):
         problem, jumps = self.problem, self.jumps
         return replace(
             super().describe_levels(),
-            step_nanoseconds=14.0,
+            step_nanoseconds=NANOSECONDS["tsb"],
             # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
             # at most the tempering: on a tempered side, whenever the mean does.
             has_variance=all(

@@ -16,6 +16,7 @@ from levyexp.schemes.increments.table.refining import FromTable
 from levyexp.schemes.increments.table.surfaces import Surfaces, SurfaceTabulator
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
+from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.walk.dated_kernels import (
     CASH,
     FREE_TERMINAL,
@@ -109,8 +110,10 @@ class CurveDates(DatedWalk, FromTable[dated_steps.DateTables]):
         self.checked = dated_steps.DateTabulator(problem, epsilon, self.dates.steps).refined()
 
     def describe_levels(self) -> LevelInfo:
-        info = replace(super().describe_levels(), step_nanoseconds=6.0)
-        return info.drawn_given_survival(step_nanoseconds=16.0) if self.checked.table.distributions else info
+        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, dates"])
+        if self.checked.table.distributions:
+            return info.drawn_given_survival(NANOSECONDS["walk, dates, given survival"])
+        return info
 
     def draw(self, source: Source, out: Array) -> None:
         (curves, rows, distributions), contract = self.checked.table, self.contract
@@ -132,7 +135,7 @@ class SurfaceDates(DatedWalk, FromTable[Surfaces]):
         self.checked = SurfaceTabulator(problem, epsilon, with_chances=False, draws=draws).refined()
 
     def describe_levels(self) -> LevelInfo:
-        return replace(super().describe_levels(), step_nanoseconds=11.0)
+        return replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, uneven dates"])
 
     def draw(self, source: Source, out: Array) -> None:
         increments = any_time.TabulatedIncrements(self.checked.table.quantiles, self.problem.direction)

@@ -24,6 +24,7 @@ from levyexp.schemes.increments.table import fixed_step
 from levyexp.schemes.increments.table.refining import FromTable
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, grid_levels
+from levyexp.schemes.timings import NANOSECONDS
 
 _ROWS = 3
 
@@ -120,7 +121,7 @@ class TabulatedWalk(WalkSampler, FromTable[fixed_step.Curves]):
         self.checked = fixed_step.StepTabulator(problem, epsilon).refined()
 
     def describe_levels(self) -> LevelInfo:
-        info = replace(super().describe_levels(), step_nanoseconds=5.0)
+        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, table"])
         if self.problem.needs.is_terminal:
             return info
         return replace(info, last_level=len(self.checked.table.coefficients) - 1, last_level_remedy="raise epsilon")

@@ -23,6 +23,7 @@ from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import DELAY
 from levyexp.schemes.stepping.watch import Stretches
+from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.weak_euler.bias import WeakBias
 from levyexp.schemes.weak_euler.gauss_rules import log_rule, size_rule
 from levyexp.schemes.weak_euler.options import HIGHEST_TOP, WeakOptions, lowest_top
@@ -70,7 +71,7 @@ class WeakSampler(SteppingSampler):
         return twin
 
     def describe_levels(self) -> LevelInfo:
-        info, top, rules = self.euler_levels(step_nanoseconds=3.5), self.top, self.rules
+        info, top, rules = self.euler_levels(step_nanoseconds=NANOSECONDS["weak_euler"]), self.top, self.rules
         sizes = f", {sum(len(rule.nodes) for rule in rules)} jump sizes" if rules else ", exact jump sizes"
         return replace(
             info,

@@ -19,6 +19,7 @@ from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
 from levyexp.schemes.increments.size_laws import exact_law
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.wiener_hopf.sampler import PATH_ROWS, POSITION, SUPREMUM, WienerHopfSampler
 
 # `rate` is that of a lane's arrivals: the fine one, then the coarse one, and 0 once the lane is done.
@@ -101,7 +102,7 @@ def first_arrival_walk(stream: Stream, walk: _Walk, lanes: Record, out: Array) -
 
 
 class FirstArrivalSampler(WienerHopfSampler):
-    step_nanoseconds = 15.0
+    step_nanoseconds = NANOSECONDS["wiener_hopf, first arrival"]
     variance_order = 1.0
 
     def __init__(self, problem: Problem, refinement: int, base_steps: int) -> None:

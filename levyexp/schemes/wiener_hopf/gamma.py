@@ -21,6 +21,7 @@ from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_record,
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream, exponentials
 from levyexp.schemes.problem import Problem
+from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.wiener_hopf.mixture import mixtures
 from levyexp.schemes.wiener_hopf.sampler import PATH_ROWS, POSITION, SUPREMUM, WienerHopfSampler
 
@@ -75,7 +76,7 @@ def _dropped_ends(kept: int, refinement: int) -> tuple[int, Array]:
 
 
 class GammaSampler(WienerHopfSampler):
-    step_nanoseconds = 6.0
+    step_nanoseconds = NANOSECONDS["wiener_hopf, gamma"]
     variance_order = 0.5
 
     def __init__(self, problem: Problem, refinement: int, base_steps: int) -> None:
