@@ -10,7 +10,7 @@ import levyexp
 from benchmarks.harness import main_job, report
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.execution.cluster import LONGEST_BUNDLE, Cluster
-from levyexp.execution.orders import LONGEST_BATCH
+from levyexp.execution.task import LONGEST_BATCH
 
 MINUTE = main_job(epsilon=1.2e-4, estimators="mlmc", convergence=False, reference="none")
 BATCHES, BATCH_SIZE = 6000, 256

@@ -54,7 +54,7 @@ def run(
     `progress` is called about ten times a second with a pair: the fraction done, and the seconds remaining.
     A likely slip of units, and a result that did not converge, each raise a warning.
     """
-    from levyexp.execution.journal import FileJournal, Journal
+    from levyexp.execution.checkpoints import FileJournal, Journal
     from levyexp.execution.pools import open_pool
     from levyexp.planning.run import run_experiment
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from levyexp.cli.main import main
-from levyexp.pricing.job import Job
+from levyexp.execution.batch import Batch
 
 pytest_plugins = ["tests.rotation"]
 
@@ -32,6 +32,6 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def drawn(monkeypatch):
     """The number of samples in each batch that is really run."""
-    sizes, run = [], Job.run
-    monkeypatch.setattr(Job, "run", lambda job, batch: sizes.append(batch.request.size) or run(job, batch))
+    sizes, run = [], Batch.run
+    monkeypatch.setattr(Batch, "run", lambda batch, job: sizes.append(batch.request.size) or run(batch, job))
     return sizes

@@ -11,7 +11,6 @@ import yaml
 import levyexp
 from levyexp.config.case import Case
 from levyexp.kernels.streams import QuasiSource, Source
-from levyexp.pricing.draws import Quote
 from levyexp.pricing.job import Job
 from levyexp.pricing.pricer import Samples, present_value
 from levyexp.references.methods import true_value
@@ -133,9 +132,13 @@ def reference(model, payoff):
     return true_value(case.model, case.settled_payoff)
 
 
+def job_of(scheme, problem, epsilon=None):
+    return Job("", scheme, (problem,), (epsilon or math.inf,), ((),))
+
+
 def sampler(model, payoff, scheme, epsilon=None):
     case = problem(model, payoff, scheme)
-    return Job("", (Quote(case.problem(), epsilon),), case.scheme).sampler
+    return job_of(case.scheme, case.problem(), epsilon).sampler
 
 
 def priced(sampler, level, count, source, coupled):

@@ -7,16 +7,19 @@ import numpy as np
 import pytest
 
 from levyexp import Experiment, InputError, SamplingError
-from levyexp.execution.journal import Journal
-from levyexp.planning.pilot import PilotTime, run_within
-from levyexp.planning.strips import strips_of
-from levyexp.planning.studies import Studies
+from levyexp.execution.clock import PilotTime
+from levyexp.execution.scheduler import Pilot
+from levyexp.planning.planner import planners_of
 from tests.random_problems import random_problem
 from tests.support import problem
 from tests.test_random_problems import BLOCKS, accuracy_for
 
 BLOCK = 12
 NOMINAL_SECONDS = 0.5
+
+
+def is_affordable(task):
+    return not task.rounds_done or task.requested_seconds <= NOMINAL_SECONDS
 
 
 def judge(seed):
@@ -35,14 +38,13 @@ def judge(seed):
         except InputError as refusal:
             assert name in str(refusal)
             outcomes.append("refused")
-    (strip,) = strips_of(Experiment.from_dict(config | {"greeks": names}).grid("default"))
-    studies = Studies(strip, Journal())
-    studies.find_references()
+    (planner,) = planners_of(Experiment.from_dict(config | {"greeks": names}).grid("default"))
+    planner.find_references()
     try:
-        run_within(*studies.tasks(), NOMINAL_SECONDS, PilotTime())
+        Pilot(is_affordable, PilotTime()).drive(*planner.tasks())
     except SamplingError:
         return [*outcomes, "declined"], []
-    (record,), wrong = studies.records, []
+    (record,), wrong = planner.records, []
     for row in next(iter(record.greeks.values())):
         value, error = record.greek_references.get(row["greek"], (math.nan, 0))
         outcomes.append(

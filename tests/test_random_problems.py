@@ -15,22 +15,19 @@ import pytest
 from levyexp import Experiment
 from levyexp.component import Feature
 from levyexp.errors import SamplingError
-from levyexp.execution.journal import Journal
-from levyexp.planning.strips import strips_of
-from levyexp.planning.studies import Studies
-from levyexp.pricing.draws import Quote
-from levyexp.pricing.job import Job
+from levyexp.execution.clock import PilotTime
+from levyexp.execution.scheduler import TOO_LONG, Pilot
+from levyexp.planning.planner import planners_of
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import computed_value, true_value
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from tests.random_problems import HOUR, random_problem
-from tests.support import CALL, CGMY, GBM, KOU, MERTON, priced, problem, source
+from tests.support import CALL, CGMY, GBM, KOU, MERTON, job_of, priced, problem, source
 
 BLOCK = 50
 BLOCKS = -(-int(os.environ.get("LEVYEXP_EXAMPLES", BLOCK)) // BLOCK)
 NOMINAL_SECONDS = 0.15  # for one estimate: counted cost, so that no clock decides anything
 KNOCK_IN = {"name": "barrier", "direction": "down", "knock": "in"}
-TOO_COSTLY = "stopped by the test"
 OTHER_ESTIMATORS = [("mlqmc", Feature.SOBOL), ("mc", None), ("mlmc_control", Feature.CONTROLS)]
 OTHER_ESTIMATORS += [("mc_antithetic", Feature.ANTITHETIC), ("unbiased", Feature.FAST_DECAY)]
 
@@ -39,7 +36,7 @@ def accuracy_for(case, value):
     """Small beside a sample's standard deviation and, if that stays affordable, beside the value."""
     schemes = {scheme.name: scheme for scheme in case.candidate_schemes()}
     scheme = next(schemes[name] for name in ("sbg", "small_jump_euler", "walk") if name in schemes)
-    sampler = Job("", (Quote(case.problem(), case.model.spot),), scheme).sampler
+    sampler = job_of(scheme, case.problem(), case.model.spot).sampler
     with np.errstate(all="ignore"):
         spread = priced(sampler, min(2, sampler.info.last_level), 20_000, source(), False).fine.std()
     return float(np.clip(np.clip(0.05 * (value or math.inf), 0.002 * spread, 0.015 * spread), 1e-12, 1e30))
@@ -47,17 +44,10 @@ def accuracy_for(case, value):
 
 def estimates(config):
     """Rows of the estimates table, from a run that has a budget."""
-    (strip,) = strips_of(Experiment.from_dict(config | {"convergence": False}).grid("default"))
-    studies = Studies(strip, Journal())
-    for task in studies.tasks():
-        task.advance()
-        while not task.finished:
-            is_affordable = task.ordered_seconds < NOMINAL_SECONDS
-            while is_affordable and (found := task.next_batch()):
-                order, index, batch = found
-                order.receive(index, task.job.run(batch))
-            task.advance(None if is_affordable else TOO_COSTLY)
-    return studies.records[0].estimates.values()
+    (planner,) = planners_of(Experiment.from_dict(config | {"convergence": False}).grid("default"))
+    for task in planner.tasks():
+        Pilot(lambda task: task.requested_seconds < NOMINAL_SECONDS, PilotTime()).drive(task)
+    return planner.records[0].estimates.values()
 
 
 def judge(model, payoff, seed=0):
@@ -80,7 +70,7 @@ def judge(model, payoff, seed=0):
             outcomes.append(("declined", scheme.name, str(refusal)))
             continue
         for row in rows:
-            outcome = "converged" if row["converged"] else "costly" if TOO_COSTLY in row["warnings"] else "declined"
+            outcome = "converged" if row["converged"] else "costly" if TOO_LONG in row["warnings"] else "declined"
             outcomes.append((outcome, scheme.name, row["warnings"]))
             assert (
                 math.hypot(row["std_error"], row["bias"]) <= 1.000001 * epsilon if row["converged"] else row["warnings"]

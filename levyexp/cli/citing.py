@@ -12,14 +12,12 @@ from levyexp.cli.streams import print_document
 from levyexp.config.case import Case
 from levyexp.config.points import Grid
 from levyexp.errors import LevyexpError
-from levyexp.execution.journal import Journal
-from levyexp.planning.setups import Setups
-from levyexp.planning.strips import Strip, strips_of
+from levyexp.planning.planner import Planner, planners_of
 from levyexp.schemes import Auto
 from levyexp.schemes.increments.option import ExactIncrements
 
 # To learn what a run would choose takes a table or a pilot, so a long sweep is asked at only so many places.
-_MOST_STRIPS, _MOST_POINTS, _MOST_ACCURACIES = 7, 25, 3
+_MOST_PLANNERS, _MOST_POINTS, _MOST_ACCURACIES = 7, 25, 3
 
 
 def print_bibliography() -> None:
@@ -30,8 +28,8 @@ def print_citations(experiment: Experiment, markdown: bool = False) -> None:
     """The works behind the models and methods that a run would use, as BibTeX or as a Markdown list."""
     citations = {citation for point in experiment.points for citation in case_citations(point.case)}
     for name in experiment.cases:
-        for strip in _open_strips(experiment.grid(name)):
-            citations.update(_chosen_citations(strip))
+        for planner in _open_planners(experiment.grid(name)):
+            citations.update(_chosen_citations(planner))
     print_document((as_markdown(citations) if markdown else as_bibtex(citations)) + "\n")
 
 
@@ -41,26 +39,25 @@ def _leaves_a_choice(case: Case) -> bool:
     return isinstance(scheme, Auto) or (isinstance(scheme, ExactIncrements) and scheme.increments != "direct")
 
 
-def _open_strips(grid: Grid) -> Iterator[Strip]:
+def _open_planners(grid: Grid) -> Iterator[Planner]:
     """Those that leave a choice. Each raced scheme and each swept word has its own, and swept numbers are thinned."""
     if not (points := tuple(point for point in grid.points if _leaves_a_choice(point.case))):
         return
-    alike: dict[Hashable, list[Strip]] = defaultdict(list)
-    for strip in strips_of(Grid(points)):
-        first = strip.first
-        alike[first.racer, *(value for value in first.swept.values() if isinstance(value, str))].append(strip)
-    for strips in alike.values():
-        for strip in spread(strips, _MOST_STRIPS):
-            yield strip._replace(points=dict(spread(list(strip.points.items()), _MOST_POINTS)))
+    alike: dict[Hashable, list[Planner]] = defaultdict(list)
+    for planner in planners_of(Grid(points)):
+        first = planner.first
+        alike[first.racer, *(value for value in first.swept.values() if isinstance(value, str))].append(planner)
+    for planners in alike.values():
+        for planner in spread(planners, _MOST_PLANNERS):
+            yield Planner(dict(spread(list(planner.points.items()), _MOST_POINTS)), planner.is_paged)
 
 
-def _chosen_citations(strip: Strip) -> Iterator[Citation]:
-    setups = Setups(strip, strip.problems(), Journal())
-    case, problem = setups.case, setups.problems[0]
+def _chosen_citations(planner: Planner) -> Iterator[Citation]:
+    case, problem = planner.case, planner.problems[0]
     accuracies: list[float | None] = [*spread(sorted(case.accuracies), _MOST_ACCURACIES)]
     for accuracy in accuracies or [None]:
         try:
-            job = setups.at(accuracy).job
+            job = planner.job(accuracy)
         except LevyexpError:  # the config's own word stands, and `auto` is known only where it has no choice
             if isinstance(case.scheme, Auto) and len(candidates := case.candidate_schemes(problem)) == 1:
                 yield from scheme_citations(candidates[0], case, problem)

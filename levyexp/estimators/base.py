@@ -6,7 +6,7 @@ estimate. It never sees a path, a thread or a clock.
 
 import math
 from abc import abstractmethod
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, NamedTuple, TypeVar
 
@@ -15,36 +15,38 @@ from pydantic import BeforeValidator, Field
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Component, Feature, label_of
-from levyexp.estimators.moments import LevelSums
+from levyexp.estimators.moments import Sums
 from levyexp.text.spelling import parse_integer
 
 
+class Multiples(NamedTuple):
+    """The multiples of the control variates to subtract from a payoff, and from a correction."""
+
+    fine: tuple[float, ...] = ()
+    diff: tuple[float, ...] = ()
+
+
 class Request(NamedTuple):
+    """So many samples at one level. If they are `coupled`, each also has the coarser level's path."""
+
     level: int
     size: int
     coupled: bool
     antithetic: bool = False
     """Each sample is the mean of a path and its antithetic partner."""
     fit: bool = False
-    """Also return the joint moments of the payoffs and the control variates."""
-    fine_controls: tuple[float, ...] = ()
-    """The multiples of the control variates to subtract from the payoff; `diff_controls`, from the correction."""
-    diff_controls: tuple[float, ...] = ()
+    """The joint moments of the payoffs and the control variates are wanted too."""
+    controls: Mapping[str, Multiples] = {}
+    """What to subtract from each mean, by its name."""
     level_weights: tuple[float, ...] = ()
     """If given, a sample is the sum of one path's terms up to `level`, each times its weight."""
     sobol_start: int | None = None
     """If given, the samples are those of the level's Sobol sequence from this one on."""
-    other_controls: tuple[tuple[tuple[float, ...], tuple[float, ...]], ...] = ()
-    """The two multiples for each output after the first, if they have any."""
-
-    def of_output(self, position: int) -> "Request":
-        if not (position and self.other_controls):
-            return self
-        fine, diff = self.other_controls[position - 1]
-        return self._replace(fine_controls=fine, diff_controls=diff)
+    prices_only: bool = False
+    """The job's Greeks are not wanted."""
 
     def sample_cost(self, info: LevelInfo) -> float:
-        return info.cost(self.level, self.coupled) * (1 + self.antithetic)
+        return info.cost(self.level, self.coupled) * (2 if self.antithetic else 1)
 
 
 class Round(NamedTuple):
@@ -54,7 +56,7 @@ class Round(NamedTuple):
 
 
 class Reply(NamedTuple):
-    sums: list[LevelSums]
+    sums: list[Sums]
     halt: str | None = None
     """Why no more samples will come. The sums may then be short of what was asked."""
 
@@ -73,16 +75,6 @@ class Term(NamedTuple):
     cost: float
 
 
-class Derivative(NamedTuple):
-    """An estimate of a Greek."""
-
-    value: float
-    std_error: float
-    bias: float
-    failure: str = ""
-    """Why its target was not reached, if it has one."""
-
-
 @dataclass(frozen=True)
 class Estimate:
     value: float
@@ -94,7 +86,6 @@ class Estimate:
     failures: list[str] = field(default_factory=list)
     """Why the accuracy was not reached; empty if it was."""
     warnings: list[str] = field(default_factory=list)
-    greeks: list[Derivative] = field(default_factory=list)
 
     @classmethod
     def none(cls, reason: str, cost: float = 0.0, seconds: float = 0.0) -> "Estimate":
@@ -102,15 +93,28 @@ class Estimate:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Estimate":
-        terms, greeks = [Term(*term) for term in plain["terms"]], [Derivative(*greek) for greek in plain["greeks"]]
-        return replace(cls(**plain), terms=terms, greeks=greeks)
+        return replace(cls(**plain), terms=[Term(*term) for term in plain["terms"]])
 
 
-class GreekGoal(NamedTuple):
-    """A Greek to estimate. It has two outputs: a finite difference, and the error of that difference's step."""
+@dataclass(frozen=True)
+class Output:
+    """A named number to estimate, such as a price. With an infinite target it takes the samples that others draw."""
 
+    name: str
     info: LevelInfo
-    target: float
+    target: float = math.inf
+
+    @property
+    def means(self) -> tuple[str, ...]:
+        """The names of the sampled means that it is a function of."""
+        return (self.name,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Derivative(Output):
+    """A Greek. It is a function of two means: a finite difference, and the error of that difference's step."""
+
+    price: Output
     magnification: float
     """An error in each price can move the difference by this many times as much."""
     margin: float
@@ -118,13 +122,17 @@ class GreekGoal(NamedTuple):
     residual: float
     """The step's error may exceed that by this share of the difference's mean magnitude."""
 
+    @property
+    def means(self) -> tuple[str, ...]:
+        return self.name, step_error_of(self.name)
 
-class Goal(NamedTuple):
-    """A price to estimate. Where an ε or a target is infinite, that output takes the samples that the others draw."""
 
-    info: LevelInfo
-    epsilon: float
-    greeks: tuple[GreekGoal, ...] = ()
+def step_error_of(name: str) -> str:
+    return f"{name}, its step"
+
+
+Estimates = dict[str, Estimate]
+"""By the names of the outputs."""
 
 
 class Estimator(Component):
@@ -153,5 +161,5 @@ class Estimator(Component):
         return True
 
     @abstractmethod
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
-        """The goals are read off the same paths. `random` is for an estimator's own choices, such as random levels."""
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
+        """The outputs are read off the same paths. `random` is for the estimator's own choices."""

@@ -4,7 +4,7 @@ import math
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import InputError
-from levyexp.estimators.base import Estimate, Request, Round, Sampling, Term
+from levyexp.estimators.base import Estimate, Estimates, Request, Round, Sampling, Term
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import cross_fitted
 from levyexp.estimators.fixed_verdict import observed_terms, report
@@ -15,7 +15,7 @@ _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4
 
 
-def spend_on_levels(outputs: Outputs, level: int, budget: float, measure: bool) -> Sampling[list[Estimate]]:
+def spend_on_levels(outputs: Outputs, level: int, budget: float, measure: bool) -> Sampling[Estimates]:
     """N ∝ √(V/C): with the variances that the scheme's rate predicts, as in (3.12), or those that a pilot measures."""
     stats = outputs.prices[0]
     info = stats.info
@@ -50,7 +50,7 @@ def _shares(variances: list[float], costs: list[float], drawn: list[int], budget
     return [least + int(size * scale) for size in wanted]
 
 
-def spend_on_one_level(outputs: Outputs, level: int, budget: float) -> Sampling[list[Estimate]]:
+def spend_on_one_level(outputs: Outputs, level: int, budget: float) -> Sampling[Estimates]:
     cost, halt = outputs.prices[0].cost_of(level, False), ""
     _check(outputs.prices[0].info, level, budget, cost)
     try:
@@ -66,12 +66,16 @@ def spend_with_controls(info: LevelInfo, level: int, budget: float) -> Sampling[
     _check(info, level, budget, cost)
     size = int(budget / cost)
     reply = yield Round([Request(level, half, False, fit=True) for half in (size // 2, size - size // 2)], budget)
-    size, seconds = sum(sums.fine.size for sums in reply.sums), sum(sums.seconds for sums in reply.sums)
-    terms = [Term(level, size, *cross_fitted(reply.sums[0].joint, reply.sums[1].joint, info), cost)] if size else []
+    size, seconds = sum(sums.size for sums in reply.sums), sum(sums.seconds for sums in reply.sums)
+    terms = (
+        [Term(level, size, *cross_fitted(reply.sums[0].of("").joint, reply.sums[1].of("").joint, info), cost)]
+        if size
+        else []
+    )
     return report(info, terms, _bias(LevelStatistics(info), level), size * cost, seconds, reply.halt or "")
 
 
-def _reports(outputs: Outputs, level: int, halt: str) -> list[Estimate]:
+def _reports(outputs: Outputs, level: int, halt: str) -> Estimates:
     estimates = [
         report(stats.info, observed_terms(stats), _bias(stats, level), stats.cost, stats.seconds, halt)
         for stats in outputs.prices

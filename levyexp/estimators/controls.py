@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from levyexp.bounds.level_info import LevelInfo
-from levyexp.estimators.base import Request, Round, Sampling
+from levyexp.estimators.base import Multiples, Request, Round, Sampling
 from levyexp.estimators.level_statistics import Halt, LevelStatistics
-from levyexp.estimators.moments import Joint, LevelSums
+from levyexp.estimators.moments import Joint, Sums
 
 _FINE, _DIFF = 0, 1
 _COMMON_FIT_SAMPLES = 2048
@@ -30,8 +30,8 @@ def coefficients(joint: Joint, info: LevelInfo, response: int = _FINE) -> tuple[
 
 def with_controls(request: Request, own: Joint, common: Joint, info: LevelInfo) -> Request:
     if info.controls_are_exact:
-        return request._replace(fine_controls=coefficients(own, info), diff_controls=coefficients(own, info, _DIFF))
-    return request._replace(fine_controls=coefficients(common, info), diff_controls=coefficients(common, info))
+        return request._replace(controls={"": Multiples(coefficients(own, info), coefficients(own, info, _DIFF))})
+    return request._replace(controls={"": Multiples(coefficients(common, info), coefficients(common, info))})
 
 
 class ControlledStatistics(LevelStatistics):
@@ -55,28 +55,27 @@ class ControlledStatistics(LevelStatistics):
         request = Request(level, _COMMON_FIT_SAMPLES, False, fit=True)
         reply = yield Round([request], self.cost_of_round([request]))
         self.charge(request, reply.sums[0])
-        self._common = coefficients(reply.sums[0].joint, self.info)
+        self._common = coefficients(reply.sums[0].of("").joint, self.info)
         if reply.halt:
             raise Halt(reply.halt)
 
     def _controlled(self, request: Request) -> Request:
         if self._common is not None:
-            return request._replace(fine_controls=self._common, diff_controls=self._common)
+            return request._replace(controls={"": Multiples(self._common, self._common)})
         fine, diff = self._joints[request.level, False], self._joints[request.level, True]
         return request._replace(
             fit=(diff if request.coupled else fine).size < _AMPLE_FIT_SAMPLES * self.info.weight_moment,
-            fine_controls=coefficients(fine, self.info),
-            diff_controls=coefficients(diff, self.info, _DIFF),
+            controls={"": Multiples(coefficients(fine, self.info), coefficients(diff, self.info, _DIFF))},
         )
 
     def unseen_variance(self, samples: int) -> float:
         squares = sum(multiple**2 for multiple in self._common or ())
         return super().unseen_variance(samples) + squares * self.info.unseen_control_variance(samples)
 
-    def charge(self, request: Request, sums: LevelSums) -> None:
+    def charge(self, request: Request, sums: Sums) -> None:
         super().charge(request, sums)
         for coupled in {False, request.coupled}:
-            self._joints[request.level, coupled] = self._joints[request.level, coupled].merge(sums.joint)
+            self._joints[request.level, coupled] = self._joints[request.level, coupled].merge(sums.of("").joint)
 
 
 def cross_fitted(first: Joint, second: Joint, info: LevelInfo) -> tuple[float, float]:

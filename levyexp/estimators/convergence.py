@@ -9,7 +9,7 @@ from levyexp.estimators.base import Request, Round, Sampling
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.controls import with_controls
 from levyexp.estimators.level_statistics import SampledTerm
-from levyexp.estimators.moments import LevelSums, Moments
+from levyexp.estimators.moments import Moments, Sums
 from levyexp.estimators.rates import Measurement, Rate, fit_decay
 from levyexp.estimators.verdict import inconsistency, inconsistency_message, prior_warnings
 
@@ -34,20 +34,22 @@ class Study:
 
 
 def study_levels(info: LevelInfo, levels: list[int], samples: int, controls: bool = False) -> Sampling[Study]:
-    requests = [Request(level, samples, level > info.first_level) for level in levels]
+    requests = [Request(level, samples, level > info.first_level, prices_only=True) for level in levels]
     cost = samples * sum(request.sample_cost(info) for request in requests)
     if controls:
         reply = yield Round([request._replace(size=samples // _FIT_SHARE + 2, fit=True) for request in requests], cost)
         if reply.halt:
             return Study([], _rates([]), [], reply.halt)
-        joints = [sums.joint for sums in reply.sums]
+        joints = [sums.of("").joint for sums in reply.sums]
         requests = [
             with_controls(request, joint, joints[-1], info) for request, joint in zip(requests, joints, strict=True)
         ]
     reply = yield Round(requests, cost)
-    drawn = {level: sums for level, sums in zip(levels, reply.sums, strict=True) if sums.fine.size}
-    payoffs = {level: _level(info, level, sums.fine) for level, sums in drawn.items()}
-    corrections = {level: _level(info, level, sums.diff) for level, sums in drawn.items() if sums.diff.size}
+    drawn = {level: sums for level, sums in zip(levels, reply.sums, strict=True) if sums.size}
+    payoffs = {level: _level(info, level, sums.of("").fine) for level, sums in drawn.items()}
+    corrections = {
+        level: _level(info, level, sums.of("").diff) for level, sums in drawn.items() if level > info.first_level
+    }
     biases = _biases(info, corrections)
     warnings = prior_warnings(info, samples)
     if info.unseen_variance(samples) > _UNSEEN_RATIO * max((p.variance for p in payoffs.values()), default=math.inf):
@@ -67,7 +69,8 @@ def _level(info: LevelInfo, level: int, moments: Moments) -> SampledTerm:
     return SampledTerm(level, moments, moments.variance, info.cost(level, level > info.first_level))
 
 
-def _row(info: LevelInfo, level: int, sums: LevelSums, bias: float, consistency: float) -> dict[str, Any]:
+def _row(info: LevelInfo, level: int, drawn: Sums, bias: float, consistency: float) -> dict[str, Any]:
+    sums = drawn.of("")
     diff = sums.diff if sums.diff.size else sums.fine  # the first level is its own correction
     return {
         "level": level,
@@ -83,7 +86,7 @@ def _row(info: LevelInfo, level: int, sums: LevelSums, bias: float, consistency:
         "kurtosis": diff.kurtosis,
         "consistency": consistency,
         "cost": info.cost(level, level > info.first_level),
-        "seconds": sums.seconds,
+        "seconds": drawn.seconds,
     }
 
 

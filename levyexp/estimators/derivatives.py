@@ -4,11 +4,10 @@ Its bias has three parts: the step's, the approximations' that all levels share,
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from levyexp.bounds.level_info import LevelInfo
-from levyexp.estimators.base import Derivative, Estimate, GreekGoal
+from levyexp.estimators.base import Derivative, Estimate
 from levyexp.estimators.bias import level_bias, remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, LevelStatistics, variance_of
 from levyexp.estimators.rates import SIGNIFICANT
@@ -21,9 +20,8 @@ _MOST_CAUTION = 3
 class Difference:
     """The statistics of one Greek: those of its finite difference, and those of the error of its step."""
 
-    def __init__(self, goal: GreekGoal, new_statistics: Callable[[LevelInfo], LevelStatistics]) -> None:
-        self.goal = goal
-        self.stats, self.step_error = new_statistics(goal.info), new_statistics(goal.info)
+    def __init__(self, goal: Derivative, stats: LevelStatistics, step_error: LevelStatistics) -> None:
+        self.goal, self.stats, self.step_error = goal, stats, step_error
 
     def step_effect(self, start: int) -> tuple[float, float]:
         """What to subtract from the sum that starts at this position, and the bias that its step may then leave.
@@ -46,13 +44,12 @@ class Difference:
         step = self.step_effect(start)[1] * min(1, self.goal.target / (noise or self.goal.target))
         return replace(info, hidden_bias=info.hidden_bias + step)
 
-    def conclude(self, price: Estimate, price_info: LevelInfo, halt: str) -> Derivative:
+    def conclude(self, price: Estimate, price_info: LevelInfo, halt: str) -> Estimate:
         """The Greek's estimate, summed over the same levels as the price's."""
         goal, levels = self.goal, [payoff.level for payoff in self.stats.payoffs]
         if not price.terms:
-            return Derivative(
-                math.nan, math.inf, math.inf, "the price has no estimate" if goal.target < math.inf else ""
-            )
+            failures = ["the price has no estimate"] if goal.target < math.inf else []
+            return Estimate(math.nan, math.inf, math.inf, [], 0, 0, failures)
         start = levels.index(price.terms[0].level)
         terms, std_error = self.stats.telescope(start), self._std_error(start, price.std_error)
         step_error, step_bias = self.step_effect(start)
@@ -68,7 +65,8 @@ class Difference:
         if goal.target < math.inf and not math.hypot(std_error, bias) <= goal.target * (1 + 1e-9):
             cause = f"a bias of {bias:.2g} remains, mostly from {max(parts, key=parts.__getitem__)}"
             failure = halt or (cause if bias > std_error else "too few samples varied to bring its error down")
-        return Derivative(sum(term.mean for term in terms) - step_error, std_error, bias, failure)
+        value = sum(term.mean for term in terms) - step_error
+        return Estimate(value, std_error, bias, [], 0, 0, [failure] if failure else [])
 
     def _std_error(self, start: int, of_price: float) -> float:
         """The Greek's standard error. Where few paths differ between the nearby prices, their own errors bound it."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators.base import Request, Round, Sampling
-from levyexp.estimators.moments import LevelSums, Moments
+from levyexp.estimators.moments import MeanSums, Moments, Sums
 
 ENOUGH_EVENTS = 10
 _PRIOR_EVENTS = 3
@@ -79,16 +79,16 @@ class LevelStatistics:
     def cost_of_round(self, requests: list[Request]) -> float:
         return sum(request.size * self.cost_of(request.level, request.coupled) for request in requests)
 
-    def charge(self, request: Request, sums: LevelSums) -> None:
-        self.cost += sums.fine.size * self.cost_of(request.level, request.coupled)
+    def charge(self, request: Request, sums: Sums) -> None:
+        self.cost += sums.size * self.cost_of(request.level, request.coupled)
         self.seconds += sums.seconds
 
-    def merge(self, level: int, sums: LevelSums) -> None:
+    def merge(self, level: int, sums: MeanSums) -> None:
         self._fine[level] = self._fine[level].merge(sums.fine)
         self._diff[level] = self._diff[level].merge(sums.diff)
 
-    def enter(self, request: Request, sums: LevelSums) -> None:
-        self.merge(request.level, sums)
+    def enter(self, request: Request, sums: Sums) -> None:
+        self.merge(request.level, sums.of(""))
         self.charge(request, sums)
 
     def draw(self, requests: list[Request]) -> Sampling[None]:

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.errors import BadKeyError
-from levyexp.estimators.base import Estimate, Estimator, Goal, Sampling
+from levyexp.estimators.base import Estimates, Estimator, Output, Sampling
 from levyexp.estimators.budget import spend_on_levels, spend_on_one_level, spend_with_controls
 from levyexp.estimators.classic import classic_rule
 from levyexp.estimators.controls import ControlledStatistics
@@ -55,15 +55,15 @@ class Multilevel(Budgeted):
     def shares_samples(self) -> bool:
         return self.rule == "guarded" or self.budget is not None
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
         if self.budget is not None and self.level is not None:
             return spend_on_levels(
-                Outputs(goals, LevelStatistics), self.level, self.budget, self.allocation == "measured"
+                Outputs(outputs, LevelStatistics), self.level, self.budget, self.allocation == "measured"
             )
         if self.rule == "classic":
-            (goal,) = goals
-            return in_step([classic_rule(LevelStatistics(goal.info), goal.epsilon)])
-        return Rounds(Outputs(goals, LevelStatistics), multilevel=True).run()
+            (output,) = outputs
+            return in_step({output.name: classic_rule(LevelStatistics(output.info), output.target)})
+        return Rounds(Outputs(outputs, LevelStatistics), multilevel=True).run()
 
 
 class Plain(Budgeted):
@@ -74,11 +74,11 @@ class Plain(Budgeted):
     def new_statistics(self, info: LevelInfo) -> LevelStatistics:
         return LevelStatistics(info)
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
-        outputs = Outputs(goals, self.new_statistics)
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
+        statistics = Outputs(outputs, self.new_statistics)
         if self.budget is not None and self.level is not None:
-            return spend_on_one_level(outputs, self.level, self.budget)
-        return Rounds(outputs, multilevel=False).run()
+            return spend_on_one_level(statistics, self.level, self.budget)
+        return Rounds(statistics, multilevel=False).run()
 
 
 class Antithetic(Plain):
@@ -108,11 +108,11 @@ class Controlled(Plain):
     def shares_samples(self) -> bool:
         return self.budget is None
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
         if self.budget is None or self.level is None:
-            return super().estimate(goals, random)
-        (goal,) = goals
-        return in_step([spend_with_controls(goal.info, self.level, self.budget)])
+            return super().estimate(outputs, random)
+        (output,) = outputs
+        return in_step({output.name: spend_with_controls(output.info, self.level, self.budget)})
 
 
 class MultilevelControlled(Estimator):
@@ -123,5 +123,5 @@ class MultilevelControlled(Estimator):
     def requires(self) -> Feature:
         return Feature.CONTROLS
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
-        return Rounds(Outputs(goals, ControlledStatistics), multilevel=True).run()
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
+        return Rounds(Outputs(outputs, ControlledStatistics), multilevel=True).run()

@@ -13,9 +13,9 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Estimator, Goal, Request, Sampling
+from levyexp.estimators.base import Estimates, Estimator, Output, Request, Sampling
 from levyexp.estimators.level_statistics import Halt, LevelStatistics, SampledTerm
-from levyexp.estimators.moments import LevelSums, Moments
+from levyexp.estimators.moments import MeanSums, Moments, Sums
 from levyexp.estimators.outputs import Outputs
 from levyexp.estimators.rounds import Rounds
 
@@ -30,7 +30,7 @@ _MOST_CAUTION = 4
 class QuasiStatistics(LevelStatistics):
     def __init__(self, info: LevelInfo) -> None:
         super().__init__(info)
-        self._sums: dict[tuple[int, bool], LevelSums] = defaultdict(LevelSums)
+        self._sums: dict[tuple[int, bool], MeanSums] = defaultdict(MeanSums)
         """By level: of all its points, and of those that were drawn coupled. Both start at the first point."""
         self._variances: dict[tuple[int, bool], float] = {}
 
@@ -54,16 +54,17 @@ class QuasiStatistics(LevelStatistics):
             rounded += [Request(level, stop - at, coupled, sobol_start=at) for at, stop, coupled in spans if stop > at]
         return super().draw(rounded)
 
-    def enter(self, request: Request, sums: LevelSums) -> None:
+    def enter(self, request: Request, drawn: Sums) -> None:
+        sums = drawn.of("")
         is_new = (request.sobol_start or 0) >= self._sums[request.level, False].fine.size
         self.merge(request.level, sums if is_new else sums._replace(fine=Moments()))
-        self.charge(request, sums)
+        self.charge(request, drawn)
         if is_new:
             self._extend((request.level, False), sums._replace(shift_means=sums.shift_means[:1]))
         if request.coupled:
             self._extend((request.level, True), sums._replace(shift_means=sums.shift_means[1:]))
 
-    def _extend(self, term: tuple[int, bool], sums: LevelSums) -> None:
+    def _extend(self, term: tuple[int, bool], sums: MeanSums) -> None:
         earlier = self._sums[term]
         now = self._sums[term] = earlier.merge(sums)
         if now.fine.size:  # unless halted before this level's first batch
@@ -96,7 +97,7 @@ class QuasiStatistics(LevelStatistics):
         return 2 * (payoff.event_square + 3 * payoff.variance) / payoff.size  # the sum is the step's squared height
 
 
-def _scatter(sums: LevelSums) -> float:
+def _scatter(sums: MeanSums) -> float:
     """The variance of the mean over the shifts, with one more deviation than was seen, as for plain samples."""
     if not sums.shift_means:
         return 0.0
@@ -126,5 +127,5 @@ class MultilevelQuasi(Estimator):
     def requires(self) -> Feature:
         return Feature.SOBOL
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
-        return Rounds(Outputs(goals, QuasiStatistics), multilevel=True, driver=QuasiDriver).run()
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
+        return Rounds(Outputs(outputs, QuasiStatistics), multilevel=True, driver=QuasiDriver).run()

@@ -1,7 +1,7 @@
 """Central moments that merge pairwise (Pébay, 2008). Raw power sums would lose a small variance on a large mean."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,39 +73,50 @@ class Joint(NamedTuple):
         return Joint(size, (np.array(self.mean) + gap * (other.size / size)).tolist(), scatter.tolist())
 
 
-class LevelSums(NamedTuple):
-    """All that is kept of some samples at one level. `diff` is of fine minus coarse, and empty if uncoupled."""
+class MeanSums(NamedTuple):
+    """What is kept of one quantity's samples at one level. `diff` is of fine minus coarse, and empty if uncoupled."""
 
     fine: Moments = Moments()
     diff: Moments = Moments()
     joint: Joint = Joint()
-    seconds: float = 0.0
     shift_means: Sequence[Sequence[float]] = ()
     """For Sobol samples: the mean under each random shift, of the payoff and, if coupled, of the correction."""
-    others: Sequence["LevelSums"] = ()
-    """Where the same paths give several outputs: those after the first."""
 
-    def merge(self, other: "LevelSums") -> "LevelSums":
-        return LevelSums(
-            self.fine.merge(other.fine),
-            self.diff.merge(other.diff),
-            self.joint.merge(other.joint),
-            self.seconds + other.seconds,
-            self._merged_shift_means(other),
-            [*map(LevelSums.merge, self.others, other.others)] or self.others or other.others,
+    def merge(self, other: "MeanSums") -> "MeanSums":
+        if not (self.fine.size and other.fine.size):
+            return self if self.fine.size else other
+        shift_means, theirs = self.shift_means, other.fine.size / (self.fine.size + other.fine.size)
+        if shift_means:
+            shift_means = (np.subtract(other.shift_means, shift_means) * theirs + shift_means).tolist()
+        return MeanSums(
+            self.fine.merge(other.fine), self.diff.merge(other.diff), self.joint.merge(other.joint), shift_means
         )
 
-    def of_output(self, position: int) -> "LevelSums":
-        """The sums of the output at this position. Empty sums, which list no others, stand for every output."""
-        return self.others[position - 1]._replace(seconds=self.seconds) if position and self.others else self
+
+class Sums(NamedTuple):
+    """All that a worker sends back of some paths at one level: the sums of each mean, by its name."""
+
+    means: Mapping[str, MeanSums] = {}
+    seconds: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return next((sums.fine.size for sums in self.means.values()), 0)
+
+    def of(self, name: str) -> MeanSums:
+        return self.means[name] if self.means else MeanSums()
+
+    def merge(self, other: "Sums") -> "Sums":
+        if not (self.means and other.means):
+            return self if self.means else other
+        means = {name: sums.merge(other.means[name]) for name, sums in self.means.items()}
+        return Sums(means, self.seconds + other.seconds)
 
     @classmethod
-    def from_plain(cls, plain: Sequence[Any]) -> "LevelSums":
-        fine, diff, joint, seconds, shift_means, others = plain
-        return cls(Moments(*fine), Moments(*diff), Joint(*joint), seconds, shift_means, [*map(cls.from_plain, others)])
-
-    def _merged_shift_means(self, other: "LevelSums") -> Sequence[Sequence[float]]:
-        if not (self.shift_means and other.shift_means):
-            return self.shift_means or other.shift_means
-        theirs = other.fine.size / (self.fine.size + other.fine.size)
-        return (np.subtract(other.shift_means, self.shift_means) * theirs + self.shift_means).tolist()
+    def from_plain(cls, plain: Sequence[Any]) -> "Sums":
+        means, seconds = plain
+        typed = {
+            name: MeanSums(Moments(*fine), Moments(*diff), Joint(*joint), shift_means)
+            for name, (fine, diff, joint, shift_means) in means.items()
+        }
+        return cls(typed, seconds)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from levyexp.estimators.adaptive import Driver
-from levyexp.estimators.base import Estimate, Request, Sampling
+from levyexp.estimators.base import Estimates, Request, Sampling
 from levyexp.estimators.derivatives import Difference
 from levyexp.estimators.level_statistics import Halt
 from levyexp.estimators.outputs import Outputs
@@ -24,11 +24,12 @@ class Rounds:
     def __init__(self, outputs: Outputs, multilevel: bool, driver: type[Driver] = Driver) -> None:
         self.outputs, self.multilevel = outputs, multilevel
         prices = [
-            driver(stats, goal.epsilon, multilevel) for stats, goal in zip(outputs.prices, outputs.goals, strict=True)
+            driver(stats, output.target, multilevel)
+            for stats, output in zip(outputs.prices, outputs.goals, strict=True)
         ]
         self.first = prices[0]
         self.greeks: dict[Driver, Difference] = {
-            driver(each.stats, each.goal.target, multilevel): each for row in outputs.differences for each in row
+            driver(each.stats, each.goal.target, multilevel): each for each in outputs.differences
         }
         self.active = [each for each in (*prices, *self.greeks) if each.epsilon < math.inf]
         for each in self.active:  # every output is priced on the samples that one of them spends in vain
@@ -36,7 +37,7 @@ class Rounds:
         self.start: int | None = None
         """The position of the level that the sums were last planned from."""
 
-    def run(self) -> Sampling[list[Estimate]]:
+    def run(self) -> Sampling[Estimates]:
         outputs, halt = self.outputs, ""
         try:
             yield from outputs.draw(max((each.opening() for each in (self.first, *self.active)), key=len))
@@ -50,7 +51,7 @@ class Rounds:
         elif self.start is None and self.first.stats.payoffs:
             self.start = best_start(self.first.stats)
         pairs = zip(outputs.prices, outputs.goals, strict=True)
-        return outputs.with_greeks([conclude(stats, goal.epsilon, self.start, halt) for stats, goal in pairs], halt)
+        return outputs.with_greeks([conclude(stats, output.target, self.start, halt) for stats, output in pairs], halt)
 
     def _stages(self) -> list[float]:
         demand = max((driver.demand for driver in self.active), default=0.0)

@@ -16,7 +16,7 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.estimators.adaptive import FRUITLESS_COST, pilot_size
 from levyexp.estimators.allocation import effort
-from levyexp.estimators.base import Estimate, Estimator, Goal, Request, Round, Sampling, Term
+from levyexp.estimators.base import Estimate, Estimates, Estimator, Output, Request, Round, Sampling, Term
 from levyexp.estimators.bias import remaining_bias
 from levyexp.estimators.level_statistics import ENOUGH_EVENTS, Halt, LevelStatistics
 from levyexp.estimators.moments import Moments
@@ -45,9 +45,9 @@ class Unbiased(Estimator):
         """Each payoff has a law of levels of its own."""
         return False
 
-    def estimate(self, goals: Sequence[Goal], random: np.random.Generator) -> Sampling[list[Estimate]]:
-        (goal,) = goals
-        return in_step([self._estimate(goal.info, goal.epsilon, random)])
+    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
+        (output,) = outputs
+        return in_step({output.name: self._estimate(output.info, output.target, random)})
 
     def _estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
         stats = LevelStatistics(info)
@@ -112,7 +112,7 @@ class _RandomLevels:
             for request, sums in zip(requests, reply.sums, strict=True):
                 stats.charge(request, sums)
                 if not reply.halt:  # a round cut short no longer follows the law
-                    moments = self._as_samples(request, sums.diff if request.coupled else sums.fine)
+                    moments = self._as_samples(request, sums.of("").diff if request.coupled else sums.of("").fine)
                     self.strata[request.level] = self.strata[request.level].merge(moments)
                     pooled = pooled.merge(moments)
             halt = reply.halt

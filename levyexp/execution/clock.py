@@ -1,5 +1,6 @@
-"""The clock that `max_seconds` is read from."""
+"""The clock that `max_seconds` is read from, and the share of it that pilots may take."""
 
+import math
 import time
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -55,3 +56,42 @@ class SamplingClock:
             self.seconds += seconds
         self._first_batches.discard(batch)
         self.seconds_of_latest_pilots = 0.0
+
+
+class PilotTime:
+    """The work that one planner's pilots may do under `max_seconds`.
+
+    They get a third of what is left, after as much is set aside for the waiting estimates as their own pilots took. So
+    any number of pilots in a row leave half of the time.
+    """
+
+    def __init__(self, clock: SamplingClock | None = None, max_seconds: float | None = None) -> None:
+        self._clock = clock or SamplingClock()
+        self._max_seconds = max_seconds or math.inf
+        left = self._max_seconds - self._clock.seconds - self._clock.seconds_of_latest_pilots
+        self._deadline = self._clock.seconds + left / 3
+        self.has_cut_short = False
+        """Some pilot did less than it would have with no limit."""
+
+    def add(self, seconds: float) -> None:
+        self._clock.add_pilot(seconds)
+
+    @contextmanager
+    def counting_tables(self) -> Iterator[None]:
+        """Counts this thread's work, as on a finer table that only a pilot needs. Batches run in other threads."""
+        start = time.thread_time()
+        try:
+            yield
+        finally:
+            self._clock.add_pilot(time.thread_time() - start)
+
+    def must_stop(self) -> bool:
+        """Whether the pilots' share is used up. It is asked only by a pilot that would go on."""
+        self.has_cut_short |= self._clock.seconds > self._deadline
+        return self.has_cut_short
+
+    def must_skip(self) -> bool:
+        """Whether all of `max_seconds` has passed, so that no estimate will draw a sample, and a pilot is left out."""
+        is_over = self._clock.seconds > self._max_seconds
+        self.has_cut_short |= is_over
+        return is_over

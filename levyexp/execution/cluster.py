@@ -13,9 +13,9 @@ from operator import itemgetter
 from typing import Any
 
 from levyexp.errors import InputError, LevyexpError, RunWarning, SamplingError
-from levyexp.estimators.moments import LevelSums
+from levyexp.estimators.moments import Sums
+from levyexp.execution.batch import Batch
 from levyexp.execution.worker import Bundle, build, pack
-from levyexp.pricing.batch import Batch
 from levyexp.pricing.job import Job
 from levyexp.text.spelling import shown
 
@@ -64,8 +64,8 @@ class Cluster:
         self._empty_since: float | None = None
         self._has_warned = False
         self._pack = lru_cache(maxsize=1024)(partial(pack, uuid.uuid4().hex))
-        self._unsent: list[tuple[float, Job, Batch, Future[LevelSums]]] = []
-        self._running: set[Future[list[LevelSums]]] = set()
+        self._unsent: list[tuple[float, Job, Batch, Future[Sums]]] = []
+        self._running: set[Future[list[Sums]]] = set()
         self._demand: Any = None
         try:
             self._wait_for_a_worker()
@@ -167,7 +167,7 @@ class Cluster:
             self._running.add(task)
             task.add_done_callback(partial(self._hand_out, futures))
 
-    def _hand_out(self, futures: tuple[Future[LevelSums], ...], task: Future[list[LevelSums]]) -> None:
+    def _hand_out(self, futures: tuple[Future[Sums], ...], task: Future[list[Sums]]) -> None:
         self._running.discard(task)
         for position, future in enumerate(futures):
             try:
@@ -175,7 +175,7 @@ class Cluster:
             except Exception as error:
                 future.set_exception(error)
 
-    def result(self, future: Future[LevelSums]) -> LevelSums:
+    def result(self, future: Future[Sums]) -> Sums:
         with self._as_lost():
             return future.result()
 

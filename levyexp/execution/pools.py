@@ -5,8 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 from levyexp.errors import InputError
-from levyexp.estimators.moments import LevelSums
-from levyexp.pricing.batch import Batch
+from levyexp.estimators.moments import Sums
+from levyexp.execution.batch import Batch
 from levyexp.pricing.job import Job
 
 
@@ -28,7 +28,7 @@ class Pool(Protocol):
     def flush(self) -> None:
         """Starts whatever was submitted and held back."""
 
-    def result(self, future: Future[LevelSums]) -> LevelSums: ...
+    def result(self, future: Future[Sums]) -> Sums: ...
 
     def close(self) -> None: ...
 
@@ -49,12 +49,12 @@ class Threads:
         self._executor = ThreadPoolExecutor(self.workers, thread_name_prefix="levyexp")
 
     def submit(self, job: Job, batch: Batch, seconds: float, on_done: Callable[[Any], None]) -> None:
-        self._executor.submit(job.run, batch).add_done_callback(on_done)
+        self._executor.submit(batch.run, job).add_done_callback(on_done)
 
     def flush(self) -> None:
         pass
 
-    def result(self, future: Future[LevelSums]) -> LevelSums:
+    def result(self, future: Future[Sums]) -> Sums:
         return future.result()
 
     def close(self) -> None:

@@ -1,19 +1,84 @@
-"""One estimate or convergence study in progress."""
+"""A task is an estimator at work on a job. It cuts each request into batches, and hands their moments back."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from levyexp.estimators.base import Reply, Request, Sampling
-from levyexp.execution.journal import Journal
-from levyexp.execution.orders import Order, nominal_seconds
-from levyexp.pricing.batch import Batch, next_page
+import numpy as np
+
+from levyexp.estimators.base import Derivative, Estimate, Estimates, Estimator, Output, Reply, Request, Sampling
+from levyexp.estimators.moments import Sums
+from levyexp.estimators.reach import out_of_reach
+from levyexp.execution.batch import CHUNK, Batch, next_page, page_size
+from levyexp.execution.checkpoints import Journal
+from levyexp.kernels.blocks import BLOCK
 from levyexp.pricing.job import Job
 
+# In nominal seconds. A request is cut into about this many batches, each long enough to be worth sending and short
+# enough that an interruption loses little.
+_BATCHES = 32
+_SHORTEST_BATCH, LONGEST_BATCH = 0.004, 0.25
 # In a paged job, samples that are not coupled share their streams at every level. So two points of a sweep that choose
 # different numbers of sticks still have their first sticks in common.
 _ANY_LEVEL = 2**32
+
+
+class Batches:
+    """The batches of one request, whose sizes depend on nothing else.
+
+    They merge in the order of their numbers, so no digit depends on timing.
+    """
+
+    def __init__(self, request: Request, job: Job, first: int) -> None:
+        """`first` is the number of its first batch; or, if the job is paged, the position of its first sample."""
+        self.request = request
+        self.first = first
+        self.is_paged = job.is_paged
+        self.sample_seconds = job.sample_seconds(request)
+        # The Greeks are left out, so that asking for them leaves the price's digits alone.
+        each = job.sample_seconds(request._replace(prices_only=True))
+        seconds = min(max(request.size * each / _BATCHES, _SHORTEST_BATCH), LONGEST_BATCH)
+        unit = CHUNK if self.is_paged else BLOCK
+        self.batch_size = unit * math.ceil(seconds / each / unit)
+        self._starts = [0]
+        """The offset of each page that is shorter than a chunk, and so a batch by itself; then that of the rest."""
+        while self.is_paged and self._starts[-1] < request.size and page_size(first + self._starts[-1]) < CHUNK:
+            self._starts.append(self._starts[-1] + page_size(first + self._starts[-1]))
+        self.count = len(self._starts) - 1 + max(-((self._starts[-1] - request.size) // self.batch_size), 0)
+        self.sent = 0
+        self.merged = 0
+        self.sums = Sums()
+        self._early: dict[int, Sums] = {}
+
+    def _start_of(self, index: int) -> int:
+        listed = min(index, len(self._starts) - 1)
+        return min(self._starts[listed] + (index - listed) * self.batch_size, self.request.size)
+
+    def send(self) -> tuple[int, Request, int]:
+        """The next batch's index, its request, and the last word of its stream's key."""
+        index, self.sent = self.sent, self.sent + 1
+        request, before = self.request, self._start_of(index)
+        start = None if request.sobol_start is None else request.sobol_start + before
+        part = request._replace(size=self._start_of(index + 1) - before, sobol_start=start)
+        return index, part, self.first + (before if self.is_paged else index)
+
+    def receive(self, index: int, sums: Sums) -> None:
+        self._early[index] = sums
+        while self.merged in self._early:
+            self.sums = self.sums.merge(self._early.pop(self.merged))
+            self.merged += 1
+
+    def state(self) -> list[Any]:
+        return [self.request[:3], self.merged, self.sums]
+
+    def restore(self, state: list[Any]) -> None:
+        request, merged, sums = state
+        if tuple(request) == self.request[:3]:  # it may differ after a change of processor or of NumPy
+            self.sent = self.merged = merged
+            self.sums = Sums.from_plain(sums)
 
 
 class TaskKey(NamedTuple):
@@ -32,7 +97,7 @@ class TaskKey(NamedTuple):
 
 
 class Task:
-    """An estimator's generator, with the orders of its current round and the streams that it has used."""
+    """An estimator's generator, with the batches of its current round and the streams that it has used."""
 
     def __init__(
         self,
@@ -47,17 +112,18 @@ class Task:
         self.key = key
         self.job = job
         self.max_seconds = max_seconds
-        self.orders: list[Order] = []
+        self.round: list[Batches] = []
         self.planned_cost = 0.0
         self.result: Any = None
         self.was_halted = False
+        self.rounds_done = 0
         self.on_result: Callable[[Any], None] = lambda result: None
         self._sampling = sampling
         self._words = key.words()
         self._used: Counter[int] = Counter()
         """How much of each level's streams is used up: in batches, or for a paged job in samples."""
         self._earlier_seconds = 0.0
-        self._rounds: list[list[Order]] = []
+        self._rounds: list[list[Batches]] = []
         self._recalled: list[list[Any]] = []
         self._journal, self._name = Journal(), ""
 
@@ -71,69 +137,97 @@ class Task:
     def advance(self, halt: str | None = None) -> None:
         """Hands the round's moments to the estimator, and takes its next round or its result."""
         self._earlier_seconds, self.was_halted = self.done_seconds, halt is not None
-        reply = Reply([order.sums for order in self.orders], halt)
+        self.rounds_done = len(self._rounds)
+        reply = Reply([batches.sums for batches in self.round], halt)
         try:
-            requests, self.planned_cost = self._sampling.send(reply) if self.orders else next(self._sampling)
+            requests, self.planned_cost = self._sampling.send(reply) if self.round else next(self._sampling)
         except StopIteration as stop:
-            self.orders, self.result = [], stop.value
+            self.round, self.result = [], stop.value
             self.on_result(self.result)
             return
-        self.orders = [*map(self._order, requests)]
+        self.round = [*map(self._batches, requests)]
         if len(self._rounds) < len(self._recalled):
-            for order, state in zip(self.orders, self._recalled[len(self._rounds)], strict=False):
-                order.restore(state)
-        self._rounds.append(self.orders)
+            for batches, state in zip(self.round, self._recalled[len(self._rounds)], strict=False):
+                batches.restore(state)
+        self._rounds.append(self.round)
 
     def _streams_of(self, request: Request) -> int:
         is_shared = self.job.is_paged and not request.coupled and request.sobol_start is None
         return _ANY_LEVEL if is_shared else request.level
 
-    def _order(self, request: Request) -> Order:
+    def _batches(self, request: Request) -> Batches:
         streams = self._streams_of(request)
         first = self._used[streams]
         if not self.job.is_paged:
-            order = Order(request, self.job, first)
-            self._used[streams] += order.batches
-            return order
+            batches = Batches(request, self.job, first)
+            self._used[streams] += batches.count
+            return batches
         if request.sobol_start is not None:
-            return Order(request, self.job, request.sobol_start)
+            return Batches(request, self.job, request.sobol_start)
         end = self._used[streams] = next_page(first + request.size)
-        return Order(request._replace(size=end - first) if self.fills_pages else request, self.job, first)
+        return Batches(request._replace(size=end - first) if self.fills_pages else request, self.job, first)
 
-    def next_batch(self) -> tuple[Order, int, Batch] | None:
-        """A batch of the order that is furthest behind, so that a round cut short has a share of every level."""
-        waiting = [order for order in self.orders if order.sent < order.batches]
+    def next_batch(self) -> tuple[Batches, int, Batch] | None:
+        """A batch of the request that is furthest behind, so that a round cut short has a share of every level."""
+        waiting = [batches for batches in self.round if batches.sent < batches.count]
         if not waiting:
             return None
-        order = min(waiting, key=lambda order: order.sent / order.batches)
-        index, request, last_word = order.send()
+        batches = min(waiting, key=lambda batches: batches.sent / batches.count)
+        index, request, last_word = batches.send()
         spawn_key = (*self._words, self._streams_of(request), last_word)
-        return order, index, Batch(request, self.key.seed, spawn_key, self.job.is_paged)
+        return batches, index, Batch(request, self.key.seed, spawn_key, self.job.is_paged)
 
     def note_progress(self) -> None:
         self._journal.remember(self._name, self._state)
 
     def _state(self) -> dict[str, Any]:
-        return {"rounds": [[order.state() for order in orders] for orders in self._rounds]}
+        return {"rounds": [[batches.state() for batches in requested] for requested in self._rounds]}
 
     @property
     def is_waiting(self) -> bool:
-        return any(order.merged < order.sent for order in self.orders)
+        return any(batches.merged < batches.sent for batches in self.round)
 
     @property
     def round_is_done(self) -> bool:
-        return all(order.merged == order.batches for order in self.orders)
+        return all(batches.merged == batches.count for batches in self.round)
 
     @property
     def done_seconds(self) -> float:
-        """The work done so far. Like `ordered_seconds` and `planned_seconds`, it is in nominal seconds."""
-        return self._earlier_seconds + sum(order.sums.fine.size * order.sample_seconds for order in self.orders)
+        """The work done so far. Like `requested_seconds` and `planned_seconds`, it is in nominal seconds."""
+        return self._earlier_seconds + sum(batches.sums.size * batches.sample_seconds for batches in self.round)
 
     @property
-    def ordered_seconds(self) -> float:
+    def requested_seconds(self) -> float:
         """What will have been done when this round ends."""
-        return self._earlier_seconds + sum(order.request.size * order.sample_seconds for order in self.orders)
+        return self._earlier_seconds + sum(batches.request.size * batches.sample_seconds for batches in self.round)
 
     @property
     def planned_seconds(self) -> float:
-        return self.done_seconds if self.finished else self.job.load * nominal_seconds(self.job.info, self.planned_cost)
+        """The time of the whole task, as far as is known."""
+        if self.finished and not self.was_halted:
+            return self.done_seconds
+        prices_only = any(batches.request.prices_only for requested in self._rounds[:1] for batches in requested)
+        return self.job.nominal_seconds(self.planned_cost, prices_only)
+
+
+def estimate_task(
+    key: TaskKey, job: Job, estimator: Estimator, targets: list[float], max_seconds: float | None = None
+) -> Task:
+    """A task that estimates each of the job's outputs. A price whose target is infinite takes the others' samples."""
+    sampling = _estimate(key, job.outputs(targets, estimator.pilot), estimator)
+    return Task(key, job, sampling, max_seconds, fills_pages=estimator.needs_epsilon and estimator.shares_samples)
+
+
+def _estimate(key: TaskKey, outputs: list[Output], estimator: Estimator) -> Sampling[Estimates]:
+    declined = {}
+    for output in outputs if estimator.needs_epsilon else ():
+        if isinstance(output, Derivative):
+            if output.price.name in declined:
+                declined[output.name] = replace(Estimate.none(""), failures=[])
+        elif reason := out_of_reach(output.info, output.target):
+            declined[output.name] = Estimate.none(reason)
+    if len(declined) == len(outputs):
+        return declined
+    random = np.random.default_rng(np.random.SeedSequence(key.seed, spawn_key=key.words()))
+    outputs = [replace(output, target=math.inf) if output.name in declined else output for output in outputs]
+    return (yield from estimator.estimate(outputs, random)) | declined

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from levyexp import __version__
 from levyexp.component import is_built_in
 from levyexp.errors import InputError
-from levyexp.estimators.moments import LevelSums
-from levyexp.execution.fingerprint import code_digest
+from levyexp.estimators.moments import Sums
+from levyexp.execution.batch import Batch
+from levyexp.execution.checkpoints import code_digest
 from levyexp.kernels.captured import digest
 from levyexp.plugins import adopt_plugin, forget_modules, own_modules, plugin_source
-from levyexp.pricing.batch import Batch
 from levyexp.pricing.job import Job
 
 
@@ -36,13 +36,13 @@ class _Packed(NamedTuple):
 
 
 def _coefficients_digest(job: Job) -> str:
-    return digest(coefficients.functions if (coefficients := job.problem.coefficients) else [])
+    return digest(coefficients.functions if (coefficients := job.problems[0].coefficients) else [])
 
 
 def pack(run: str, job: Job) -> bytes:
     import cloudpickle
 
-    own = [part for part in (job.problem.model, job.problem.payoff, job.scheme) if not is_built_in(part)]
+    own = [part for part in (job.problems[0].model, job.problems[0].payoff, job.scheme) if not is_built_in(part)]
     plugins = {source for part in own if (source := plugin_source(type(part)))}
     bare = cloudpickle.dumps(replace(job))  # the copy has no sampler built
     return pickle.dumps(_Packed(run, bare, plugins, own_modules() if own else {}, _coefficients_digest(job)))
@@ -82,7 +82,7 @@ def _unpack(data: bytes) -> Job:
             raise InputError(f"a worker's copy of the module {differing[0]} differs from this machine's; copy it there")
     if _coefficients_digest(job) != packed.coefficients:
         raise InputError(
-            f"model {job.problem.model.name}: its coefficients read other values on a worker than here, such as a "
+            f"model {job.problems[0].model.name}: its coefficients read other values on a worker than here, such as a "
             "global that was set after import; make that value a parameter of the model"
         )
     return job
@@ -107,12 +107,12 @@ class Bundle(NamedTuple):
         return _run_bundle, (build(), pickle.dumps(self.batches))
 
 
-def _run_bundle(driver_build: str, batches: bytes) -> list[LevelSums]:
+def _run_bundle(driver_build: str, batches: bytes) -> list[Sums]:
     if driver_build != build():  # a worker that joined after the check
         raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
     _keep_freed_memory()
     try:
-        return [_unpack(packed).run(batch) for packed, batch in pickle.loads(batches)]
+        return [batch.run(_unpack(packed)) for packed, batch in pickle.loads(batches)]
     finally:
         with _unpacking:
             _note_imports(len(sys.modules))

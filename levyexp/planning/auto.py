@@ -11,16 +11,15 @@ from typing import NamedTuple
 from levyexp.component import Feature
 from levyexp.config.case import Case
 from levyexp.errors import SamplingError
-from levyexp.estimators.base import Estimator, Request
+from levyexp.estimators.base import Estimator, Request, Round, Sampling
 from levyexp.estimators.mlmc import Multilevel
 from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, weight_is_too_heavy
-from levyexp.execution.estimating import estimate_task
-from levyexp.execution.orders import nominal_seconds
-from levyexp.execution.task import TaskKey
+from levyexp.execution.clock import PilotTime
+from levyexp.execution.scheduler import Pilot
+from levyexp.execution.task import Task, TaskKey, estimate_task
 from levyexp.payoffs.base import Constant
-from levyexp.planning.pilot import PilotTime, run_batch, run_pilot
-from levyexp.pricing.batch import Batch
-from levyexp.pricing.job import Job
+from levyexp.planning.forecast import forecast
+from levyexp.pricing.job import Job, output_name
 from levyexp.schemes.candidates import matching_rows
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Method, Scheme
@@ -39,15 +38,14 @@ class Choice(NamedTuple):
 
 
 def choose_scheme(
-    name: str,
     case: Case,
     problem: Problem,
     candidates: list[Method],
-    epsilon: float | None,
+    epsilon: float,
     job_for: Callable[[Scheme], Job],
     time: PilotTime,
 ) -> Choice:
-    """The scheme that should be cheapest at ε, and why. A strip is judged by its first point's case and problem."""
+    """The scheme that should be cheapest at ε, and why. A job is judged by its first case and problem."""
     applicable = {scheme.name: scheme for scheme in candidates}
     rows = matching_rows(problem, case.required_features)
     in_order = [each for row in rows for each in row.schemes if each in applicable]
@@ -56,7 +54,7 @@ def choose_scheme(
     if len(applicable) == 1:
         return Choice(in_order[0], "the only one that applies")
 
-    tolerance = epsilon or 10 * problem.default_epsilon
+    tolerance = epsilon if epsilon < math.inf else 10 * problem.default_epsilon
     seconds: dict[str, float] = {}  # of the whole run by each scheme tried so far; infinite if it would not converge
     for row in rows:
         rivals = [each for each in row.schemes if each in applicable and each not in seconds]
@@ -72,7 +70,7 @@ def choose_scheme(
             elif not seconds and _rough_seconds(case, job, tolerance, time) < _WORTH_COMPARING:
                 return Choice(scheme, "the run is so short that no other is worth compiling")
             else:
-                seconds[scheme] = _planned_seconds(name, case, job, tolerance, time)
+                seconds[scheme] = _planned_seconds(case, job, tolerance, time)
         if min(seconds.values(), default=math.inf) < math.inf:
             return _cheapest(seconds)
     fallback = next((each for each in in_order if _can_run(case, job_for(applicable[each]))), in_order[0])
@@ -91,7 +89,7 @@ def _cheapest(seconds: dict[str, float]) -> Choice:
 
 def _can_run(case: Case, job: Job) -> bool:
     try:
-        return job.draws.price_infos()[0].last_level >= case.deepest_named_level
+        return all(each.info.last_level >= case.deepest_named_level for each in job.draws.samplers.values())
     except SamplingError:  # a table has failed its check
         return False
 
@@ -112,19 +110,24 @@ def _rough_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> flo
     """The nominal seconds of the whole run, guessed from the payoff's variance in one small batch."""
     info = job.info
     level = min(info.first_level + _GLANCE_DEPTH, info.deepest_useful)
-    sums = time.count(run_batch(job, Batch(Request(level, _GLANCE_SAMPLES, coupled=False), case.seed, (0,))))
-    samples = (sums.fine.variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
+
+    def glance() -> Sampling[float]:
+        reply = yield Round([Request(level, _GLANCE_SAMPLES, coupled=False)], 0.0)
+        return reply.sums[0].of(output_name(0)).fine.variance
+
+    variance = Pilot(lambda task: True, time).drive(Task(TaskKey(case.seed, job.name, "glance"), job, glance()))
+    samples = (variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
     samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
     # Where the cost doubles with each level, most samples are drawn on the coarsest.
-    return case.repeats * nominal_seconds(info, samples * min(info.cost(level, False), 8 * info.cost(0, False)))
+    return case.repeats * info.step_nanoseconds * 1e-9 * samples * min(info.cost(level, False), 8 * info.cost(0, False))
 
 
-def _planned_seconds(name: str, case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
+def _planned_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> float:
     estimator = _first_estimator(case)
     try:
-        key = TaskKey(case.seed, name, "auto", estimator.label, epsilon)
-        epsilons = [quote.epsilon or epsilon for quote in job.quotes]
-        pilot = run_pilot(estimate_task(key, job, estimator, epsilons), time)
+        key = TaskKey(case.seed, job.name, "auto", estimator.label, epsilon)
+        targets = [each if each < math.inf else epsilon for each in job.epsilons]
+        plan = forecast(estimate_task(key, job, estimator, targets), time)
     except SamplingError:  # a level's own table has failed its check
         return math.inf
-    return math.inf if pilot.failure else pilot.nominal_seconds
+    return math.inf if plan.failure else plan.seconds

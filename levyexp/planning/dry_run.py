@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from levyexp.config.experiment import Experiment
-from levyexp.execution.journal import Journal
-from levyexp.planning.pilot import PilotTime, run_pilot
-from levyexp.planning.strips import Strip, strips_of
-from levyexp.planning.studies import Studies
+from levyexp.execution.clock import PilotTime
+from levyexp.planning.forecast import forecast
+from levyexp.planning.planner import Planner, planners_of
 
 
 class Planned(NamedTuple):
@@ -31,8 +30,8 @@ class Planned(NamedTuple):
 def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
     for name in experiment.cases:
         studies: dict[tuple[Any, ...], list[Planned]] = defaultdict(list)
-        for strip in strips_of(experiment.grid(name)):
-            for each in _plan(strip):
+        for planner in planners_of(experiment.grid(name)):
+            for each in _plan(planner):
                 studies[each[:5], each.relative_epsilon].append(each)
         for alike in studies.values():
             sums: dict[str, Any] = {
@@ -41,15 +40,15 @@ def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
             yield alike[0]._replace(**sums, failure=next((each.failure for each in alike if each.failure), ""))
 
 
-def _plan(strip: Strip) -> Iterator[Planned]:
-    name, case, _, racer = strip.first
+def _plan(planner: Planner) -> Iterator[Planned]:
+    name, case, _, racer = planner.first
     once = {
-        key: point._replace(case=point.case.model_copy(update={"repeats": 1})) for key, point in strip.points.items()
+        key: each._replace(case=each.case.model_copy(update={"repeats": 1})) for key, each in planner.points.items()
     }
-    for task in filter(None, Studies(strip._replace(points=once), Journal()).tasks()):
-        pilot, key = run_pilot(task, PilotTime()), task.key
+    for task in filter(None, Planner(once, planner.is_paged).tasks()):
+        found, key = forecast(task, PilotTime(), is_timed=True), task.key
         repeats = case.repeats if key.estimator else 1
-        cost, seconds = repeats * pilot.cost, repeats * pilot.nominal_seconds * pilot.slowness
+        cost, seconds = repeats * found.cost, repeats * found.seconds
         study, scheme = key.estimator or key.study, racer or task.job.scheme.name
         epsilon, share = (None, key.epsilon) if case.relative_epsilon else (key.epsilon, None)
-        yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, pilot.failure, len(once), share)
+        yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, found.failure, len(once), share)

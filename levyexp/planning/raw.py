@@ -7,13 +7,11 @@ from levyexp.config.case import ONLY_THE_PROBLEM
 from levyexp.config.points import Point
 from levyexp.errors import InputError
 from levyexp.estimators.base import Request
-from levyexp.execution.journal import Journal
+from levyexp.execution.batch import Batch
 from levyexp.execution.task import TaskKey
 from levyexp.payoffs.base import Constant
 from levyexp.payoffs.summary import Array, PathSummary
-from levyexp.planning.setups import Setups
-from levyexp.planning.strips import Strip
-from levyexp.pricing.batch import Batch
+from levyexp.planning.planner import Planner
 from levyexp.pricing.pricer import present_value
 from levyexp.schemes.custom import LevelSampler
 from levyexp.schemes.sampler import Sampler
@@ -22,15 +20,18 @@ from levyexp.schemes.sampler import Sampler
 def raw_samples(point: Point, count: int, level: int) -> pd.DataFrame:
     """Payoffs and path summaries from the sampler of the point's finest ε, with no path drawn given survival."""
     case = point.case.moved({("greeks",): ()}, ONLY_THE_PROBLEM)
-    setups = Setups(Strip({0: point._replace(case=case)}, is_paged=False), [case.problem("inspection")], Journal())
-    job = setups.at(min(case.accuracies, default=None)).job
+    planner = Planner({0: point._replace(case=case)}, is_paged=False, purpose="inspection")
+    job = planner.job(min(case.accuracies, default=None))
     first, last = job.sampler.info.first_level, job.sampler.info.last_level
     if not first <= level <= last:
         raise InputError(f"level: {job.scheme.name} has levels {first} to {last} here, not {level}; choose among those")
     batch = Batch(
         Request(level, count, level > first), case.seed, (*TaskKey(case.seed, point.name, "sample").words(), level)
     )
-    shows_paths, chunks = not isinstance(job.problem.payoff, Constant) and not isinstance(job.scheme, LevelSampler), []
+    shows_paths, chunks = (
+        not isinstance(job.problems[0].payoff, Constant) and not isinstance(job.scheme, LevelSampler),
+        [],
+    )
     with np.errstate(all="ignore"):
         for size, (source,) in batch.chunks():
             paths = job.sampler.paths(level, size, source, batch.request.coupled)

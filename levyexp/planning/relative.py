@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from levyexp.errors import SamplingError
 from levyexp.estimators.mlmc import Multilevel
-from levyexp.execution.estimating import estimate_task
-from levyexp.execution.task import TaskKey
-from levyexp.planning.pilot import PilotTime, run_within
-from levyexp.pricing.job import Job
+from levyexp.execution.clock import PilotTime
+from levyexp.execution.scheduler import Pilot
+from levyexp.execution.task import Task, TaskKey, estimate_task
+from levyexp.pricing.job import Job, output_name
 
 _FINEST_SHARE, _COARSEST_SHARE = 0.02, 0.1
 _MOST_SECONDS = 2.0  # nominal, for one attempt
@@ -33,10 +33,13 @@ class Scale(NamedTuple):
     def is_clear(self) -> bool:
         return abs(self.value) >= _CLEAR_ERRORS * self.error
 
-    @property
-    def size(self) -> float:
-        """A little less than the value should be, so that the target errs on the strict side."""
-        return abs(self.value) - 2 * self.error if self.is_clear else 0.0
+    def epsilon(self, share: float) -> float | None:
+        """This share of a little less than the value, so that the target errs on the strict side."""
+        return share * (abs(self.value) - 2 * self.error) if self.is_clear else None
+
+    def target(self, share: float, rough: float) -> float:
+        """The error to aim at. A value that has no scale, or is exactly 0, gets only a `rough` estimate."""
+        return self.epsilon(share) or rough
 
     @property
     def failure(self) -> str:
@@ -60,11 +63,20 @@ def find_scales(
 
     The first attempt has no target, and only sets that of the second.
     """
+
+    def is_affordable(task: Task) -> bool:
+        """The first round is drawn even when the time is up."""
+        return not task.rounds_done or (
+            task.requested_seconds <= _MOST_SECONDS * task.job.load and not time.must_stop()
+        )
+
     job, epsilons = job_at([share * unit / 10 for unit in units]), [math.inf] * len(units)
     best = [Scale(0.0, math.inf)] * len(units)
     task = estimate_task(key, job, Multilevel(), epsilons)
     for attempt in range(_MOST_ATTEMPTS):
-        for position, estimate in enumerate(run_within(task, _MOST_SECONDS * job.load, time)):
+        estimates = Pilot(is_affordable, time).drive(task)
+        for position in range(len(units)):
+            estimate = estimates[output_name(position)]
             found, epsilon = Scale(estimate.value, math.hypot(estimate.std_error, estimate.bias)), epsilons[position]
             if attempt and epsilon == math.inf:
                 continue

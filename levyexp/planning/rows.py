@@ -5,16 +5,51 @@ from dataclasses import replace
 from statistics import NormalDist
 
 from levyexp.config.case import Case
-from levyexp.estimators.base import Derivative, Estimate
+from levyexp.config.catalogue import SECTIONS
+from levyexp.config.points import Point
+from levyexp.estimators.base import Estimate
 from levyexp.estimators.convergence import Study
 from levyexp.execution.task import TaskKey
-from levyexp.planning.setups import Target
+from levyexp.models.base import LevyModel
+from levyexp.planning.auto import Choice
+from levyexp.planning.relative import Scale
 from levyexp.pricing.greeks.stencils import NoStencil, Stencil
+from levyexp.pricing.job import Job
 from levyexp.results.records import PointRecord, Row
 
 _FAR_ERRORS = 4.5
 # Even with an error bar from only 32 Sobol shifts, Student's t passes 7 less than once in ten million repeats.
 _WRONG_ERRORS, _WRONG_BIASES = 7, 2
+
+
+def new_record(point: Point) -> PointRecord:
+    case = point.case
+    notes = [SECTIONS[key].replacement_note(getattr(case, key)) for key in ("model", "payoff", "scheme")]
+    notes += case.model.remarks() if isinstance(case.model, LevyModel) else []
+    notes += [case.settled.note] if case.settled else []
+    return PointRecord(point.name, point.swept, point.racer, notes=[*filter(None, notes)])
+
+
+def record_job(
+    record: PointRecord, case: Case, number: int, jobs: dict[float | None, Job], choices: dict[float | None, Choice]
+) -> None:
+    """Notes what was chosen for the case with this number in its jobs, which are by accuracy from the loosest."""
+    kind, reasons = "relative ε" if case.relative_epsilon else "ε", {}
+    for accuracy, job in jobs.items():
+        at = f"at {kind} = {accuracy:g}, " if len(jobs) > 1 else ""
+        if job.infos[number].choices:
+            record.notes.append(at + job.infos[number].choices)
+        if choice := choices.get(accuracy):
+            reasons[choice.scheme] = at, f"scheme auto chose {choice.scheme}: {choice.reason}"
+    record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
+    *_, finest = jobs.values()
+    if names := finest.independent_greeks(number):
+        record.notes.append(
+            f"for {', '.join(names)}, this scheme's nearby paths cannot share their jumps, so the interval is "
+            "wide; sb and walk share them where a table or finitely many jumps give the increments"
+        )
+    record.scheme, record.given_survival = finest.scheme.describe(), finest.info.given_survival
+    record.exact_level = finest.info.exact_level
 
 
 def record_study(record: PointRecord, refinement: int, study: Study) -> None:
@@ -37,23 +72,25 @@ def record_estimate(
     position: int,
     key: TaskKey,
     scheme: str,
-    target: Target,
-    strip_size: int,
-    estimate: Estimate,
+    scale: Scale | None,
+    estimates: dict[str, Estimate],
+    sharers: int,
 ) -> None:
-    """Adds an estimate's rows. Each point of a strip shows the cost of all its paths, and a share of its seconds."""
-    order = (-(key.epsilon or 0), position, key.repeat)
-    names = {"estimator": case.labels[position], "epsilon": target.epsilon, "repeat": key.repeat}
+    """Adds the rows of a price and its Greeks. Each of the points that share paths shows a share of their seconds."""
+    order, estimate = (-(key.epsilon or 0), position, key.repeat), estimates["price"]
+    epsilon = scale.epsilon(key.epsilon) if scale and key.epsilon else key.epsilon
+    names = {"estimator": case.labels[position], "epsilon": epsilon, "repeat": key.repeat}
     names |= {"relative_epsilon": key.epsilon} if case.relative_epsilon else {}
-    found = iter(estimate.greeks)
     greeks = [
-        _greek_row(record, case, each, next(found)) if isinstance(each, Stencil) else _null_greek_row(case, each)
+        _greek_row(record, case, each, estimates[each.greek.name])
+        if isinstance(each, Stencil)
+        else _null_greek_row(each)
         for each in case.planned_greeks
     ]
-    no_scale = [target.failure] if target.failure and case.estimators[position].needs_epsilon else []
+    no_scale = [scale.failure] if scale and scale.failure and case.estimators[position].needs_epsilon else []
     estimate = replace(
         estimate,
-        seconds=estimate.seconds / strip_size,
+        seconds=estimate.seconds / sharers,
         failures=no_scale + estimate.failures + [row["warnings"] for row in greeks if not row["converged"]],
         warnings=estimate.warnings + [row["warnings"] for row in greeks if row["converged"] and row["warnings"]],
     )
@@ -80,42 +117,41 @@ def _estimate_row(record: PointRecord, case: Case, estimate: Estimate) -> Row:
     }
 
 
-def _greek_row(record: PointRecord, case: Case, stencil: Stencil, found: Derivative) -> Row:
+def _greek_row(record: PointRecord, case: Case, stencil: Stencil, found: Estimate) -> Row:
     """A Greek's row. It has converged unless it missed its target, or is far from its true value."""
     name, target = stencil.greek
     truth = record.greek_references.get(name)
-    warnings = [*filter(None, [found.failure]), *_disagreement(truth, found)]
+    warnings = [*found.failures, *_disagreement(truth, found)]
     return _interval(case, found) | {
         "greek": name,
         "reference": truth[0] if truth else None,
         "target": target,
         "step": stencil.step,
-        "converged": not (found.failure or _is_off(truth, found, _WRONG_ERRORS, _WRONG_BIASES)),
+        "converged": not (found.failures or _is_off(truth, found, _WRONG_ERRORS, _WRONG_BIASES)),
         "warnings": f"{name}: {'; '.join(warnings)}" if warnings else "",
     }
 
 
-def _null_greek_row(case: Case, missing: NoStencil) -> Row:
+def _null_greek_row(missing: NoStencil) -> Row:
     """The row of a Greek that this point of a sweep lacks. Nothing was asked of the samples, so nothing has failed."""
     name, target = missing.greek
-    nulls = _interval(case, Derivative(math.nan, math.nan, math.nan)) | {"reference": None, "step": None}
-    return nulls | {"greek": name, "target": target, "converged": True, "warnings": f"{name} {missing.reason}"}
+    return {"greek": name, "target": target, "converged": True, "warnings": f"{name} {missing.reason}"}
 
 
-def _interval(case: Case, found: Estimate | Derivative) -> Row:
+def _interval(case: Case, found: Estimate) -> Row:
     quantile = NormalDist().inv_cdf((1 + case.confidence) / 2)
     half_width = quantile * found.std_error + (0 if math.isnan(found.bias) else found.bias)
     ends = {"ci_low": found.value - half_width, "ci_high": found.value + half_width}
     return {"value": found.value, "std_error": found.std_error, "bias": found.bias} | ends
 
 
-def _disagreement(truth: tuple[float, float] | None, found: Estimate | Derivative) -> list[str]:
+def _disagreement(truth: tuple[float, float] | None, found: Estimate) -> list[str]:
     if truth is None or not _is_off(truth, found, _FAR_ERRORS, 1):
         return []
     return [f"the estimate {found.value:.7g} is far from the reference {truth[0]:.7g}, so one of them is wrong"]
 
 
-def _is_off(truth: tuple[float, float] | None, found: Estimate | Derivative, errors: float, biases: float) -> bool:
+def _is_off(truth: tuple[float, float] | None, found: Estimate, errors: float, biases: float) -> bool:
     """Whether it misses the reference by more than so many standard errors and biases."""
     if truth is None:
         return False

@@ -1,15 +1,15 @@
 """Runs every study of an experiment."""
 
+from collections import deque
 from collections.abc import Iterator
 
 from levyexp.config.experiment import Experiment
-from levyexp.execution.journal import Journal
+from levyexp.execution.checkpoints import Journal
 from levyexp.execution.pools import Pool
 from levyexp.execution.progress import Observer
 from levyexp.execution.scheduler import Scheduler
 from levyexp.execution.task import Task
-from levyexp.planning.strips import strips_of
-from levyexp.planning.studies import Studies, task_count
+from levyexp.planning.planner import planners_of
 from levyexp.results.records import PointRecord
 
 
@@ -17,23 +17,25 @@ def run_experiment(
     experiment: Experiment, pool: Pool, journal: Journal, observer: Observer | None
 ) -> list[PointRecord]:
     """A record for each point, in the order of `Experiment.points`."""
-    strips = [
-        (number, strip) for number, name in enumerate(experiment.cases) for strip in strips_of(experiment.grid(name))
-    ]
     records, keys, complete = {}, experiment.swept_keys, False
     scheduler = Scheduler(pool, journal, observer)
+    waiting = deque(
+        (number, planner)
+        for number, name in enumerate(experiment.cases)
+        for planner in planners_of(experiment.grid(name), journal, scheduler.clock)
+    )
 
     def tasks() -> Iterator[Task | None]:
-        for number, strip in strips:
-            studies = Studies(strip, journal, scheduler.clock)
-            for (position, point), record in zip(strip.points.items(), studies.records, strict=True):
+        while waiting:
+            number, planner = waiting.popleft()
+            for (position, point), record in zip(planner.points.items(), planner.records, strict=True):
                 records[number, position] = record
                 record.unswept = {key: point.value_of(key) for key in keys if key not in point.swept}
-            studies.find_references()
-            yield from studies.tasks()
+            planner.find_references()
+            yield from planner.tasks()
 
     try:
-        scheduler.run(tasks(), sum(task_count(strip) for _, strip in strips))
+        scheduler.run(tasks(), sum(planner.task_count for _, planner in waiting))
         complete = True
     finally:
         journal.close(complete)

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from levyexp.config.case import Case
 from levyexp.config.experiment import Experiment
+from levyexp.execution.checkpoints import Journal, fingerprint
 from levyexp.references.base import NoReferenceError, Value
+from levyexp.results.records import PointRecord
 
 
 class Truth(NamedTuple):
@@ -26,6 +28,18 @@ def truth_of(case: Case) -> Truth:
         return Truth(str(reason), {})
     greeks = {each.greek.name: true_greek(each.greek, case.variation(each.greek), price) for each in case.stencils}
     return Truth(price, {name: value for name, value in greeks.items() if value is not None})
+
+
+def record_truth(record: PointRecord, case: Case, journal: Journal) -> None:
+    if isinstance(case.reference, float):
+        record.reference = case.reference
+    elif case.reference == "auto":
+        name = fingerprint(case.model, case.payoff, [greek.name for greek in case.greeks], "reference")
+        price, record.greek_references = journal.result(name, lambda: truth_of(case))
+        if isinstance(price, str):
+            record.notes.append(f"no true value to compare with: {price}")
+        else:
+            record.reference, record.reference_error = price
 
 
 def true_values(experiment: Experiment) -> Iterator[tuple[dict[str, Any], str]]:

@@ -1,64 +1,61 @@
-"""Workers get a job and a batch, and send back only moments."""
+"""A job is the cases that share their paths, at one ε. It is all that a worker needs, and it names their outputs."""
 
 import math
-import time
-import traceback
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from levyexp.bounds.level_info import LevelInfo
-from levyexp.errors import LevyexpError, SamplingError
-from levyexp.estimators.base import Goal, GreekGoal, Request
-from levyexp.estimators.moments import LevelSums
-from levyexp.kernels.blocks import BLOCK
-from levyexp.pricing.batch import Batch
-from levyexp.pricing.draws import Draws, Quote
-from levyexp.pricing.pricer import CHECKED_SHARE
-from levyexp.pricing.reduce import reduce_chunk
+from levyexp.estimators.base import Derivative, Output, Request
+from levyexp.payoffs.inferred import declared
+from levyexp.payoffs.legs import Leg, Vanilla
+from levyexp.payoffs.summary import Array
+from levyexp.pricing.draws import Draws
+from levyexp.pricing.greeks.stencils import Stencil
 from levyexp.schemes.custom import method_of
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.scheme import Scheme
 
-_PACKAGE = Path(__file__).parent.parent
-# Benchmarked: to read one more price off a path, and add it to the moments.
+# The prices that only measure a step's error are drawn for one path in so many.
+CHECKED_SHARE = 8
+# To read one more price off a path, and add it to the moments, takes about this long.
 _READING_NANOSECONDS = 1.0
 # Where levels cost little, the sums of a sweep start so many in. Elsewhere they start at the first.
 _START_OF_SWEEPS = 6
+# A Greek of a path in the far tail is taken to be this many times its payoff, over the parameter's scale.
+_TAIL_FACTOR = 2
+_MISSED_EVENTS = 3
 
 
-def _raise_trim_threshold() -> None:
-    """Frees one large, untouched block.
-
-    glibc keeps freed memory only up to twice the largest block that it has freed. A chunk's arrays together can be more
-    than that, and would then be paged in afresh for every chunk.
-    """
-    np.empty(2**24, np.uint8)
+def output_name(case: int, quantity: str = "price") -> str:
+    """The name of the price, or of a Greek, of the case at this position in its job."""
+    return f"{quantity} of case {case}"
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """All that a worker needs to build the samplers of one price, or of a strip of them."""
+    """Its samplers are built on first use, so a job is cheap to make and to send."""
 
-    case: str
-    quotes: tuple[Quote, ...]
+    name: str
+    """That of the cases in the config, for messages."""
     scheme: Scheme
+    problems: tuple[Problem, ...]
+    epsilons: tuple[float, ...]
+    """For each case, the error that its price should reach; infinite if there is no target."""
+    stencils: tuple[tuple[Stencil, ...], ...]
+    """For each case, the finite differences of its Greeks."""
     max_level: int | None = None
     is_paged: bool = False
-    """Its random numbers are those of the other points of a sweep: see `batch`."""
-    with_greeks: bool = True
-    _compiled: set[bool] = field(default_factory=set, init=False)
-
-    @property
-    def problem(self) -> Problem:
-        return self.quotes[0].problem
+    """Its random numbers are those of the other jobs of a sweep: see `Batch`."""
+    warmed: set[bool] = field(default_factory=set, init=False)
+    """Whether this process has yet drawn its paths from Sobol points (True), and from random numbers (False)."""
 
     @cached_property
     def draws(self) -> Draws:
-        return Draws(method_of(self.scheme), self.quotes)
+        return Draws(method_of(self.scheme), self.problems, self.epsilons, self.stencils)
 
     @property
     def sampler(self) -> Sampler:
@@ -66,95 +63,94 @@ class Job:
 
     @cached_property
     def infos(self) -> list[LevelInfo]:
-        """The `LevelInfo` of each price, up to `max_level`."""
-        infos = [info.up_to(self.max_level) for info in self.draws.price_infos()]
-        start = _START_OF_SWEEPS * infos[0].cost_is_linear if self.is_paged else None
-        return [replace(info, fixed_start=start) for info in infos]
+        """The `LevelInfo` of each price, narrowed to the levels that every draw has and that `max_level` allows."""
+        infos = [sampler.info for sampler in self.draws.samplers.values()]
+        exact, last = [info.exact_level for info in infos], min(infos, key=lambda info: info.last_level)
+        levels: dict[str, Any] = {
+            "first_level": max(info.first_level for info in infos),
+            "last_level": last.last_level,
+            "last_level_remedy": last.last_level_remedy,
+            "exact_level": None if None in exact else max(level or 0 for level in exact),
+        }
+        own = [self.draws.samplers[case, None].info for case in range(len(self.problems))]
+        infos = [replace(info, **levels).up_to(self.max_level) for info in own]
+        start = _START_OF_SWEEPS if infos[0].cost_is_linear else 0
+        return [replace(info, fixed_start=start) for info in infos] if self.is_paged else infos
 
     @property
     def info(self) -> LevelInfo:
         return self.infos[0]
 
-    def goals(self, epsilons: list[float], pilot: int | None) -> list[Goal]:
-        infos = [replace(info, pilot=pilot) for info in self.infos]
+    def outputs(self, targets: list[float], pilot: int | None) -> list[Output]:
+        """Each case's price, with its target, and after it that case's Greeks."""
+        outputs = []
+        for case, target in enumerate(targets):
+            price = Output(output_name(case), replace(self.infos[case], pilot=pilot), target)
+            outputs += [price, *(self._derivative(case, stencil, price) for stencil in self.stencils[case])]
+        return outputs
 
-        def greeks(position: int) -> tuple[GreekGoal, ...]:
-            return tuple(
-                GreekGoal(
-                    self.draws.greek_info(position, each, infos[position]),
-                    each.greek.target or math.inf,
-                    each.magnification,
-                    each.margin,
-                    each.residual,
-                )
-                for each in (self.quotes[position].stencils if self.with_greeks else ())
-            )
+    def _derivative(self, case: int, stencil: Stencil, price: Output) -> Derivative:
+        nearby = [(abs(node.weight), self.draws.samplers[case, node.place].info) for node in stencil.nodes]
+        own, tail_factor = price.info, _TAIL_FACTOR / stencil.room.scale**stencil.greek.order
+        # One path that a kink or a step tells apart from its neighbours. Few may do so, and a sample may have none.
+        event = stencil.heights[own.is_rough and not own.given_survival] * stencil.magnification / 2
+        info = replace(
+            own,
+            hidden_bias=sum(weight * info.hidden_bias for weight, info in nearby),
+            is_rough=own.is_rough or stencil.greek.order > 1,
+            is_deterministic=all(info.is_deterministic for _, info in nearby),
+            rarest_jumps=min(info.rarest_jumps for _, info in nearby),
+            rare_variance=lambda size: tail_factor**2 * own.rare_variance(size) + _MISSED_EVENTS * event**2 / size,
+        )
+        return Derivative(
+            output_name(case, stencil.greek.name),
+            info,
+            stencil.greek.target or math.inf,
+            price=price,
+            magnification=stencil.magnification,
+            margin=stencil.margin,
+            residual=stencil.residual,
+        )
 
-        return [Goal(infos[position], epsilon, greeks(position)) for position, epsilon in enumerate(epsilons)]
-
-    def prices_alone(self) -> "Job":
-        job = replace(self, with_greeks=False)
-        vars(job)["draws"] = self.draws
-        return job
+    def independent_greeks(self, case: int) -> list[str]:
+        """The names of the Greeks whose nearby prices are drawn independently, and which are therefore noisy."""
+        draws, positions = self.draws.draws, self.draws.positions
+        return [
+            stencil.greek.name
+            for stencil in self.stencils[case]
+            if not all(draws[positions[case, node.place]].moves_with_first for node in stencil.nodes)
+        ]
 
     @cached_property
-    def strip_load(self) -> float:
-        """How many times as long a sample takes as one of the first price alone."""
+    def european_options(self) -> Array | None:
+        """If the outputs are just several European options: a row of their discounted slopes, and one of strikes."""
+        rows = []
+        for problem in self.problems:
+            match (contract := declared(problem.payoff)) and contract.legs():
+                case [Leg(1, Vanilla(is_call, strike, "terminal"))]:
+                    rows.append((problem.discount * (1 if is_call else -1), strike))
+                case _:
+                    return None
+        return np.transpose(rows).copy() if len(rows) > 1 and not any(self.stencils) else None
+
+    def nominal_seconds(self, cost: float, prices_only: bool = False) -> float:
+        """The time of this cost at the benchmarked speed, which is the same on every machine.
+
+        A cost counts the steps of one draw. Each further draw repeats them, and each further price is read off them.
+        """
+        return cost * self.info.step_nanoseconds * 1e-9 * (self._reading_factor if prices_only else self.load)
+
+    def sample_seconds(self, request: Request) -> float:
+        return self.nominal_seconds(request.sample_cost(self.info), request.prices_only)
+
+    @cached_property
+    def _reading_factor(self) -> float:
         info = self.info
-        level = min(info.first_level + _START_OF_SWEEPS * info.cost_is_linear, info.deepest_useful)
-        return 1 + (len(self.quotes) - 1) * _READING_NANOSECONDS / (info.step_nanoseconds * info.cost(level, False))
+        level = min(info.first_level + (_START_OF_SWEEPS if info.cost_is_linear else 0), info.deepest_useful)
+        return 1 + (len(self.problems) - 1) * _READING_NANOSECONDS / (info.step_nanoseconds * info.cost(level, False))
 
     @cached_property
     def load(self) -> float:
-        """How many times as long a sample takes, with the whole strip and its Greeks, as one of the first price."""
-        draws = self.draws.draws if self.with_greeks else self.draws.draws[:1]
-        return self.strip_load * sum(1 / CHECKED_SHARE if draw.only_checks_steps else 1 for draw in draws)
-
-    def _warm_up(self, request: Request) -> None:
-        """Draws one block before any batch, so that compilation and tables stay out of the timings."""
-        is_sobol = request.sobol_start is not None
-        if is_sobol not in self._compiled:
-            _raise_trim_threshold()
-            start = 0 if is_sobol else None
-            self._sums(Batch(Request(self.info.first_level, BLOCK, False, sobol_start=start), 0, (0,)))
-            self._compiled.add(is_sobol)
-        for draw in self.draws.draws:
-            draw.sampler.prepare(request.level)
-
-    def run(self, batch: Batch) -> LevelSums:
-        where = f"case '{self.case}', level {batch.request.level}, batch {batch.spawn_key[-1]}"
-        try:
-            with np.errstate(all="ignore"):
-                self._warm_up(batch.request)
-                start = time.perf_counter()
-                sums = self._sums(batch)
-        except LevyexpError:
-            raise
-        except Exception as error:  # most likely in a user's own payoff or sampler
-            frames = traceback.extract_tb(error.__traceback__)
-            frame = next(
-                (each for each in reversed(frames) if not Path(each.filename).is_relative_to(_PACKAGE)), frames[-1]
-            )
-            raise SamplingError(f"{where}: {frame.filename}:{frame.lineno}: {type(error).__name__}: {error}") from error
-        if not all(math.isfinite(moment) for each in (sums, *sums.others) for moment in (*each.fine, *each.diff)):
-            raise SamplingError(
-                f"{where}: a sample was NaN, infinite or too large to square, and leaving it out would bias the "
-                f"estimate; {self._why_too_large(batch)}"
-            )
-        return sums._replace(seconds=time.perf_counter() - start)
-
-    def _why_too_large(self, batch: Batch) -> str:
-        """Draws the batch's paths again, so that the sampler can tell its own fault from the payoff's."""
-        level, _, coupled, *_ = batch.request
-        with np.errstate(all="ignore"):
-            drawn = (
-                self.sampler.paths(level, size, each, coupled) for size, sources in batch.chunks() for each in sources
-            )
-            reasons = filter(None, map(self.sampler.why_too_large, drawn))
-            return next(reasons, "check the payoff and the scale of the parameters")
-
-    def _sums(self, batch: Batch) -> LevelSums:
-        sums = LevelSums()
-        for count, sources in batch.chunks():
-            sums = sums.merge(reduce_chunk(self.draws, self.with_greeks, batch.request, count, sources))
-        return sums
+        """How many times as long a sample takes, with every output, as one of the first price alone."""
+        draws = sum(1 / CHECKED_SHARE if draw.only_checks_steps else 1 for draw in self.draws.draws)
+        return self._reading_factor * draws

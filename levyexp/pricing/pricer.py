@@ -1,4 +1,4 @@
-"""From draws of paths to the discounted values of every output: each price, and after it the two of each Greek."""
+"""From one chunk of paths to the moments of every output, with the variance reduction that the request asks for."""
 
 from collections.abc import Callable, Iterator
 from copy import deepcopy
@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from levyexp.estimators.base import Multiples, Request, step_error_of
+from levyexp.estimators.moments import Joint, MeanSums, Moments, Sums
 from levyexp.kernels.blocks import BLOCK
+from levyexp.kernels.sobol import SHIFTS
 from levyexp.kernels.streams import Source
+from levyexp.kernels.sums import central_sums, hinge_sums
 from levyexp.payoffs.summary import Array, PathSummary
-from levyexp.pricing.draws import Draws
 from levyexp.pricing.greeks.stencils import Place, Stencil
+from levyexp.pricing.job import CHECKED_SHARE, Job, output_name
 from levyexp.schemes.sampler import Sampler
-
-# The prices that only measure a step's error are drawn for one path in so many.
-CHECKED_SHARE = 8
 
 
 class Samples(NamedTuple):
+    """The values of one quantity on each path."""
+
     fine: Array
     coarse: Array | None = None
     controls: Array | None = None
@@ -35,14 +38,32 @@ def present_value(sampler: Sampler, path: PathSummary) -> Array:
     return value
 
 
+def price_chunk(job: Job, request: Request, count: int, sources: list[Source]) -> Sums:
+    """The sums of each mean over `count` new samples. Two sources are a path's and its antithetic partner's."""
+    if request.level_weights:
+        return Sums({output_name(0): MeanSums(_moments(_weighted_sums(job.sampler, request, count, sources[0])))})
+    with_controls = request.fit or any(map(any, request.controls.values()))
+    pricers = [Pricer(job, request, count, source) for source in sources]
+    is_plain = not (request.coupled or with_controls or request.antithetic) and request.sobol_start is None
+    if is_plain and job.european_options is not None and (path := pricers[0].fine_path).weight is None:
+        return _european_sums(job.european_options, path.terminal)
+    means = {}
+    for (name, samples), *partners in zip(*(pricer.samples(with_controls) for pricer in pricers), strict=True):
+        for _, partner in partners:
+            pairs = zip(samples, partner, strict=True)
+            samples = Samples._make(None if own is None or other is None else (own + other) / 2 for own, other in pairs)
+        means[name] = _sums(request, request.controls.get(name, Multiples()), count, samples)
+    return Sums(means)
+
+
 class Pricer:
     """Draws one chunk of paths. Its outputs are priced one at a time, so memory does not grow with their number."""
 
-    def __init__(self, draws: Draws, with_greeks: bool, level: int, count: int, source: Source, coupled: bool) -> None:
-        self.draws, self.with_greeks, self.count = draws, with_greeks, count
-        first, *others = draws.draws if with_greeks else draws.draws[:1]
+    def __init__(self, job: Job, request: Request, count: int, source: Source) -> None:
+        self.job, self.request, self.count = job, request, count
+        first, *others = job.draws.draws[:1] if request.prices_only else job.draws.draws
         sources = [source.twin() if each.moves_with_first else source.stranger(k) for k, each in enumerate(others)]
-        self._paths = [first.sampler.paths(level, count, source, coupled)]
+        self._paths = [first.sampler.paths(request.level, count, source, request.coupled)]
         self._shuffles: dict[int, NDArray[np.int64]] = {}
         for draw, own in zip(others, sources, strict=True):
             is_short = draw.only_checks_steps and draw.sampler.draws_in_order
@@ -50,37 +71,40 @@ class Pricer:
             if not (draw.moves_with_first or draw.sampler.draws_in_order or source.is_quasi):
                 # Two sorted samples would look more alike than they are.
                 self._shuffles[len(self._paths)] = own.generator.permutation(count)
-            self._paths.append(draw.sampler.paths(level, size, own, coupled))
+            self._paths.append(draw.sampler.paths(request.level, size, own, request.coupled))
 
     @property
     def fine_path(self) -> PathSummary:
         return self._paths[0][0]
 
-    def samples(self, with_controls: bool = False) -> Iterator[Samples]:
-        sampler, (fine, *coarser), controls = self.draws.draws[0].sampler, self._paths[0], []
+    def samples(self, with_controls: bool) -> Iterator[tuple[str, Samples]]:
+        """Yields the name of each mean, and its samples."""
+        sampler, (fine, *coarser), controls = self.job.sampler, self._paths[0], []
         if with_controls:
             controls = [*map(sampler.controls, [fine] if sampler.info.controls_are_exact else [fine, *coarser])]
-        for position, quote in enumerate(self.draws.quotes):
-            prices = cache(partial(self._prices, position))
-            outputs = [prices(None)]
-            for stencil in quote.stencils if self.with_greeks else ():
-                outputs += self._differences(stencil, prices)
-            for values in outputs:
-                yield Samples(values[0], values[1] if coarser else None, *controls)
+        for case, stencils in enumerate(self.job.stencils):
+            prices = cache(partial(self._prices, case))
+            means = {output_name(case): prices(None)}
+            for stencil in () if self.request.prices_only else stencils:
+                name = output_name(case, stencil.greek.name)
+                means[name], means[step_error_of(name)] = self._differences(stencil, prices)
+            for name, values in means.items():
+                yield name, Samples(values[0], values[1] if coarser else None, *controls)
 
-    def _prices(self, quote: int, place: Place) -> list[Array]:
-        """The discounted payoffs of a quote, or of a problem near it: on the fine paths, and on any coarse ones."""
-        draw, sampler = self.draws.readings[quote][place]
+    def _prices(self, case: int, place: Place) -> list[Array]:
+        """The discounted payoffs of a case, or of a problem near it: on the fine paths, and on any coarse ones."""
+        draws = self.job.draws
+        draw, sampler = draws.positions[case, place], draws.samplers[case, place]
         problem, values = sampler.problem, []
         for path in self._paths[draw]:
-            if not problem.shape.is_declared and len(self.draws.readings) + len(self.draws.readings[0]) > 2:
+            if not problem.shape.is_declared and len(draws.samplers) > 1:
                 path = deepcopy(path)  # a user's payoff may write into the arrays
             if (path.spot, path.needs.threshold) != (problem.spot, problem.needs.threshold):
                 path = path.for_reader(problem.spot, problem.needs)
             values.append(present_value(sampler, path))
         return [each[self._shuffles[draw]] for each in values] if draw in self._shuffles else values
 
-    def _differences(self, stencil: Stencil, prices: Callable[[Place], list[Array]]) -> list[list[Array]]:
+    def _differences(self, stencil: Stencil, prices: Callable[[Place], list[Array]]) -> tuple[list[Array], list[Array]]:
         """The Greek, and the error of its step.
 
         Where only the first paths have that error, it is scaled up on those and is 0 on the rest, which keeps its mean.
@@ -94,4 +118,59 @@ class Pricer:
                 error[:checked] += node.error_weight * self.count / checked * each[:checked]
             greeks.append(greek)
             errors.append(error)
-        return [greeks, errors]
+        return greeks, errors
+
+
+def _european_sums(options: Array, terminal: Array) -> Sums:
+    """The moments of several European options in one pass: to store each payment would cost more than the draw."""
+    out = np.empty((options.shape[1], 5))
+    hinge_sums(np.require(terminal, float, ["C", "A", "W"]), *options, out)
+    return Sums({output_name(case): MeanSums(Moments(len(terminal), *row)) for case, row in enumerate(out.tolist())})
+
+
+def _sums(request: Request, multiples: Multiples, count: int, samples: Samples) -> MeanSums:
+    fine, coarse, controls, coarse_controls = samples
+    if np.shape(fine) != (count,):
+        raise TypeError(f"the payoff must return an array with one number for each path, not of shape {np.shape(fine)}")
+    diff = None if coarse is None else fine - coarse
+    joint = Joint()
+    if controls is not None:
+        if request.fit:
+            joint = _joint(np.vstack([fine, np.zeros(count) if diff is None else diff, controls]))
+        fine = _less(fine, multiples.fine, controls)
+        if diff is not None:
+            diff = _less(diff, multiples.diff, controls - (0 if coarse_controls is None else coarse_controls))
+    is_quasi = request.sobol_start is not None
+    shift_means = [_shift_means(each) for each in (fine, diff) if each is not None] if is_quasi else []
+    return MeanSums(_moments(fine), Moments() if diff is None else _moments(diff), joint, shift_means)
+
+
+def _weighted_sums(sampler: Sampler, request: Request, count: int, source: Source) -> Array:
+    weights, total, coarser = request.level_weights, np.zeros(count), np.zeros(count)
+    levels = range(request.level + 1 - len(weights), request.level + 1)
+    for weight, path in zip(weights, sampler.nested_paths(levels, count, source), strict=True):
+        finer = present_value(sampler, path)
+        total += weight * (finer - coarser)
+        coarser = finer
+    return total
+
+
+def _less(values: Array, multiples: tuple[float, ...], controls: Array) -> Array:
+    for multiple, control in zip(multiples, controls, strict=False):
+        values = values - multiple * control
+    return values
+
+
+def _moments(values: Array) -> Moments:
+    return Moments(len(values), *central_sums(np.require(values, float, ["C", "A", "W"])))
+
+
+def _shift_means(values: Array) -> list[float]:
+    return np.reshape(values, (-1, SHIFTS)).mean(axis=0).tolist()
+
+
+def _joint(rows: Array) -> Joint:
+    mean = rows.mean(axis=1)
+    centred = rows - mean[:, np.newaxis]
+    # Not a matrix product, whose digits would depend on the number of threads in BLAS.
+    return Joint(rows.shape[1], mean.tolist(), np.einsum("ik,jk->ij", centred, centred).tolist())

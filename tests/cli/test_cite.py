@@ -15,7 +15,7 @@ from levyexp.errors import SamplingError
 from levyexp.estimators import ESTIMATORS
 from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
-from levyexp.planning.setups import Setups
+from levyexp.planning.planner import Planner
 from levyexp.schemes import SCHEMES
 from tests.support import CALL, DIRECT, DOWN_AND_OUT, GBM, KOU, MARKET, MERTON, ROOT, TEMPERED
 
@@ -86,8 +86,10 @@ def cited(printed):
 @pytest.fixture
 def asked(monkeypatch):
     """The number of points in each strip that the engine is asked about."""
-    sizes, at = [], Setups.at
-    monkeypatch.setattr(Setups, "at", lambda setups, accuracy: sizes.append(len(setups.cases)) or at(setups, accuracy))
+    sizes, at = [], Planner.job
+    monkeypatch.setattr(
+        Planner, "job", lambda planner, accuracy: sizes.append(len(planner.cases)) or at(planner, accuracy)
+    )
     return sizes
 
 
@@ -185,10 +187,10 @@ def test_auto_cites_only_the_scheme_that_it_chooses(cited):
 
 
 def test_the_config_stands_where_no_sampler_can_be_built(cited, monkeypatch):
-    def fail(setups, accuracy):
+    def fail(planner, accuracy):
         raise SamplingError("the table failed its check")
 
-    monkeypatch.setattr(Setups, "at", fail)
+    monkeypatch.setattr(Planner, "job", fail)
     assert cited(model=NIG, payoff=DOWN_AND_OUT, scheme="sb") == {"barndorffnielsen1998processes", STICKS, TABLE}
     assert cited(model=NIG, payoff=DOWN_AND_OUT) == {"barndorffnielsen1998processes"}
 

@@ -4,7 +4,7 @@ import pytest
 
 import levyexp
 from benchmarks.timings import TIMED
-from levyexp.pricing.job import Job
+from levyexp.execution.batch import Batch
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.candidates import CANDIDATES
 from levyexp.schemes.increments.table.refining import Tabulator
@@ -61,8 +61,8 @@ def test_says_in_one_line_what_it_chose_and_why(model, payoff, epsilon, note):
 
 
 def test_a_short_run_calls_no_kernel_but_its_own(monkeypatch):
-    used, run_batch = set(), Job.run
-    monkeypatch.setattr(Job, "run", lambda job, batch: used.add(type(job.sampler).__name__) or run_batch(job, batch))
+    used, run_batch = set(), Batch.run
+    monkeypatch.setattr(Batch, "run", lambda batch, job: used.add(type(job.sampler).__name__) or run_batch(batch, job))
     assert levyexp.run(ROOT / "configs" / "starter.yaml").converged
     assert used == {"SurvivingSampler"}
 

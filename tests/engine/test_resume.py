@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import levyexp
-from levyexp.execution.fingerprint import code_digest
+from levyexp.execution.checkpoints import code_digest
 from tests.support import CALL, GBM, MAIN_JOB, ROOT, assert_same_digits
 
 CONFIG = levyexp.Experiment.from_file(
@@ -110,7 +110,7 @@ def test_a_changed_plugin_or_sampler_is_computed_again(cli, drawn, monkeypatch):
     assert (samples() > 0, samples()) == (True, 0)
     Path("own.py").write_text(Path("own.py").read_text().replace("uniform(0,", "uniform(0.0,"))
     assert samples() > 0
-    monkeypatch.setattr("levyexp.execution.fingerprint.code_digest", lambda: "edited")
+    monkeypatch.setattr("levyexp.execution.checkpoints.code_digest", lambda: "edited")
     assert samples() > 0
 
 
@@ -120,7 +120,7 @@ def test_a_changed_plugin_or_sampler_is_computed_again(cli, drawn, monkeypatch):
 )
 def test_an_edit_of_any_numerical_code_changes_its_digest(tmp_path, monkeypatch, source):
     package = shutil.copytree(ROOT / "levyexp", tmp_path / "levyexp", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr("levyexp.execution.fingerprint._PACKAGE", package)
+    monkeypatch.setattr("levyexp.execution.checkpoints._PACKAGE", package)
     before = code_digest.__wrapped__()
     (package / source).write_bytes((package / source).read_bytes() + b"# edited\n")
     assert code_digest.__wrapped__() != before

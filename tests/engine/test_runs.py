@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import levyexp
+from levyexp.execution import batch
 from levyexp.payoffs.base import Payoff
-from levyexp.planning.studies import Studies
-from levyexp.pricing.job import Job
+from levyexp.planning.planner import Planner
 from tests.support import CALL, GBM, MAIN_JOB, MERTON, TEMPERED, run
 
 LOOKBACK = {"name": "lookback"}
@@ -124,8 +124,8 @@ def test_max_seconds_counts_neither_compiling_nor_a_reference(monkeypatch):
         monkeypatch.setattr(owner, name, after_a_wait)
 
     compiled = {}
-    slow(Job, "_warm_up", lambda job: compiled.setdefault(job, token := object()) is token)
-    slow(Studies, "find_references", lambda _: True)
+    slow(batch, "_warm_up", lambda job: compiled.setdefault(job, token := object()) is token)
+    slow(Planner, "find_references", lambda _: True)
     assert run(
         GBM, CALL, "sb", epsilon=0.1, max_seconds=500, workers=1, cases=dict.fromkeys("abcdefghijklmnopqrst")
     ).converged

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import levyexp
-from levyexp.pricing.batch import CHUNK, next_page, page_size
+from levyexp.execution.batch import CHUNK, next_page, page_size
 from levyexp.results.compare import compare
 from tests.support import (
     CALL,

@@ -7,9 +7,10 @@ import pytest
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators import ESTIMATORS
-from levyexp.estimators.base import Goal, Reply
+from levyexp.estimators.base import Output, Reply
 from levyexp.estimators.convergence import study_levels
-from levyexp.estimators.moments import LevelSums, Moments
+from levyexp.estimators.moments import MeanSums, Moments, Sums
+from levyexp.estimators.outputs import in_step
 from levyexp.kernels.sums import central_sums
 from levyexp.pricing.pricer import Samples
 
@@ -53,16 +54,20 @@ def drive(sampling, sampler, seed=0):
         for request in requests:
             fine, coarse = sampler.sample(request.level, request.size, random, request.coupled)[:2]
             parts = [fine] if coarse is None else [fine, fine - coarse]
-            reply.sums.append(LevelSums(*(Moments(len(part), *central_sums(part)) for part in parts)))
+            reply.sums.append(Sums({"price": MeanSums(*(Moments(len(part), *central_sums(part)) for part in parts))}))
+
+
+def study(sampler, levels, samples):
+    return drive(in_step({"price": study_levels(sampler.info, levels, samples)}), sampler)["price"]
 
 
 def estimates(sampler, epsilon, repeats=1, name="mlmc"):
     return [
         drive(
-            ESTIMATORS.build(name).estimate([Goal(sampler.info, epsilon)], np.random.default_rng([seed, 1])),
+            ESTIMATORS.build(name).estimate([Output("price", sampler.info, epsilon)], np.random.default_rng([seed, 1])),
             sampler,
             seed,
-        )[0]
+        )["price"]
         for seed in range(repeats)
     ]
 
@@ -99,7 +104,7 @@ def test_zero_corrections_leave_nearly_all_of_epsilon_to_the_variance():
     (run,) = estimates(sampler, 2e-3)
     assert not run.failures
     assert run.std_error > 0.95 * 2e-3
-    assert drive(study_levels(sampler.info, [0, 1, 2, 3], 1000), sampler).rates["beta"] is None
+    assert study(sampler, [0, 1, 2, 3], 1000).rates["beta"] is None
 
 
 def test_corrections_that_never_shrink_do_not_converge():
@@ -125,7 +130,7 @@ def test_a_shifted_coarse_payoff_fails_the_consistency_check():
             return super().correction(level, count, random) + 0.5 * (level == 2)
 
     sampler = Shifted(lambda level: 2.0**-level, weak_rate=1)
-    result = drive(study_levels(sampler.info, [0, 1, 2, 3], 20_000), sampler)
+    result = study(sampler, [0, 1, 2, 3], 20_000)
     assert [row["consistency"] > 1 for row in result.rows] == [False, False, True, False]
     assert "consistency check failed at level 2" in result.warnings[0]
     assert "consistency check failed at level 2" in estimates(sampler, 0.01)[0].failures[0]
@@ -146,8 +151,8 @@ def test_a_payoff_that_never_varies_is_not_reported_as_certain():
 
 def test_the_study_recovers_rates_and_bias_and_leaves_gaps_null():
     sampler = MadeUp(lambda level: 2 ** (-0.7 * level))
-    result = drive(study_levels(sampler.info, list(range(8)), 100_000), sampler)
+    result = study(sampler, list(range(8)), 100_000)
     assert [result.rates[name].value for name in ("alpha", "beta")] == pytest.approx([0.7, 1.0], abs=0.03)
     assert result.rows[3]["bias"] == pytest.approx(2**-2.1, rel=0.06)
-    rows = drive(study_levels(sampler.info, [2, 5], 1000), sampler).rows
+    rows = study(sampler, [2, 5], 1000).rows
     assert all(math.isnan(row["consistency"]) and math.isnan(row["bias"]) for row in rows)

@@ -5,9 +5,9 @@ import pytest
 import levyexp
 from levyexp.estimators.base import Reply, Request
 from levyexp.estimators.mlqmc import QuasiStatistics
-from levyexp.pricing.batch import Batch
-from levyexp.pricing.draws import Quote
-from levyexp.pricing.job import Job
+from levyexp.estimators.outputs import in_step
+from levyexp.execution.batch import Batch
+from levyexp.pricing.job import output_name
 from levyexp.schemes import SCHEMES
 from tests.support import (
     CALL,
@@ -22,6 +22,7 @@ from tests.support import (
     assert_right,
     assert_same_digits,
     estimate,
+    job_of,
     known,
     run,
     sampler,
@@ -109,18 +110,18 @@ def test_a_step_on_which_the_shifts_can_all_agree_is_covered(strike, epsilon):
 
 def test_a_correction_can_catch_up_with_a_payoff_that_was_drawn_alone():
     drawn = sampler(KOU, DOWN_AND_OUT, TABLE, 0.01)
-    stats, job = QuasiStatistics(drawn.info), Job("", (Quote(drawn.problem, 0.01),), SCHEMES.build(TABLE))
+    stats, job = QuasiStatistics(drawn.info), job_of(SCHEMES.build(TABLE), drawn.problem, 0.01)
 
     def draw(*requests):
-        rounds = stats.draw(list(requests))
+        rounds = in_step({output_name(0): stats.draw(list(requests))})
         asked = next(rounds).requests
         with pytest.raises(StopIteration):
-            rounds.send(Reply([job.run(Batch(request, 0, (request.level, 0))) for request in asked]))
+            rounds.send(Reply([Batch(request, 0, (request.level, 0)).run(job) for request in asked]))
         return [(request.sobol_start, request.size, request.coupled) for request in asked]
 
     draw(Request(0, 512, False), Request(1, 512, True))
     assert draw(Request(1, 1000, False)) == [(512, 1536, False)]
     assert draw(Request(1, 3000, True)) == [(512, 1536, True), (2048, 2048, True)]
-    whole = job.run(Batch(Request(1, 4096, True, sobol_start=0), 0, (1, 0)))
+    whole = Batch(Request(1, 4096, True, sobol_start=0), 0, (1, 0)).run(job).of(output_name(0))
     assert (stats.payoffs[1].size, stats.corrections[0].size) == (4096, 4096)
     assert (stats.payoffs[1].mean, stats.corrections[0].mean) == pytest.approx((whole.fine.mean, whole.diff.mean))

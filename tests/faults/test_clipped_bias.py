@@ -6,6 +6,7 @@ import pytest
 
 from levyexp.estimators.base import Request
 from levyexp.estimators.level_statistics import LevelStatistics
+from levyexp.estimators.outputs import in_step
 from levyexp.estimators.verdict import conclude
 from tests.estimators.test_driver import MadeUp, drive, estimates
 
@@ -15,7 +16,7 @@ GROWING = MadeUp(lambda level: -0.01 / (1 + 1.4 ** (level - 8)), spread=lambda l
 
 def test_the_same_samples_have_the_same_error_at_any_target():
     stats = LevelStatistics(GROWING.info)
-    drive(stats.draw([Request(level, 10_000, level > 0) for level in range(4)]), GROWING)
+    drive(in_step({"price": stats.draw([Request(level, 10_000, level > 0) for level in range(4)])}), GROWING)
     found = [conclude(stats, epsilon, None, "") for epsilon in (1e-3, 0.012, 0.014, 1)]
     assert len({(each.std_error, each.bias) for each in found}) == 1
     assert [bool(each.failures) for each in found] == [True, True, True, False]

@@ -5,8 +5,8 @@ import pytest
 import levyexp
 from levyexp import Experiment, InputError
 from levyexp.config import sweep
+from levyexp.execution.batch import Batch
 from levyexp.payoffs import dates
-from levyexp.pricing.job import Job
 from tests.support import CALL, GBM, run
 
 WIDE = {"from": 80, "to": 120, "points": 19_000}
@@ -60,8 +60,8 @@ FAR_MODELS = {"relative_epsilon": 1e-3, "sweep": {"model.sigma": [0.1 + k / 100 
 @pytest.fixture
 def reported_seconds(monkeypatch):
     """Every batch claims to have taken 10 s, so the clock's real seconds count for nothing."""
-    claims, sample = [], Job.run
-    monkeypatch.setattr(Job, "run", lambda job, batch: claims.append(10) or sample(job, batch)._replace(seconds=10))
+    claims, sample = [], Batch.run
+    monkeypatch.setattr(Batch, "run", lambda batch, job: claims.append(10) or sample(batch, job)._replace(seconds=10))
     return claims
 
 

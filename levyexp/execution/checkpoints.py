@@ -1,16 +1,63 @@
 """The checkpoint of a run: for each task, the moments of its finished batches, or its result.
 
-Estimators are deterministic, so a task is resumed by handing it the same moments again.
+Estimators are deterministic, so a task is resumed by handing it the same moments again. Work is stored under a
+fingerprint of all that its result depends on, the source code included. So other code never reads it.
 """
 
+import hashlib
 import json
 import re
 import sqlite3
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from levyexp.component import Component
+from levyexp.plugins import PLUGIN_MODULE_PREFIX, plugin_imports
+
+_PACKAGE = Path(__file__).parent.parent
+_COMPUTING = (
+    "kernels",
+    "models",
+    "payoffs",
+    "bounds",
+    "schemes",
+    "pricing",
+    "references",
+    "estimators",
+    "execution",
+    "planning",
+)
+# Besides their Python: which payoff a case comes to, and the timings that set the sizes of batches.
+_ALSO_COMPUTING = ("config/case.py", "config/surplus.py", "schemes/timings.json")
+
+
+@cache
+def code_digest() -> str:
+    """A digest of all the source that can change a number."""
+    sources = [path for folder in _COMPUTING for path in (_PACKAGE / folder).rglob("*.py")]
+    digest = hashlib.sha256()
+    for source in sorted([*sources, *(_PACKAGE / name for name in _ALSO_COMPUTING)]):
+        digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+def _identity(part: Any) -> Any:
+    if not isinstance(part, Component):
+        return repr(part)
+    module = type(part).__module__
+    # A plugin's module is named after its source. A class from a script may close over anything, so it never matches.
+    origin = module if module.startswith(("levyexp.", PLUGIN_MODULE_PREFIX)) else uuid.uuid4().hex
+    return [origin, plugin_imports(type(part)), part.describe()]
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps([code_digest(), *parts], default=_identity).encode()).hexdigest()[:32]
+
 
 _SECONDS_BETWEEN_WRITES = 1.0
 
@@ -24,9 +71,9 @@ class Journal:
     def remember(self, key: str, state: Callable[[], Any]) -> None:
         """`state` is called when the journal is next written, and returns plain data."""
 
-    def result(self, key: str, compute: Callable[[], Any]) -> Any:
-        """The result that an earlier run saved under this key, or else `compute()`, which must be plain data."""
-        if (saved := self.recall(key)) is None:
+    def result(self, key: str, compute: Callable[[], Any], holds: Callable[[Any], bool] = lambda saved: True) -> Any:
+        """The result that an earlier run saved under this key, if it still holds; or else `compute()`: plain data."""
+        if (saved := self.recall(key)) is None or not holds(saved["result"]):
             saved = {"result": compute()}
             self.remember(key, lambda: saved)
         return saved["result"]
