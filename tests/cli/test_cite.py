@@ -115,9 +115,9 @@ def test_every_key_has_an_entry_and_every_entry_a_use():
     named_in_docstrings = {
         "pebay2008formulas": ("estimators/moments.py", "Pébay, 2008"),
         "steele2014fast": ("kernels/streams.py", "Steele, Lea and Flood (2014)"),
-        "dereich2011multilevel": ("figures/wiener_hopf.py", "DH (Dereich and Heidenreich)"),
-        "dereich2011gaussian": ("figures/wiener_hopf.py", "D (Dereich)"),
-        "jacod2005approximate": ("figures/wiener_hopf.py", "Jacod, Kurtz, Méléard and Protter"),
+        "dereich2011multilevel": ("papers/wiener_hopf.py", "DH (Dereich and Heidenreich)"),
+        "dereich2011gaussian": ("papers/wiener_hopf.py", "D (Dereich)"),
+        "jacod2005approximate": ("papers/wiener_hopf.py", "Jacod, Kurtz, Méléard and Protter"),
     }
     assert set(ENTRIES) - used == set(named_in_docstrings)
     assert {citation.key for citation in origins.all_citations()} == set(ENTRIES)

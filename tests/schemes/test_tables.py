@@ -11,6 +11,7 @@ import pytest
 import levyexp
 from benchmarks.league import LEAGUE
 from levyexp.references.methods import true_value
+from levyexp.schemes.candidates import with_increments
 from levyexp.schemes.increments.table.fixed_step import StepTabulator
 from levyexp.schemes.increments.table.refining import Tabulator
 from tests.random_problems import HOUR
@@ -167,7 +168,9 @@ def test_increments_that_do_not_apply_are_refused(model, increments, message):
 
 def test_by_default_a_table_is_built_only_where_it_pays():
     def has_table(model, payoff, epsilon):
-        return bool(sampler(model, payoff, "sb", epsilon).info.choices)
+        case = problem(model, payoff, "sb")
+        scheme = with_increments(case.scheme, case.problem(), (), epsilon)
+        return bool(sampler(model, payoff, scheme, epsilon).info.choices)
 
     assert has_table(MILD, CALL, 0.01)
     assert not has_table(MILD, CALL, 5)
