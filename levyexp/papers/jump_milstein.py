@@ -1,14 +1,61 @@
-"""The figures of Xia and Giles. The slides number nothing, so the numbers are ours."""
+"""The claims and the figures of Xia and Giles. The slides number nothing, so the numbers are ours."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from levyexp.papers.claims import jump_milstein as claims
-from levyexp.papers.exhibits import Exhibit, Paper, Runs
+from levyexp.estimators.rates import Rate
+from levyexp.papers.exhibits import Claim, Exhibit, Paper, Runs, cost_order, decay
 from levyexp.papers.marks import draw_level_pair, log_curve
 from levyexp.results.plots.style import log_y, panels, series, whole_ticks
+
+PRINTED_RATES = {"European": 2, "Asian": 2, "lookback": 2, "barrier": 1.5, "digital": 1.5}
+_FITTED_FROM = 4
+# The slides give rates to the nearest half.
+_ALLOWANCE = 0.15
+
+
+def variance_rate(runs: Runs, experiment: str, case: str = "default") -> Rate:
+    return decay(runs.levels(experiment, case), "variance_diff", _FITTED_FROM)
+
+
+def european(runs: Runs) -> Iterator[Claim]:
+    yield Claim("European call", "Variance rate", 2, *variance_rate(runs, "european"), _ALLOWANCE)
+    rmse = runs.rows("european", "rmse", estimator="mlmc")
+    yield Claim("MLMC theorem", "Order of the cost in 1/ε", 2, *cost_order(rmse["epsilon"], rmse["cost"]), _ALLOWANCE)
+
+
+def thinning(runs: Runs) -> Iterator[Claim]:
+    yield Claim("Thinning", "Variance rate", 1, *variance_rate(runs, "thinning"), _ALLOWANCE)
+
+
+def change_of_measure(runs: Runs) -> Iterator[Claim]:
+    yield Claim("Change of measure", "Variance rate", 2, *variance_rate(runs, "change_of_measure"), _ALLOWANCE)
+
+
+def cumulative(runs: Runs) -> Iterator[Claim]:
+    row = runs.rows("cumulative", "estimates", estimator="mlmc").iloc[-1]
+    evidence = "The slides say that the method works and give no figure, so ours is held to the deterministic value."
+    statement = "Cumulative intensity reaches the true price"
+    yield Claim(
+        "Conclusion",
+        statement,
+        runs.truth("cumulative"),
+        row["value"],
+        row["std_error"],
+        row["bias"],
+        evidence=evidence,
+    )
+
+
+def payoff_rates(runs: Runs) -> Iterator[Claim]:
+    for case, printed in PRINTED_RATES.items():
+        yield Claim(
+            "Table of rates", f"Variance rate, {case}", printed, *variance_rate(runs, "payoffs", case), _ALLOWANCE
+        )
+
 
 _BIAS = "$P_l$ − true value"
 
@@ -37,30 +84,29 @@ def four_panels(experiment: str, variance_rate: float, with_bias: bool, runs: Ru
 
 
 def rate_table(runs: Runs) -> pd.DataFrame:
-    rows = [
-        (case, printed, *claims.variance_rate(runs, "payoffs", case)) for case, printed in claims.PRINTED_RATES.items()
-    ]
+    rows = [(case, printed, *variance_rate(runs, "payoffs", case)) for case, printed in PRINTED_RATES.items()]
     return pd.DataFrame(rows, columns=["payoff", "printed_rate", "measured_rate", "std_error"])
 
 
-def _figure(number: int, experiment: str, variance_rate: float, caption: str, with_bias: bool = False) -> Exhibit:
+def _figure(
+    number: int, experiment: str, variance_rate: float, claims: Any, caption: str, with_bias: bool = False
+) -> Exhibit:
     draw = partial(four_panels, experiment, variance_rate, with_bias)
-    return Exhibit(
-        f"fig{number}", f"{caption} The strike of 100 is ours.", (experiment,), draw, getattr(claims, experiment)
-    )
+    return Exhibit(f"fig{number}", f"{caption} The strike of 100 is ours.", (experiment,), draw, claims)
 
 
 PAPER = Paper(
     "jump_milstein",
     "Xia and Giles, Multilevel path simulation for jump-diffusion SDEs (slides)",
     [
-        _figure(1, "european", 2, "A European call with a constant jump rate of 2."),
-        _figure(2, "thinning", 1, "The rate 2 / (1 + 1e-4·S²), by plain thinning.", with_bias=True),
-        _figure(3, "change_of_measure", 2, "The same rate, by thinning with a change of measure."),
+        _figure(1, "european", 2, european, "A European call with a constant jump rate of 2."),
+        _figure(2, "thinning", 1, thinning, "The rate 2 / (1 + 1e-4·S²), by plain thinning.", with_bias=True),
+        _figure(3, "change_of_measure", 2, change_of_measure, "The same rate, by thinning with a change of measure."),
         _figure(
             4,
             "cumulative",
             2,
+            cumulative,
             "The unbounded rate 0.02·S, by cumulative intensity: our example, with jumps of standard deviation 0.2.",
         ),
         Exhibit(
@@ -68,7 +114,7 @@ PAPER = Paper(
             "Level variance rates, fitted on levels 5 to 9. The strike of 100 and the down barrier of 85 are ours.",
             ("payoffs",),
             rate_table,
-            claims.payoff_rates,
+            payoff_rates,
         ),
     ],
 )

@@ -9,8 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from levyexp.papers.catalogue import PAPERS
-from levyexp.papers.claims.verdicts import NOT_COMPARABLE, NOT_REPRODUCED, REPRODUCED
-from levyexp.papers.exhibits import Exhibit, Paper
+from levyexp.papers.exhibits import NOT_COMPARABLE, NOT_REPRODUCED, REPRODUCED, Exhibit, Paper
 
 _STYLE = """
 body { font: 16px/1.5 Georgia, serif; color: #1a1a1a; background: #fff }

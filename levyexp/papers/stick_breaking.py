@@ -1,8 +1,9 @@
-"""The figures of González Cázares and Mijatović (2023)."""
+"""The formulas, the claims and the figures of González Cázares and Mijatović (2023)."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,170 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from levyexp.models.tempered_measure import TemperedSide
-from levyexp.papers.claims import stick_breaking as claims
-from levyexp.papers.claims.stick_breaking import BARRIER, ULCER, RateStudy, planned_allocations, planned_costs
-from levyexp.papers.exhibits import Exhibit, Paper, Runs
-from levyexp.papers.formulas import CALIBRATIONS, sb_threshold, tsb_advantage, weight_exponent
+from levyexp.papers.exhibits import Claim, Exhibit, Paper, Runs, cost_order, decay
 from levyexp.papers.marks import banded, log_curve, powers_of_two, shared_legend, slope_guide, truth_line
 from levyexp.results.plots.style import COLOURS, GUIDE, panels, series, whole_ticks
+
+# Table 3 of González Cázares and Mijatović: σ, α, c+, c−, λ+, λ−.
+CALIBRATIONS = {
+    "USD/JPY (v1)": (0.0007, 0.66, 0.1305, 0.0615, 6.5022, 3.0888),
+    "USD/JPY (v2)": (0.0001, 1.5, 0.0069, 0.0063, 1.932, 0.4087),
+    "MCD": (0, 1.50683, 0.08, 0.08, 25.4, 25.4),
+    "BIX": (0, 1.2341, 0.32, 0.32, 37.42, 47.76),
+    "SOX": (0, 1.3814, 0.44, 0.44, 34.73, 34.76),
+}
+
+
+def weight_exponent(name: str, alpha: float | None = None) -> float:
+    """μ_2λ − 2μ_λ for a row of Table 3, with another index if one is given."""
+    _, own_alpha, c_plus, c_minus, lambda_plus, lambda_minus = CALIBRATIONS[name]
+    sides = ((c_plus, lambda_plus), (c_minus, lambda_minus))
+    return sum(TemperedSide(c, alpha or own_alpha, tempering).log_weight_moment() for c, tempering in sides)
+
+
+def sb_threshold(ratio: Any) -> Any:
+    """φ of section 4.3.1: SB-Alg wins for long maturities when α is below it."""
+    return np.log2(1 + ratio / (1 + ratio))
+
+
+def sbg_constants(index: float) -> tuple[float, float]:
+    """C1 and C2 of section 3.4.3."""
+    distance = abs(index - 1)
+    r = 2 / distance * math.log(1 + distance / index) if distance else 2.0
+    second = math.exp(r * index) / (1 - math.exp(r * (index - 1))) ** 2 if distance else (math.e / 2) ** 2
+    return math.exp(r * index) / (1 - math.exp(r * (index / 2 - 1))) ** 2, second
+
+
+def tsb_advantage(name: str, alpha: float, maturity: Any, epsilon: Any = 1.0) -> Any:
+    """The log of SBG-Alg's complexity over TSB-Alg's, by section 3.4.3."""
+    first, second = sbg_constants(alpha)
+    growth = 1.0 if alpha < 1 else np.log(epsilon) ** 2 if alpha == 1 else epsilon ** (2 - 2 * alpha)
+    return np.log(first + second * maturity * growth) - np.log1p(maturity) - weight_exponent(name, alpha) * maturity
+
+
+def multilevel_threshold(rate: float) -> float:
+    """The ε below which MLMC beats MC, by section 3.4.1."""
+    k = np.arange(1, 400)
+    return math.exp(-rate * np.sum(np.sqrt(k * (2.0**-k - np.exp(-2 * rate * k)))) ** 2)
+
+
+_FITTED_FROM = 4
+# Each printed value, and a unit of its last digit.
+_TABLE_3 = {
+    "USD/JPY (v1)": (0.9658, 1e-4),
+    "USD/JPY (v2)": (0.0395, 1e-4),
+    "MCD": (41.47, 0.01),
+    "BIX": (96.6, 0.1),
+    "SOX": (196.81, 0.01),
+}
+
+
+class RateStudy(NamedTuple):
+    experiment: str
+    predicted: float
+    """ϑ of Proposition 3.1, in natural logs."""
+    last_power: int
+    """The paper's smallest ε is 2 to minus this."""
+
+
+BARRIER = RateStudy("barrier_rates", math.log(2) / 3, 19)  # α* = 2, as σ > 0
+ULCER = RateStudy("ulcer_rates", 1 / math.e, 13)
+
+
+def planned_allocations(levels: pd.DataFrame, study: RateStudy) -> dict[int, pd.Series]:
+    """N_k of (9) for each ε = 2^−power, by the paper's count: level k costs k, and the sum starts at k = 1.
+
+    Beyond the levels that were measured well, the bias and the variances follow their fitted lines.
+    """
+    k = pd.RangeIndex(1, 200)
+
+    def continued(column: str, noisy: str) -> pd.Series:
+        clearness = (levels[noisy].abs() / levels[f"{noisy}_error"]).loc[1:]
+        last = clearness.index[clearness >= min(10, clearness.max())][-1]
+        sound, rate = levels[column].loc[1:last], decay(levels, noisy, _FITTED_FROM).value
+        return sound.reindex(k).fillna(pd.Series(sound[last] * 2.0 ** (-rate * (k - last)), k))
+
+    bias, variance = continued("bias", "mean_diff"), continued("variance_diff", "variance_diff")
+    variance[1] = levels["variance"][1]
+    plans = {}
+    for power in range(9, study.last_power + 1):
+        used = variance.loc[: bias.index[bias <= 2.0**-power / math.sqrt(2)][0]]
+        plans[power] = np.ceil(2 * 4.0**power * np.sqrt(used / used.index) * np.sqrt(used * used.index).sum())
+    return plans
+
+
+def planned_costs(plans: dict[int, pd.Series]) -> pd.Series:
+    return pd.Series({power: (sizes * sizes.index).sum() for power, sizes in plans.items()})
+
+
+def rates(study: RateStudy, runs: Runs) -> Iterator[Claim]:
+    levels, name = runs.levels(study.experiment), study.experiment.partition("_")[0]
+    for column, what in (("mean_diff", "bias"), ("variance_diff", "level variance")):
+        fitted = decay(levels, column, _FITTED_FROM, base=math.e)
+        yield Claim("Proposition 3.1", f"Decay rate of the {what}, {name}", study.predicted, *fitted, relation="≥")
+    costs = planned_costs(planned_allocations(levels, study)).iloc[-3:]
+    evidence = "Planned from the measured variances, at the paper's three smallest ε."
+    if study is ULCER:
+        evidence += " The payoff's mean is only 0.003, so those ε need too few levels for the sum of √(k·V) to settle."
+    order = cost_order(2.0**-costs.index, costs)
+    yield Claim("Proposition 3.2", f"Order of the cost in 1/ε, {name}", 2, *order, 0.1, evidence=evidence)
+
+
+def control_factor(runs: Runs) -> Iterator[Claim]:
+    doubled = runs.levels("control_factor").iloc[-1]
+    ratio = doubled["mean"] ** 2 / doubled["variance"]
+    error = ratio * math.hypot(
+        2 * doubled["mean_error"] / doubled["mean"], doubled["variance_error"] / doubled["variance"]
+    )
+    plain, controlled = (
+        runs.levels(name, "SOX, 28 days")["variance"][12] for name in ("ulcer_levels", "ulcer_controls")
+    )
+    yield Claim(
+        "4.2.1",
+        "Control variates narrow the interval of SOX by this factor",
+        4.23,
+        math.sqrt(1 + ratio),
+        error / (2 * math.sqrt(1 + ratio)),
+        0.05,
+        evidence="Ours is the best that any coefficients can do, measured under doubled tempering. The weight's second "
+        f"moment is {math.exp(weight_exponent('SOX') * 28 / 365):.2g}, so the factor seen in a sample is mostly "
+        f"chance: Figures 3 and 4 show {math.sqrt(plain / controlled):.2f}.",
+    )
+
+
+def coverage(runs: Runs) -> Iterator[Claim]:
+    row = runs.rows("barrier_intervals", "rmse", "coverage").iloc[0]
+    yield Claim(
+        "Theorem 3.1",
+        "Coverage of the 95% interval",
+        0.95,
+        row["coverage"],
+        math.sqrt(0.0475 / row["repeats"]),
+        relation="≥",
+    )
+    finest = runs.rows("barrier_intervals", "rmse", "intervals").iloc[-4:]
+    order = cost_order(finest["epsilon"], finest["cost"])
+    yield Claim("Proposition 3.2", "Order of the cost in 1/ε, as run", 2, *order, 0.1)
+
+
+def thresholds(runs: Runs) -> Iterator[Claim]:
+    yield Claim("4.3.1", "φ(1)", 0.58496, sb_threshold(1.0), allowance=1e-5)
+    yield Claim(
+        "3.4.1",
+        "MLMC beats MC below this ε, for ϑ = log(3/2)",
+        0.0915,
+        multilevel_threshold(math.log(1.5)),
+        allowance=1e-4,
+    )
+    yield Claim(
+        "3.4.1", "MLMC beats MC below this ε, for ϑ = log 2", 5.06e-5, multilevel_threshold(math.log(2)), allowance=1e-7
+    )
+
+
+def weight_exponents(runs: Runs) -> Iterator[Claim]:
+    for name, (printed, unit) in _TABLE_3.items():
+        yield Claim("Table 3", f"μ_2λ − 2μ_λ for {name}", printed, weight_exponent(name), allowance=unit)
+
 
 _REGION = {"color": COLOURS[5], "alpha": 0.35, "linewidth": 0}
 
@@ -214,21 +373,21 @@ PAPER = Paper(
             f"The ulcer index with the control variates of section 3.5, fitted on separate samples. {_HEAVY}",
             ("ulcer_controls", "ulcer_levels", "control_factor"),
             partial(ulcer_indices, "ulcer_controls"),
-            claims.control_factor,
+            control_factor,
         ),
         Exhibit(
             "fig5",
             f"The up-and-out call, USD/JPY (v2) at 90 days. {_PLANNED}",
             (BARRIER.experiment,),
             partial(rates_and_plans, BARRIER),
-            partial(claims.rates, BARRIER),
+            partial(rates, BARRIER),
         ),
         Exhibit(
             "fig6",
             f"The modified ulcer payoff, MCD at 28 days. {_PLANNED}",
             (ULCER.experiment,),
             partial(rates_and_plans, ULCER),
-            partial(claims.rates, ULCER),
+            partial(rates, ULCER),
         ),
         Exhibit(
             "fig7",
@@ -236,14 +395,14 @@ PAPER = Paper(
             "noise.",
             ("barrier_intervals",),
             intervals,
-            claims.coverage,
+            coverage,
         ),
         Exhibit(
             "fig8",
             "Where TSB-Alg beats SB-Alg for long maturities, from section 4.3.1.",
             (),
             against_sb,
-            claims.thresholds,
+            thresholds,
         ),
         Exhibit(
             "fig9",
@@ -263,7 +422,7 @@ PAPER = Paper(
             "The paper's parameters, with the last column computed.",
             (),
             calibrations,
-            claims.weight_exponents,
+            weight_exponents,
         ),
     ],
 )

@@ -1,18 +1,170 @@
-"""The figures of Ferreiro-Castilla, Kyprianou, Scheichl and Suryanarayana (2014)."""
+"""The formulas, claims and figures of Ferreiro-Castilla, Kyprianou, Scheichl and Suryanarayana (2014)."""
 
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import make_interp_spline
+from scipy.optimize import brentq
+from scipy.stats import gamma
 
-from levyexp.papers.claims import wiener_hopf as claims
-from levyexp.papers.claims.wiener_hopf import PAYOFF_CASES, PROCESSES, payoff_levels
-from levyexp.papers.exhibits import Exhibit, Paper, Runs
-from levyexp.papers.formulas import CONVERGENCE_ORDERS
-from levyexp.papers.gamma_horizon import planned_work, true_biases
+from levyexp.config.experiment import Experiment
+from levyexp.models.base import Model
+from levyexp.papers.exhibits import Claim, Exhibit, Paper, Runs, decay
 from levyexp.papers.marks import faint, log_curve, powers_of_two, shared_legend, slope_guide
+from levyexp.payoffs.base import Payoff
+from levyexp.references.methods import true_value
 from levyexp.results.plots.style import GUIDE, panels, series
+
+# Orders of convergence against the Blumenthal–Getoor index. The last three are the rates of Dereich and Heidenreich,
+# of Dereich, and of Jacod, Kurtz, Méléard and Protter, which Ferreiro-Castilla et al. draw and do not print.
+CONVERGENCE_ORDERS = {
+    "WHMC": lambda rho: 0 * rho + 1 / 6,
+    "MLWH": lambda rho: 0 * rho + 1 / 4,
+    "DH": lambda rho: np.minimum(1 / 2, 1 / rho - 1 / 2),
+    "D": lambda rho: np.minimum(1 / 2, (4 - rho) / (6 * rho)),
+    "JKMP": lambda rho: np.minimum(1 / 3, (3 - rho) / (6 - rho)),
+}
+
+
+# Of horizons over the maturity. They are closest near 0, where the curvature decides the bias of the fine levels.
+_LOG_HORIZONS = np.array([-7, -5, -3.5, -2.5, -1.7, -1.1, -0.65, -0.3, 0, 0.3, 0.65, 1.1, 1.7, 2.3, 3])
+_GRID = np.linspace(_LOG_HORIZONS[0], _LOG_HORIZONS[-1], 20_001)
+# Of the grid's cells. The end cells are open, as one period ends before the first horizon once in a thousand times.
+_EDGES = np.r_[0, np.exp((_GRID[1:] + _GRID[:-1]) / 2), np.inf]
+
+
+def true_biases(runs: Runs, experiment: str, case: str) -> pd.Series:
+    """By level, the mean payoff less its true value.
+
+    The walk with n periods is exact at a Gamma time that is independent of the path. So its mean is the true value as
+    a function of the maturity, averaged over that Gamma law.
+    """
+    problem = Experiment.from_dict(runs.result(experiment).manifest["config"]).cases[case]
+    excess, levels = _excess_by_horizon(problem.model, problem.payoff), runs.levels(experiment, case).index
+    return pd.Series([excess @ np.diff(gamma.cdf(_EDGES, 2**level, scale=2.0**-level)) for level in levels], levels)
+
+
+@cache
+def _excess_by_horizon(model: Model, payoff: Payoff) -> np.ndarray:
+    """The true value at each horizon of the grid, less that at the maturity. The paper does not discount."""
+    payoffs = (payoff.model_copy(update={"maturity": payoff.maturity * float(t)}) for t in np.exp(_LOG_HORIZONS))
+    curve = make_interp_spline(_LOG_HORIZONS, [true_value(model, each).value for each in payoffs], k=5)
+    return curve(_GRID) - curve(0)
+
+
+def planned_work(levels: pd.DataFrame) -> pd.DataFrame:
+    """Steps times variance, by the finest level, with the samples split as in Giles (2008), (12).
+
+    `single` is for WHMC, `from_first` for MLWH with a sum that starts at n = 1, and `from_best` for MLWH with the
+    cheapest sum of two or more terms.
+    """
+    single = levels["variance"] * 2.0**levels.index
+    corrections = np.sqrt(levels["variance_diff"] * levels["cost"]).cumsum()
+    start = np.sqrt(single) - corrections
+    return pd.DataFrame(
+        {
+            "single": single,
+            "from_first": (start.iloc[0] + corrections) ** 2,
+            "from_best": (start.cummin().shift() + corrections) ** 2,
+        }
+    ).iloc[1:]
+
+
+PROCESSES = {
+    f"λ = {singularity}, σ = {sigma}": singularity < 2 and sigma == 0
+    for singularity in (0.5, 1.5, 2.5)
+    for sigma in (0, 1)
+}
+"""Each case, and whether it has bounded variation."""
+PAYOFF_CASES = ("λ = 1.5, σ = 1", "λ = 0.5, σ = 0")
+_FITTED_FROM = 6
+
+
+def payoff_levels(runs: Runs, experiment: str, case: str) -> pd.DataFrame:
+    """Each level from the largest sample of it. A case of its own spends more on those whose weak error can be seen."""
+    names = [name for name in runs.result(experiment).manifest["cases"] if name.startswith(f"{case}, ")]
+    rows = pd.concat(runs.levels(experiment, name) for name in (case, *names)).sort_values("samples")
+    return rows[~rows.index.duplicated(keep="last")].sort_index()
+
+
+def _crossing(first: str, second: str) -> float:
+    return brentq(lambda rho: CONVERGENCE_ORDERS[first](rho) - CONVERGENCE_ORDERS[second](rho), 1, 2.5)
+
+
+def crossings(runs: Runs) -> Iterator[Claim]:
+    evidence = f"It is MLWH that crosses there, at {_crossing('MLWH', 'DH'):.4f}."
+    yield Claim(
+        "4.2", "WHMC beats DH from this index on", 4 / 3, _crossing("WHMC", "DH"), allowance=1e-9, evidence=evidence
+    )
+    yield Claim("4.2", "MLWH beats D from this index on", 8 / 5, _crossing("MLWH", "D"), allowance=1e-9)
+    yield Claim("4.2", "MLWH matches JKMP at this index", 2, _crossing("MLWH", "JKMP"), allowance=1e-9)
+
+
+def process_rates(experiment: str, runs: Runs) -> Iterator[Claim]:
+    """Proposition 4.5 gives the variance rate of X exactly, and the others as bounds."""
+    what, place = ("X", "Proposition 4.5 (i)") if experiment == "terminal" else ("sup X", "Proposition 4.5 (ii)")
+    for case, is_bounded in PROCESSES.items():
+        levels = runs.levels(experiment, case)
+        variance, strong = (decay(levels, column, _FITTED_FROM) for column in ("variance_diff", "abs_diff"))
+        yield Claim(place, f"Variance rate of {what}, {case}", 0.5, *variance, 0.05, "=" if what == "X" else "≥")
+        early, late = decay(levels.loc[:_FITTED_FROM], "abs_diff", 2), decay(levels.iloc[-4:], "abs_diff", 0)
+        evidence = (
+            f"The bound is asymptotic. Levels 2 to {_FITTED_FROM} give {early.value:.2f}, and the last four "
+            f"{late.value:.2f} ± {late.std_error:.2f}."
+        )
+        bound = 0.5 if is_bounded else 0.25
+        yield Claim(place, f"Strong rate of {what}, {case}", bound, *strong, 0.05, "≥", evidence=evidence)
+
+
+def lookback_rates(runs: Runs) -> Iterator[Claim]:
+    for case, printed in zip(PAYOFF_CASES, (0.52, 0.62), strict=True):
+        levels = payoff_levels(runs, "lookback", case)
+        fitted = decay(levels, "variance_diff", _FITTED_FROM)
+        evidence = f"Over all levels we fit {decay(levels, 'variance_diff', 1).value:.2f}."
+        yield Claim(
+            "6.1",
+            f"Variance rate of (32), {case}",
+            printed,
+            *fitted,
+            omitted="t, K or the levels fitted",
+            evidence=evidence,
+        )
+        yield Claim("Theorem 4.6", f"Variance rate of (32), {case}", 0.5, *fitted, 0.05, "≥")
+
+
+def barrier_rates(runs: Runs) -> Iterator[Claim]:
+    for case in PAYOFF_CASES:
+        fitted = decay(payoff_levels(runs, "barrier", case), "variance_diff", _FITTED_FROM)
+        yield Claim("6.1", f"Variance rate of (33), {case}", 0.36, *fitted, omitted="t, x0, K or b")
+
+
+def timings(runs: Runs) -> Iterator[Claim]:
+    work = planned_work(payoff_levels(runs, "lookback", PAYOFF_CASES[0]))
+    best, first = (work[column] / work["single"] for column in ("from_best", "from_first"))
+    evidence = (
+        f"Planned from the measured variances, with the best coarsest n. At n = 2^8 MLWH takes {best[8]:.2f} of WHMC's "
+        f"work. A sum that starts at n = 1 is ahead only from 2^{first.index[first < 1].min():g}."
+    )
+    yield Claim(
+        "6.1",
+        "log2 of the finest n from which MLWH is ahead on (32)",
+        8,
+        best.index[best < 1].min(),
+        omitted="t, K or its coarsest n",
+        evidence=evidence,
+    )
+    seconds = runs.rows("barrier_time", "estimates", estimator="mlmc", epsilon=1e-2)["seconds"]
+    yield Claim("6.1", "CPU seconds for (33) to an accuracy of 1e-2", 1, seconds.mean(), seconds.sem(), relation="≤")
+
+
+def sample_costs(runs: Runs) -> Iterator[Claim]:
+    for experiment in ("lookback", "barrier"):
+        rate = decay(runs.levels(experiment, PAYOFF_CASES[0]), "seconds", _FITTED_FROM)
+        yield Claim("6.1", f"Order in n of the time of one sample, {experiment}", 1, -rate.value, rate.std_error, 0.1)
+
 
 _PAYOFFS = {"lookback": "payoff (32)", "barrier": "payoff (33)"}
 _PLANS = {
@@ -136,35 +288,35 @@ PAPER = Paper(
             "of DH (Dereich and Heidenreich), D (Dereich) and JKMP (Jacod, Kurtz, Méléard and Protter).",
             (),
             orders,
-            claims.crossings,
+            crossings,
         ),
         Exhibit(
             "fig2",
             f"Variance and strong error of X at the Gamma horizon. {_SETTING}",
             ("terminal",),
             partial(process_errors, "terminal", "X"),
-            partial(claims.process_rates, "terminal"),
+            partial(process_rates, "terminal"),
         ),
         Exhibit(
             "fig3",
             f"Variance and strong error of sup X at the Gamma horizon. {_SETTING}",
             ("supremum",),
             partial(process_errors, "supremum", r"\overline{X}"),
-            partial(claims.process_rates, "supremum"),
+            partial(process_rates, "supremum"),
         ),
         Exhibit(
             "fig4",
             f"Variance, strong error and weak error of payoff (32), with our x0 = 0 and K = 1. {_SETTING}",
             ("lookback",),
             partial(payoff_errors, "lookback"),
-            claims.lookback_rates,
+            lookback_rates,
         ),
         Exhibit(
             "fig5",
             f"Variance, strong error and weak error of payoff (33), with our x0 = 0, K = 0.5 and b = 1. {_SETTING}",
             ("barrier",),
             partial(payoff_errors, "barrier"),
-            claims.barrier_rates,
+            barrier_rates,
         ),
         Exhibit(
             "fig6",
@@ -173,14 +325,14 @@ PAPER = Paper(
             "hollow marks are simulated runs that choose their own levels. The lower panels are ours.",
             ("lookback_time", "barrier_time", "lookback", "barrier"),
             times,
-            claims.timings,
+            timings,
         ),
         Exhibit(
             "fig7",
             "CPU time of one sample, with its coarse partner, against n.",
             ("lookback", "barrier"),
             sample_times,
-            claims.sample_costs,
+            sample_costs,
         ),
     ],
 )

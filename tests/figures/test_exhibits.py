@@ -8,13 +8,11 @@ import pytest
 from levyexp.config.bundled import CONFIGS
 from levyexp.papers import reproduce
 from levyexp.papers.catalogue import EXHIBITS, PAPERS
-from levyexp.papers.claims.verdicts import Claim
-from levyexp.papers.claims.wiener_hopf import PAYOFF_CASES, payoff_levels
-from levyexp.papers.exhibits import Runs
-from levyexp.papers.gamma_horizon import planned_work, true_biases
+from levyexp.papers.exhibits import Claim, Runs
 from levyexp.papers.marks import log_curve
 from levyexp.papers.report import verdict_counts
 from levyexp.papers.reproduce import needed_experiments, paper_experiment
+from levyexp.papers.wiener_hopf import PAYOFF_CASES, payoff_levels, planned_work, true_biases
 from levyexp.results.plots.style import panels
 from tests.support import ERRORS, ROOT
 

@@ -1,1 +1,0 @@
-"""What each paper claims, beside what we measure. A module for each paper."""
