@@ -1,13 +1,16 @@
-"""Consoles that show a user's text as typed, and the formatting of numbers for them."""
+"""Consoles that show a user's text as typed, the formatting of numbers for them, and the progress bar."""
 
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
 from levyexp.cli.streams import printable, wrapped
@@ -89,3 +92,41 @@ def spread(items: Sequence[T], most: int) -> Sequence[T]:
     if len(items) <= most:
         return items
     return [items[place * (len(items) - 1) // (most - 1)] for place in range(most)]
+
+
+_LONG_SECONDS = 60
+_FIRST_FORECAST_SECONDS = 1.0
+
+
+@contextmanager
+def show_progress(
+    label: str, quiet: bool, max_seconds: float = math.inf
+) -> Iterator[Callable[[tuple[float, float]], None]]:
+    """The forecast is of the whole work, which `max_seconds` may cut short."""
+    err = console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    disable = quiet or not err.file.isatty()
+    bar = Progress(*columns, TextColumn("{task.fields[left]}"), console=err, transient=True, disable=disable)
+    row = bar.add_task(label, total=1, left="starting")
+    announced, start = _LONG_SECONDS / 10, time.monotonic()
+
+    def update(progress: tuple[float, float]) -> None:
+        nonlocal announced
+        fraction, remaining = progress
+        bar.update(row, completed=fraction, left=f"about {duration(remaining)} left" if fraction else "compiling")
+        if remaining > 10 * announced and time.monotonic() - start > _FIRST_FORECAST_SECONDS:
+            announced = remaining
+            advice = "raise epsilon, or set max_seconds, for an earlier answer"
+            if max_seconds < math.inf:
+                advice = (
+                    f"it will stop at max_seconds = {max_seconds:g}"
+                    if max_seconds < remaining
+                    else "raise epsilon for an earlier answer"
+                )
+            err.print(f"{label}: this will take about {duration(remaining)}; {advice}", soft_wrap=True)
+
+    if disable:
+        yield update
+    else:
+        with bar:
+            yield update

@@ -4,8 +4,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from levyexp import InputError
-from levyexp.cli.console import console, counted
-from levyexp.cli.progress import show_progress
+from levyexp.cli.console import console, counted, show_progress
 from levyexp.papers.report import verdict_counts
 from levyexp.papers.reproduce import Reproduction
 

@@ -82,13 +82,13 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Run experiments, and write their tables and figure."""
-    from levyexp.cli.running import RunOptions, run_configs
+    from levyexp.cli.run import RunOptions, run_configs
 
     _load_plugins(plugins)
     settings = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
     if dry_run:
-        from levyexp.cli.planning import print_plans
-        from levyexp.cli.reading import read_configs
+        from levyexp.cli.dry_run import print_plans
+        from levyexp.cli.validate import read_configs
 
         print_plans(read_configs(configs, settings), workers, as_json)
         return
@@ -102,8 +102,7 @@ def show(folder: RunFolder, as_json: AsJson = False) -> None:
     """Print a stored run again."""
     from levyexp import load
     from levyexp.cli.console import print_json
-    from levyexp.cli.summary import print_stored
-    from levyexp.cli.warnings import print_warnings
+    from levyexp.cli.show import print_stored, print_warnings
     from levyexp.results.result import estimates_with_greeks
 
     result = load(folder)
@@ -123,7 +122,7 @@ def plot(
     ] = None,
 ) -> None:
     """Draw a run's figure from its tables, or lay several runs over each other."""
-    from levyexp.cli.plotting import plot_folders
+    from levyexp.cli.plot import plot_folders
 
     print(plot_folders(folders, out))
 
@@ -145,7 +144,7 @@ def export(
 ) -> None:
     """Write one of a run's tables as CSV, LaTeX or Markdown."""
     from levyexp import load
-    from levyexp.cli.exporting import export_table
+    from levyexp.cli.export import export_table
 
     export_table(load(folder), table, form, columns, out)
 
@@ -160,7 +159,7 @@ def cite(
     ] = False,
 ) -> None:
     """Print BibTeX for the methods and models that a config uses."""
-    from levyexp.cli.citing import print_bibliography, print_citations
+    from levyexp.cli.cite import print_bibliography, print_citations
     from levyexp.config.case import ONLY_THE_PROBLEM
     from levyexp.config.experiment import read_file
 
@@ -177,7 +176,7 @@ def cite(
 def validate(configs: Configs, settings: Settings = None, plugins: Plugins = None) -> None:
     """Check configs without simulating."""
     from levyexp.cli.console import counted
-    from levyexp.cli.reading import read_configs
+    from levyexp.cli.validate import read_configs
 
     _load_plugins(plugins)
     for path, experiment in zip(configs, read_configs(configs, settings or []), strict=True):
@@ -195,7 +194,7 @@ def reference(
     as_json: AsJson = False,
 ) -> None:
     """Compute the deterministic value and its error bound."""
-    from levyexp.cli.truth import print_references
+    from levyexp.cli.reference import print_references
     from levyexp.config.case import NO_ESTIMATORS, ONLY_THE_PROBLEM
     from levyexp.config.experiment import read_file
 
@@ -242,7 +241,7 @@ def compare(
 ) -> None:
     """Check whether two runs agree within their statistical error."""
     from levyexp import load
-    from levyexp.cli.comparing import print_comparison
+    from levyexp.cli.compare import print_comparison
     from levyexp.results import compare
 
     comparison = compare.compare(load(first), load(second))
@@ -257,7 +256,7 @@ def list_components(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print every key with its meaning.")] = False,
 ) -> None:
     """List models, payoffs, schemes and estimators, and what combines with what."""
-    from levyexp.cli.catalogue import print_catalogue
+    from levyexp.cli.list import print_catalogue
     from levyexp.config.reference_page import reference_page
 
     _load_plugins(plugins)
@@ -268,7 +267,7 @@ def list_components(
 
 
 def _complete_config_name(incomplete: str) -> list[str]:
-    from levyexp.cli.starting import bundled_names
+    from levyexp.cli.init import bundled_names
 
     return [name for name in bundled_names() if name.startswith(incomplete)]
 
@@ -282,7 +281,7 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Overwrite an existing file.")] = False,
 ) -> None:
     """Write a commented starter config, or copy a bundled one."""
-    from levyexp.cli.starting import write_config
+    from levyexp.cli.init import write_config
 
     write_config(name, out, force)
 

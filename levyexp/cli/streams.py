@@ -1,4 +1,4 @@
-"""Standard output and error that work wherever they lead: to a pipe that closes, or a console with no Greek."""
+"""Where output goes: to a pipe that may close, to a console with no Greek, or to the file that `--out` names."""
 
 import codecs
 import errno
@@ -11,6 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO
+
+from levyexp.errors import InputError
+from levyexp.text.file_names import link_target
 
 _SYMBOLS = {"ε": "eps", "Δ": "d", "−": "-", "–": "-", "─": "-", "±": "+/-", "×": "x", "·": "*", "²": "^2", "√": "sqrt "}
 _SYMBOLS |= {"≤": "<=", "≥": ">=", "⁺": "+", "′": "'", "∞": "inf"}
@@ -117,3 +120,25 @@ def forgiving_streams() -> Iterator[None]:
             yield
         finally:
             out.flush()
+
+
+_OF_INPUTS = (".parquet", ".json", ".yaml", ".yml", ".py")
+
+
+def check_destination(out: Path, endings: str, also_kept: tuple[str, ...] = ()) -> None:
+    """Refuses a folder, a config or a run's file, also behind a link. `endings` are the ones to suggest."""
+    target = link_target(out)
+    is_folder = os.path.isdir(out)  # noqa: PTH112 - Path's own method raises for a path that cannot be reached
+    if is_folder or {out.suffix.lower(), target.suffix.lower()} & {*_OF_INPUTS, *also_kept}:
+        names = f"leads to {target}, which is" if target.name != out.name else "names"
+        raise InputError(
+            f"--out {out}: that {names} a folder, a config or a file of a run; give a file that ends in {endings}"
+        )
+
+
+def is_standard_output(out: Path) -> bool:
+    """Whether the path is one such as /dev/stdout. To replace the file behind it would undo a shell's `>>`."""
+    try:
+        return out.is_symlink() and os.path.samestat(out.stat(), os.fstat(sys.stdout.fileno()))
+    except OSError:
+        return False

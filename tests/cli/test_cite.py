@@ -7,7 +7,7 @@ import levyexp
 from levyexp.bibliography import origins
 from levyexp.bibliography.entries import fields_of, read_entries, read_sections
 from levyexp.bibliography.page import as_markdown, bibliography_page, from_tex
-from levyexp.cli.citing import print_citations
+from levyexp.cli.cite import print_citations
 from levyexp.component import is_built_in
 from levyexp.config.case import ONLY_THE_PROBLEM
 from levyexp.config.experiment import build

@@ -64,8 +64,8 @@ def test_a_long_run_is_not_told_to_set_what_it_has_set(cli, tmp_path, monkeypatc
         progress((0.1, 86_400))
         return run(GBM, CALL, epsilon=1)
 
-    monkeypatch.setattr("levyexp.cli.progress._FIRST_FORECAST_SECONDS", -1)
-    monkeypatch.setattr("levyexp.cli.running.levyexp", SimpleNamespace(run=forecast_a_day))
+    monkeypatch.setattr("levyexp.cli.console._FIRST_FORECAST_SECONDS", -1)
+    monkeypatch.setattr("levyexp.cli.run.levyexp", SimpleNamespace(run=forecast_a_day))
     config = {"model": GBM, "payoff": CALL, "epsilon": 1e-6, "max_seconds": max_seconds}
     (tmp_path / "long.yaml").write_text(yaml.safe_dump(config))
     said = cli("run", "long.yaml", "--no-plot").err

@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 import levyexp
-from levyexp.cli.exporting import export_table
+from levyexp.cli.export import export_table
 from tests.support import CALL, GBM
 
 PAGE_POINTS = 345

@@ -16,7 +16,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import levyexp
-from levyexp.cli import plotting
+from levyexp.cli import plot
 from tests.support import CALL, GBM, ROOT
 
 STORED = ROOT / "tests" / "data" / "format2"
@@ -105,9 +105,9 @@ def test_plot_names_runs_wherever_they_lie(monkeypatch, folders, names):
     drawn = {}
     monkeypatch.setattr(os.path, "commonpath", ntpath.commonpath)
     monkeypatch.setattr(PureWindowsPath, "resolve", lambda path: path, raising=False)
-    monkeypatch.setattr(plotting, "load", str)
-    monkeypatch.setattr(plotting, "draw", lambda results, _: drawn.update(results))
-    plotting.plot_folders([*map(PureWindowsPath, folders)], None)
+    monkeypatch.setattr(plot, "load", str)
+    monkeypatch.setattr(plot, "draw", lambda results, _: drawn.update(results))
+    plot.plot_folders([*map(PureWindowsPath, folders)], None)
     assert drawn == dict(zip(names, folders, strict=True))
 
 

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import levyexp
-from levyexp.cli.console import console, counted, duration, print_json, say
-from levyexp.cli.progress import show_progress
-from levyexp.cli.reading import read_configs
+from levyexp.cli.console import console, counted, duration, print_json, say, show_progress
+from levyexp.cli.validate import read_configs
 
 if TYPE_CHECKING:
     from levyexp import Result
@@ -29,8 +28,7 @@ class RunOptions:
 def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> bool:
     """Returns whether every run reached its accuracy."""
     experiments, folders = read_configs(paths, settings), _folders(paths, options.out)
-    from levyexp.cli.summary import print_summary, print_understood
-    from levyexp.cli.warnings import print_warnings
+    from levyexp.cli.show import print_summary, print_understood, print_warnings
     from levyexp.results.result import estimates_with_greeks
 
     results = []
@@ -53,7 +51,7 @@ def run_configs(paths: list[Path], settings: list[str], options: RunOptions) -> 
             print_summary(result)
         print_warnings(result, with_notes=options.as_json and not options.quiet)
         if options.plot:
-            from levyexp.cli.plotting import draw
+            from levyexp.cli.plot import draw
             from levyexp.results.folder import FIGURE
 
             draw({"": result}, folder / FIGURE)

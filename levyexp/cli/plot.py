@@ -5,7 +5,7 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 
 from levyexp import InputError, Result, load
-from levyexp.cli.destinations import check_destination
+from levyexp.cli.streams import check_destination
 from levyexp.results.folder import FIGURE
 from levyexp.results.plots.run import draw_runs
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from levyexp import InputError, Result
 from levyexp.cli.console import warn
-from levyexp.cli.destinations import check_destination, is_standard_output
-from levyexp.cli.streams import encoded, print_document, printable
+from levyexp.cli.streams import check_destination, encoded, is_standard_output, print_document, printable
 from levyexp.results.columns import COLUMNS
 from levyexp.results.export import FORMATS, default_columns
 from levyexp.results.folder import replace_file

@@ -1,18 +1,152 @@
-"""A run as printed: the level table and fitted rates, then the estimators side by side."""
+"""`levyexp show`, and what `levyexp run` prints: a run's levels, rates and estimates, its notes and its warnings.
 
+A sweep has a row for each point, at the finest ε. A note or a warning is said once, however many rows it holds for.
+"""
+
+import re
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from rich.console import Console
 
 from levyexp import Experiment, Result
-from levyexp.cli.console import accuracy, console, interval_cells, print_table, say
-from levyexp.cli.sweeps import CaseTables, print_sweep
-from levyexp.cli.warnings import notes_of
+from levyexp.cli.console import accuracy, console, counted, interval_cells, label, print_table, say, spread, warn
 from levyexp.config.understood import understood
 from levyexp.results.digits import number, sure_digits
-from levyexp.results.result import case_config, points_of
+from levyexp.results.result import case_config, finest_rows, points_of
+
+_MOST_WARNINGS = 20
+_NUMBER = re.compile(r"[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
+
+
+def notes_of(result: Result, case: str) -> list[str]:
+    """A case's notes. Those that differ only in their numbers are given for the smallest ε and the first point."""
+    points, is_swept = points_of(result, case), "sweep" in case_config(result, case)
+    common, places = result.manifest["cases"][case]["notes"], dict[str, list[tuple[list[str], str]]]()
+    for point in points if len(points) > 1 else []:
+        for note in (note for note in _at_smallest_epsilon(point["notes"]) if note not in common):
+            kind = f"{point['labels'].get('scheme')} {_NUMBER.sub('', note) if is_swept else note}"
+            places.setdefault(kind, []).append((_point(result, case, point["labels"]), note))
+    return _at_smallest_epsilon(common) + [
+        f"{', '.join(place)}{f' and alike at {len(rest):,} more' * bool(rest)}: {note}"
+        for (place, note), *rest in places.values()
+    ]
+
+
+def _at_smallest_epsilon(notes: list[str]) -> list[str]:
+    """A run notes its choices for each ε, the loosest first."""
+    return list({_NUMBER.sub("", note) if note.startswith("at ") else note: note for note in notes}.values())
+
+
+def _point(result: Result, case: str, labels: dict[str, Any]) -> list[str]:
+    """What tells a point from the others of its case."""
+    config = case_config(result, case)
+    racer = [labels["scheme"]] if isinstance(config["scheme"], list) else []
+    return racer + [f"{key} = {label(labels[key])}" for key in config.get("sweep", {})]
+
+
+def print_warnings(result: Result, with_notes: bool = False) -> None:
+    """Prints a run's warnings on standard error, and its notes too if they are asked for."""
+    cases, places = result.manifest["cases"], dict[str, list[str]]()
+
+    def note_place(warning: str, case: str, labels: dict[str, Any], what: str) -> None:
+        place = [f"case {case}"] * (len(cases) > 1) + _point(result, case, labels) + [what]
+        places.setdefault(warning, []).append(", ".join(place))
+
+    for name in cases:
+        for note in notes_of(result, name) if with_notes else []:
+            say(console(stderr=True), f"note: {f'case {name}: ' * (len(cases) > 1)}{note}")
+        for point in points_of(result, name):
+            for warning in point["warnings"]:
+                note_place(warning, name, point["labels"], "levels")
+    for row in result.estimates[result.estimates["warnings"] != ""].to_dict("records"):
+        for warning in row["warnings"].splitlines():
+            note_place(warning, row["case"], row, f"{row['estimator']} at ε = {accuracy(row)}")
+    for warning, where in list(places.items())[:_MOST_WARNINGS]:
+        warn(f"{where[0]}{f' and {len(where) - 1} more' * (len(where) > 1)}: {warning}")
+    if len(places) > _MOST_WARNINGS:
+        warn(f"{len(places) - _MOST_WARNINGS:,} more are in the 'warnings' column of estimates.parquet")
+
+
+_MOST_ROWS = 60
+
+Place = tuple[str, ...]
+"""A point's labels, as they are printed."""
+
+
+class CaseTables(NamedTuple):
+    levels: pd.DataFrame
+    estimates: pd.DataFrame
+    rmse: pd.DataFrame
+    greeks: pd.DataFrame
+
+
+def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any], points: list[dict[str, Any]]) -> None:
+    keys = ["scheme"] * isinstance(config["scheme"], list) + list(config["sweep"])
+    if tables.estimates.empty:
+        _print_finest_levels(out, tables.levels, keys)
+        return
+    estimates, greeks = finest_rows(tables.estimates), finest_rows(tables.greeks)
+    first, repeats = estimates.iloc[0].to_dict(), config["repeats"]
+    at = f" at ε = {accuracy(first)}" * (accuracy(first) != "–") + f" (the first of {repeats} repeats)" * (repeats > 1)
+    out.print(f"\nEstimates{at}, with {config['confidence'] * 100:g}% intervals")
+    true_values = {
+        _place(point["labels"], keys): sure_digits(point["reference"], point["reference_error"])
+        for point in points
+        if point["reference"] is not None
+    }
+    _print_points(out, estimates, keys, "estimator", true_values)
+    if not greeks.empty:
+        out.print(f"\nGreeks by {first['estimator']}, each for a unit of its parameter")
+        _print_points(out, greeks[greeks["estimator"] == first["estimator"]], keys, "greek", {})
+    if repeats > 1 and tables.rmse["coverage"].notna().any():
+        ratio, coverage = (tables.rmse["rmse_observed"] / tables.rmse["epsilon"]).max(), tables.rmse["coverage"].min()
+        out.print(
+            f"Over the repeats, the largest RMSE / ε is {number(ratio, '.2f')} and the least coverage {coverage:.1%}"
+        )
+
+
+def _place(row: dict[str, Any], keys: list[str]) -> Place:
+    return tuple(label(row[key]) for key in keys)
+
+
+def _print_points(
+    out: Console, table: pd.DataFrame, keys: list[str], across: str, true_values: dict[Place, str]
+) -> None:
+    """Prints a row for each point, with a column for each value of `across`."""
+    points: dict[Place, list[dict[str, Any]]] = {}
+    for row in table.to_dict("records"):
+        points.setdefault(_place(row, keys), []).append(row)
+    rows = [
+        [
+            *point,
+            *(cell for row in found for cell in interval_cells(row)),
+            *([true_values.get(point, "–")] if true_values else []),
+            "" if all(row["converged"] for row in found) else "not converged",
+        ]
+        for point, found in points.items()
+    ]
+    headings = [cell for name in table[across].unique() for cell in (name, "")]
+    _print_some(out, [*keys, *headings, *(["true value"] if true_values else []), ""], rows)
+
+
+def _print_finest_levels(out: Console, levels: pd.DataFrame, keys: list[str]) -> None:
+    out.print("\nThe finest level of each point")
+    styles = {"level": "d", "mean": ".5g", "variance": ".4g", "variance_diff": ".2e", "bias": ".1e"}
+    rows = [
+        [*(label(row[key]) for key in keys), *(number(row[column], style) for column, style in styles.items())]
+        for row in levels.drop_duplicates(keys, keep="last").to_dict("records")
+    ]
+    _print_some(out, [*keys, "l", "mean P", "var P", "var ΔP", "bias"], rows)
+
+
+def _print_some(out: Console, headings: list[str], rows: list[list[str]]) -> None:
+    """Prints the rows, or of too many an even spread that has both ends."""
+    print_table(out, headings, spread(rows, _MOST_ROWS))
+    if len(rows) > _MOST_ROWS:
+        out.print(f"These are {_MOST_ROWS} of {counted(len(rows), 'point')}; the tables have them all")
+
 
 _MOST_OPENED, _MOST_CASES = 6, 50
 _RATES = {"alpha": "α (bias)", "beta": "β (variance)", "gamma": "γ (cost)"}
