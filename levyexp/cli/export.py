@@ -9,13 +9,14 @@ from levyexp import InputError, Result
 from levyexp.cli.console import warn
 from levyexp.cli.streams import check_destination, encoded, is_standard_output, print_document, printable
 from levyexp.results.columns import COLUMNS
-from levyexp.results.export import FORMATS, default_columns
+from levyexp.results.export import as_csv, as_markdown, default_columns
 from levyexp.results.folder import replace_file
-from levyexp.results.page import PageTable
+from levyexp.results.latex import PageTable, as_latex
 from levyexp.results.result import why_not_converged
 from levyexp.text.hints import suggest
 from levyexp.text.spelling import fold, shown
 
+_FORMATS = {"csv": as_csv, "latex": as_latex, "markdown": as_markdown}
 _ENDINGS = {"csv": "csv", "tex": "latex", "md": "markdown"}
 _ENDINGS_IN_WORDS = ".csv, .tex or .md"
 _OF_FIGURES = (".png", ".pdf", ".svg")
@@ -36,7 +37,7 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
     is_printed = out is None or is_standard_output(out)
     if is_printed and sys.stdout.isatty() and form != "latex":
         table = _for_terminal(table, chosen)
-    content = _for_page(table, chosen) if form == "latex" and columns is None else FORMATS[form](table, chosen)
+    content = _for_page(table, chosen) if form == "latex" and columns is None else _FORMATS[form](table, chosen)
     if table.empty:
         warn(f"this run has no rows of {name}")
     if not result.converged:
@@ -58,7 +59,7 @@ def _format(typed: str | None, out: Path | None) -> str:
         other = " (a spreadsheet opens the first)" if ending in _NOT_TEXT else ", or choose the format with --format"
         raise InputError(f"--out {out}: levyexp writes no .{ending} files; end it in {_ENDINGS_IN_WORDS}{other}")
     form = typed or ending or "csv"
-    return _choice("--format", _ENDINGS.get(fold(form), form), list(FORMATS))
+    return _choice("--format", _ENDINGS.get(fold(form), form), list(_FORMATS))
 
 
 def _for_page(table: pd.DataFrame, columns: list[str]) -> str:

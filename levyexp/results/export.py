@@ -1,14 +1,14 @@
-"""A run's table as CSV, LaTeX or Markdown. In each, a user's text stays text."""
+"""A run's table as CSV or Markdown, or in brief for a prompt or a notebook. In each, a user's text stays text."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from html import escape
 
 import pandas as pd
 
 from levyexp.results.digits import cell
-from levyexp.results.latex import latex_number, latex_text
 
 # Of the columns that a table has, those for a page: the names of a row, and then its results.
 _NAMES = "case scheme estimator epsilon relative_epsilon repeat greek"
@@ -18,15 +18,6 @@ _FOR_A_PAGE = {
     "allocation": "level samples mean_diff variance_diff cost",
     "rmse": "repeats rmse_estimated rmse_observed coverage cost",
     "greeks": "value std_error bias reference converged",
-}
-_HEADINGS = {
-    "epsilon": r"$\varepsilon$",
-    "relative_epsilon": r"rel.\ $\varepsilon$",
-    "std_error": "s.e.",
-    "mean_diff": r"mean $\Delta P$",
-    "variance_diff": r"var.\ $\Delta P$",
-    "rmse_estimated": r"RMSE est.",
-    "rmse_observed": r"RMSE obs.",
 }
 
 
@@ -66,34 +57,10 @@ def as_csv(table: pd.DataFrame, columns: list[str]) -> str:
     return text.getvalue()
 
 
-def as_latex(table: pd.DataFrame, columns: list[str]) -> str:
-    """A tabular with just these columns, however wide that is."""
-    body = [latex_row(row) for row in cells(table, columns, latex_text, latex_number)]
-    return tabular(table[columns], [*map(latex_heading, columns)], body)
-
-
-def tabular(table: pd.DataFrame, headings: list[str], body: list[str], foot: Sequence[str] = ()) -> str:
-    """These lines as a tabular for the package booktabs, in ASCII. The table gives the alignment of the columns."""
-    alignment = "".join("r" if _is_numeric(table[column]) else "l" for column in table)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", latex_row(headings), r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([*lines, *foot, r"\end{tabular}", ""])
-
-
-def latex_row(row: Sequence[str]) -> str:
-    return " & ".join(row) + r" \\"
-
-
-def latex_heading(column: str) -> str:
-    return _HEADINGS.get(column) or latex_text(column.replace("_", " "))
-
-
 def as_markdown(table: pd.DataFrame, columns: list[str]) -> str:
-    rule = ["---:" if _is_numeric(table[column]) else "---" for column in columns]
+    rule = ["---:" if is_numeric(table[column]) else "---" for column in columns]
     rows = [[*map(_markdown_text, columns)], rule, *cells(table, columns, _markdown_text, str)]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
-
-
-FORMATS = {"csv": as_csv, "latex": as_latex, "markdown": as_markdown}
 
 
 def cells(
@@ -110,7 +77,7 @@ def cells(
     return [[shown(row, column) for column in columns] for row in table.to_dict("records")]
 
 
-def _is_numeric(column: pd.Series) -> bool:
+def is_numeric(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
 
 
@@ -118,3 +85,41 @@ def _markdown_text(text: str) -> str:
     """An underscore within a word needs no escape."""
     text = re.sub(r"[\\|*`\[\]~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+_MOST_ROWS, _LONGEST_TEXT = 10, 40
+
+
+class Brief:
+    def __init__(self, tables: dict[str, pd.DataFrame], verdict: str) -> None:
+        self.tables, self.closing = [], [verdict] if verdict else []
+        for name, table in tables.items():
+            if len(table):
+                columns = default_columns(name, table, "latex")
+                self.tables.append(
+                    [columns, *cells(table[:_MOST_ROWS], columns, lambda text: text[:_LONGEST_TEXT], str)]
+                )
+            if len(table) > _MOST_ROWS:
+                self.closing.append(f"These are the first {_MOST_ROWS} of {len(table):,} rows of {name}.")
+
+    def as_text(self) -> str:
+        lines = []
+        for rows in self.tables:
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            lines += ["  ".join(map(str.rjust, row, widths)) for row in rows]
+        return "\n".join(lines + self.closing)
+
+    def as_html(self, title: str) -> str:
+        parts = [f"<p><b>{_html(title)}</b></p>"] if title else []
+        for rows in self.tables:
+            tags = ["th"] + ["td"] * (len(rows) - 1)
+            lines = (
+                "".join(f"<{tag}>{_html(cell)}</{tag}>" for cell in row) for tag, row in zip(tags, rows, strict=True)
+            )
+            parts.append(f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>")
+        return "".join([*parts, *(f"<p>{_html(line)}</p>" for line in self.closing)])
+
+
+def _html(text: str) -> str:
+    """A notebook would set what lies between two dollar signs as mathematics."""
+    return escape(text).replace("$", "<span>$</span>")

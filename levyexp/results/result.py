@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from levyexp.results.brief import Brief
 from levyexp.results.columns import COLUMNS, new_table
+from levyexp.results.export import Brief
 
 
 @dataclass(frozen=True, eq=False, repr=False)

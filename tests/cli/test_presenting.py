@@ -15,7 +15,7 @@ from markdown_it import MarkdownIt
 import levyexp
 from levyexp.cli.streams import wrapped
 from levyexp.results.digits import to_precision
-from levyexp.results.joining import joined
+from levyexp.results.labels import joined
 from levyexp.results.latex import latex_text
 from levyexp.results.plots.diagnostics import diagnostics_figure
 from levyexp.results.plots.style import house_style

@@ -1,16 +1,25 @@
-"""A run's own figure, after the six panels of Giles's MLMC tests. Several cases or runs are laid over each other."""
+"""A run's own figure, after the six panels of Giles's MLMC tests.
 
-from collections.abc import Callable
+Four panels show the study of levels: variance, mean, kurtosis and consistency. The others show the estimates: samples
+on each level, and cost, seconds and observed error against ε.
+
+Several cases, raced schemes or runs are laid over each other, each as an `Entry`. A panel's function draws one entry.
+If there are several, it is given that entry's `style`, and the estimators differ in their dashes. A lone entry has no
+`style`, and is drawn in more detail.
+"""
+
+import math
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from levyexp.results.plots import level_panels
-from levyexp.results.plots.entries import Entry, entries, entry_count
-from levyexp.results.plots.estimate_panels import EstimatePanels
 from levyexp.results.plots.style import (
+    GUIDE,
     accuracy_axis,
     add_title,
     dashes,
@@ -18,11 +27,174 @@ from levyexp.results.plots.style import (
     level_axis,
     literal,
     log_y,
+    one_line,
     panels,
+    positive_line,
     say_absent,
     series,
 )
-from levyexp.results.result import Result
+from levyexp.results.result import Result, case_config, points_of
+
+_LONGEST_NAME = 36
+
+
+class Entry(NamedTuple):
+    name: str
+    levels: pd.DataFrame
+    allocation: pd.DataFrame
+    rmse: pd.DataFrame
+    about: dict[str, Any]
+    """From the manifest, with its `rates`."""
+
+    @property
+    def corrections(self) -> pd.DataFrame:
+        return corrections(self.levels)
+
+
+def corrections(levels: pd.DataFrame) -> pd.DataFrame:
+    """Without the first level, which is its own correction."""
+    return levels[(levels["mean_diff"] != levels["mean"]) | (levels["variance_diff"] != levels["variance"])]
+
+
+def entry_count(results: dict[str, Result]) -> int:
+    return sum(len(points_of(result, case)) for result in results.values() for case in result.manifest["cases"])
+
+
+def entries(run: str, result: Result) -> Iterator[Entry]:
+    """`run` is empty where there is only one."""
+    for case in result.manifest["cases"]:
+        config = case_config(result, case)
+        for point in points_of(result, case):
+            own = ["scheme"] * isinstance(config["scheme"], list) + list(config.get("sweep", {}))
+            labels = {"case": case} | {key: point["labels"][key] for key in own}
+            words = [
+                part("run", run),
+                *(part(key, value) for key, value in labels.items() if (key, value) != ("case", "default")),
+            ]
+            levels, allocation, rmse = (
+                _rows(table, labels) for table in (result.levels, result.allocation, result.rmse)
+            )
+            yield Entry(", ".join(filter(None, words)), levels, allocation, rmse, point)
+
+
+def _rows(table: pd.DataFrame, labels: dict[str, Any]) -> pd.DataFrame:
+    for column, value in labels.items():
+        table = table[table[column] == value]
+    return table
+
+
+def part(column: str, value: Any) -> str:
+    """Of a curve's name."""
+    shown = one_line(value, _LONGEST_NAME) if isinstance(value, str) else f"{value:.6g}"
+    return f"{column.rpartition('.')[2]} = {shown}" if "." in column else shown
+
+
+Style = dict[str, Any] | None
+_LEAST_FITTED_LEVELS = 4
+
+
+def variances(axes: Any, entry: Entry, style: Style) -> None:
+    diffs = entry.corrections
+    _payoff_and_correction(axes, entry, "variance", "variance_diff", style)
+    _slope(axes, entry, diffs[diffs["variance_diff"] > 0], "variance_diff", "beta", style)
+
+
+def means(axes: Any, entry: Entry, style: Style) -> None:
+    levels, diffs = entry.levels, entry.corrections
+    size, error = diffs["mean_diff"].abs(), 2 * np.sqrt(diffs["variance_diff"] / diffs["samples"])
+    _payoff_and_correction(axes, entry, "mean", "mean_diff", style)
+    _slope(axes, entry, diffs[size > error], "mean_diff", "alpha", style)
+    if style is None and (size > 0).any():
+        positive_line(axes, levels["level"], levels["bias"], label="estimated bias", **series(2, linestyle=":"))
+        low, band = np.maximum(size - error, size[size > 0].min() / 3), {"color": series(1)["color"], "alpha": 0.15}
+        axes.fill_between(diffs["level"], low, size + error, where=size > 0, lw=0, label="± 2 s.e.", **band)
+
+
+def consistency(axes: Any, entry: Entry, style: Style) -> None:
+    rows = entry.corrections.dropna(subset="consistency")
+    if len(rows):
+        if not axes.has_data():
+            axes.axhline(1, label="a failure, above this", **GUIDE)
+        axes.plot(rows["level"], rows["consistency"], **(style or series(1)))
+
+
+def kurtosis(axes: Any, entry: Entry, style: Style) -> None:
+    _payoff_and_correction(axes, entry, "payoff_kurtosis", "kurtosis", style)
+
+
+def _payoff_and_correction(axes: Any, entry: Entry, of_payoff: str, of_correction: str, style: Style) -> None:
+    levels, diffs = entry.levels, entry.corrections
+    faint = {"linestyle": ":", "alpha": 0.6, "markersize": 3 if len(levels) == 1 else 0}
+    positive_line(
+        axes, levels["level"], levels[of_payoff].abs(), **(style | faint if style else series(0, label="$P_l$"))
+    )
+    positive_line(axes, diffs["level"], diffs[of_correction].abs(), **(style or series(1, label="$P_l - P_{l-1}$")))
+
+
+def _slope(axes: Any, entry: Entry, rows: pd.DataFrame, column: str, rate: str, style: Style) -> None:
+    """The run's fitted rate, through the finer half of the levels, on which it was fitted."""
+    if style or not (fit := entry.about["rates"].get(rate)) or len(rows) < 2:
+        return
+    rows = rows[-max(math.ceil(len(entry.corrections) / 2), _LEAST_FITTED_LEVELS) :]
+    decay = float(entry.about["refinement"]) ** (-fit["value"] * (rows["level"] - rows["level"].iloc[0]))
+    height = np.exp(np.median(np.log(rows[column].abs() / decay)))
+    axes.plot(
+        rows["level"],
+        height * decay,
+        label=f"fit: {rate_in_words(entry, rate, with_error=True)}",
+        **GUIDE | {"color": "black", "zorder": 3},
+    )
+
+
+def rate_in_words(entry: Entry, rate: str, with_error: bool = False) -> str:
+    if not (fit := entry.about["rates"].get(rate)):
+        return ""
+    return f"$\\{rate}$ = {fit['value']:.2f}" + (f" ± {fit['std_error']:.2f}" if with_error else "")
+
+
+_MOST_ACCURACIES = 9
+
+
+class EstimatePanels:
+    def __init__(self, entries: list[Entry]) -> None:
+        self.estimators = list(dict.fromkeys(name for entry in entries for name in entry.rmse["estimator"]))
+
+    def samples(self, axes: Any, entry: Entry, style: Style) -> None:
+        """Of the estimator with most levels. Among other entries, at the finest ε only."""
+        rows = entry.allocation[entry.allocation["repeat"] == 0]
+        if rows.empty:
+            return
+        estimator = rows["estimator"].value_counts(sort=False).idxmax()
+        groups = list(rows[rows["estimator"] == estimator].groupby("epsilon", sort=False, dropna=False))
+        for index, (epsilon, own) in enumerate(groups[-(1 if style else _MOST_ACCURACIES) :]):
+            label = "fixed budget" if np.isnan(epsilon) else f"ε = {epsilon:.3g}"
+            axes.plot(own["level"], own["samples"], **(style or series(index, label=label)))
+        axes.set_ylabel("samples, at the finest ε" if style else f"samples of {literal(estimator)}")
+
+    def costs(self, axes: Any, entry: Entry, style: Style) -> None:
+        for rows, own in self._by_estimator(entry, style):
+            positive_line(axes, rows["epsilon"], rows["epsilon"] ** 2 * rows["cost"], **own)
+
+    def seconds(self, axes: Any, entry: Entry, style: Style) -> None:
+        for rows, own in self._by_estimator(entry, style):
+            positive_line(axes, rows["epsilon"], rows["seconds"], **own)
+
+    def errors(self, axes: Any, entry: Entry, style: Style) -> None:
+        """With one standard error, which for normal errors is the share 1 / √(2·repeats)."""
+        for rows, own in self._by_estimator(entry, style):
+            if len(rows := rows[(rows["rmse_observed"] > 0) & (rows["repeats"] > 1)]):
+                if not axes.has_data():
+                    axes.axline(
+                        (rows["epsilon"].min(),) * 2, (2 * rows["epsilon"].min(),) * 2, label="RMSE = ε", **GUIDE
+                    )
+                error = rows["rmse_observed"] / np.sqrt(2 * rows["repeats"])
+                axes.errorbar(rows["epsilon"], rows["rmse_observed"], error, **own)
+
+    def _by_estimator(self, entry: Entry, style: Style) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+        for name, rows in entry.rmse[entry.rmse["epsilon"] > 0].groupby("estimator", sort=False):
+            index = self.estimators.index(name)
+            yield rows, style | dashes(index) if style else series(index, label=literal(name))
+
 
 _MOST_ENTRIES = 18
 _SHORT_NAME = 40
@@ -30,7 +202,7 @@ _LEGEND_ROW_INCHES = 0.22
 
 
 class _Panel(NamedTuple):
-    draw: Callable[[Any, Entry, level_panels.Style], None]
+    draw: Callable[[Any, Entry, Style], None]
     what: str
     absent: str
     """Why it may have nothing to show."""
@@ -57,7 +229,7 @@ def diagnostics_figure(results: dict[str, Result]) -> Figure:
         figure.legend(
             handles=_handles(shown, of_estimates.estimators), loc="outside lower center", ncols=legend_columns
         )
-    elif growth := level_panels.rate_in_words(shown[0], "gamma", with_error=True):
+    elif growth := rate_in_words(shown[0], "gamma", with_error=True):
         axes[4].set_title(f"the cost of a sample grows at {growth}", fontsize=9, loc="left")
     title = next(iter(results.values())).manifest["title"] if len(results) == 1 else " against ".join(results)
     add_title(figure, title, len(shown), entry_count(results))
@@ -72,10 +244,10 @@ def _panels(shown: list[Entry], of_estimates: EstimatePanels) -> list[_Panel]:
     )
     no_estimates = "no estimates to an ε"
     wanted = [
-        _Panel(level_panels.variances, "variance", no_values),
-        _Panel(level_panels.means, "absolute mean", no_values),
-        _Panel(level_panels.kurtosis, "kurtosis", no_values),
-        _Panel(level_panels.consistency, "consistency check", no_corrections),
+        _Panel(variances, "variance", no_values),
+        _Panel(means, "absolute mean", no_values),
+        _Panel(kurtosis, "kurtosis", no_values),
+        _Panel(consistency, "consistency check", no_corrections),
         _Panel(of_estimates.samples, "samples", no_estimates),
         _Panel(of_estimates.costs, r"$\varepsilon^2 \cdot$ cost", no_estimates, by_level=False),
     ]
@@ -93,7 +265,7 @@ def _finish(axes: Any, panel: _Panel, shown: list[Entry]) -> None:
         level_axis(axes)
     else:
         accuracy_axis(axes, [epsilon for entry in shown for epsilon in entry.rmse["epsilon"] if epsilon > 0])
-    if panel.draw is level_panels.consistency:
+    if panel.draw is consistency:
         axes.set_ylim(0, max(1.25, axes.get_ylim()[1]))
     else:
         log_y(axes)
@@ -104,9 +276,7 @@ def _handles(shown: list[Entry], estimators: list[str]) -> list[Line2D]:
     """Each entry with its fitted rates, and then what the dashes mean."""
     handles = []
     for index, entry in enumerate(shown):
-        rates = ", ".join(
-            filter(None, (level_panels.rate_in_words(entry, rate) for rate in ("alpha", "beta", "gamma")))
-        )
+        rates = ", ".join(filter(None, (rate_in_words(entry, rate) for rate in ("alpha", "beta", "gamma"))))
         handles.append(Line2D([], [], label=literal(entry.name, 110) + f"  ({rates})" * bool(rates), **series(index)))
     if any(len(entry.levels) for entry in shown):
         label = "by level: $P_l$; solid is $P_l - P_{l-1}$"

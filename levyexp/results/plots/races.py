@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from levyexp.results.plots.entries import corrections
+from levyexp.results.plots.diagnostics import corrections
 from levyexp.results.plots.style import (
     accuracy_axis,
     add_title,

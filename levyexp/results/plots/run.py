@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from levyexp.results.joining import joined
+from levyexp.results.labels import joined
 from levyexp.results.plots.diagnostics import diagnostics_figure
 from levyexp.results.plots.races import race_figure
 from levyexp.results.plots.style import house_style, save
