@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
 from levyexp import Experiment
-from levyexp.bibliography.entries import as_bibtex
 from levyexp.bibliography.origins import Citation, Technique, case_citations, scheme_citations
-from levyexp.bibliography.page import as_markdown, bibliography_page
+from levyexp.bibliography.works import as_bibtex, as_markdown, bibliography_page
 from levyexp.cli.console import spread
 from levyexp.cli.streams import print_document
 from levyexp.config.case import Case

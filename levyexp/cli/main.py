@@ -257,7 +257,7 @@ def list_components(
 ) -> None:
     """List models, payoffs, schemes and estimators, and what combines with what."""
     from levyexp.cli.list import print_catalogue
-    from levyexp.config.reference_page import reference_page
+    from levyexp.config.catalogue import reference_page
 
     _load_plugins(plugins)
     if markdown:

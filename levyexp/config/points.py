@@ -11,11 +11,10 @@ from pydantic import ValidationError
 from levyexp.component import Parameters, short_labels, spelled_path, value_at
 from levyexp.config import limits
 from levyexp.config.case import Case, check_distinct
-from levyexp.config.messages import explain
+from levyexp.config.messages import Finding, explain
 from levyexp.config.remarks import remarks
 from levyexp.config.sweep import Axis
 from levyexp.config.tree import Tree, locate, nested, overlay
-from levyexp.config.unknown import Finding
 from levyexp.errors import BadKeyError, InputError
 from levyexp.pricing.greeks.stencils import NoStencil
 from levyexp.text.spelling import fold, is_list, shown

@@ -11,9 +11,8 @@ import pandas as pd
 from levyexp import api
 from levyexp.config.bundled import paper_config
 from levyexp.config.experiment import Experiment
-from levyexp.config.text import read_text
 from levyexp.config.tree import overlay
-from levyexp.config.yaml_reader import read_yaml
+from levyexp.config.yaml_reader import read_text, read_yaml
 from levyexp.errors import LevyexpError
 from levyexp.papers.catalogue import EXHIBITS
 from levyexp.papers.exhibits import Runs

@@ -5,8 +5,7 @@ import pytest
 
 import levyexp
 from levyexp.bibliography import origins
-from levyexp.bibliography.entries import fields_of, read_entries, read_sections
-from levyexp.bibliography.page import as_markdown, bibliography_page, from_tex
+from levyexp.bibliography.works import as_markdown, bibliography_page, fields_of, from_tex, read_entries, read_sections
 from levyexp.cli.cite import print_citations
 from levyexp.component import is_built_in
 from levyexp.config.case import ONLY_THE_PROBLEM

@@ -1,6 +1,6 @@
 """What `levyexp cite` prints is complete enough for a paper's list of references."""
 
-from levyexp.bibliography.entries import fields_of, read_entries
+from levyexp.bibliography.works import fields_of, read_entries
 
 WORKS = {key: fields_of(entry) for key, entry in read_entries().items()}
 
