@@ -17,7 +17,7 @@ from levyexp.config.understood import understood
 from levyexp.errors import InputError, RunWarning
 from levyexp.results import folder as folders
 from levyexp.results.assembly import assemble
-from levyexp.results.lock import claim
+from levyexp.results.lock import lock_folder
 from levyexp.results.result import Result, why_not_converged
 from levyexp.text.file_names import user_path
 from levyexp.text.spelling import parse_integer
@@ -62,7 +62,8 @@ def run(
     for remark in experiment.remarks:
         warnings.warn(remark, RunWarning, stacklevel=2)
     start, folder = time.monotonic(), None if out is None else user_path(out)
-    with closing(open_pool(workers, scheduler)) as pool, nullcontext() if folder is None else claim(folder) as state:
+    lock = nullcontext() if folder is None else lock_folder(folder)
+    with closing(open_pool(workers, scheduler)) as pool, lock as state:
         journal = Journal() if state is None else FileJournal(state / "checkpoint.sqlite", start_over=force)
         workers = pool.workers
         records = run_experiment(experiment, pool, journal, progress)

@@ -13,7 +13,7 @@ from levyexp.config import limits
 from levyexp.config.case import Case, check_distinct
 from levyexp.config.messages import Finding, explain
 from levyexp.config.remarks import remarks
-from levyexp.config.sweep import Axis
+from levyexp.config.sweep import SweptKey
 from levyexp.config.tree import Tree, locate, nested, overlay
 from levyexp.errors import BadKeyError, InputError
 from levyexp.pricing.greeks.stencils import NoStencil
@@ -69,7 +69,7 @@ def _label(case: Case, path: tuple[str, ...], given: Any) -> Any:
 class GridReader:
     """Checks every point of one case."""
 
-    def __init__(self, name: str, shown_name: str | None, tree: Tree, axes: list[Axis], source: str) -> None:
+    def __init__(self, name: str, shown_name: str | None, tree: Tree, axes: list[SweptKey], source: str) -> None:
         self.name, self.shown_name, self.tree, self.axes, self.source = name, shown_name, tree, axes, source
         self.is_race = is_list(scheme := tree.find("scheme"))
         self.schemes = list(scheme) if self.is_race else [scheme]
@@ -124,7 +124,7 @@ class GridReader:
             at = self._at([axis.values[0] for axis in self.axes])
             raise InputError(explain(error, tree, self.source, self.shown_name, at)) from None
 
-    def _path(self, case: Case, axis: Axis) -> tuple[str, ...]:
+    def _path(self, case: Case, axis: SweptKey) -> tuple[str, ...]:
         try:
             return spelled_path(case, axis.path)
         except ValueError as fault:

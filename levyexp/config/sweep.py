@@ -72,7 +72,7 @@ RANGE_KEYS = tuple(Range.model_fields)
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweptKey:
     key: str
     """As it was typed."""
     given: list[Any] | Range
@@ -118,13 +118,13 @@ def _is_range(given: Mapping[Any, Any]) -> bool:
     return not given or any(":" in str(key) or meant_by(str(key), RANGE_KEYS, exactly=True) for key in given)
 
 
-def read_axes(flat: Tree, source: str) -> list[Axis]:
+def read_axes(flat: Tree, source: str) -> list[SweptKey]:
     """An axis for each key of a flat sweep. A key whose value is null is not swept."""
     origins = {key: flat.origins.get(key, source) for key in flat}
     return [_axis(key, value, origins[key]) for key, value in flat.items() if value is not None]
 
 
-def _axis(key: str, given: Any, origin: str) -> Axis:
+def _axis(key: str, given: Any, origin: str) -> SweptKey:
     where, (section, *rest) = f"{origin}: sweep: {key[:60]}", key.split(".")
     if fold(section) not in _SECTIONS or not rest or not all(map(str.strip, rest)):
         hint = "write it as payoff.strike or model.sigma"
@@ -135,7 +135,7 @@ def _axis(key: str, given: Any, origin: str) -> Axis:
         raise InputError(f"{where}: a sweep varies parameters; for another {fold(section)}, use 'cases'")
     if isinstance(given, Mapping):
         try:
-            return Axis(key, Range.model_validate(given), origin)
+            return SweptKey(key, Range.model_validate(given), origin)
         except ValidationError as error:
             raise InputError(explain(error, Tree(), where, None)) from None
     values = list(given[: limits.POINTS + 1]) if is_list(given) else [given]
@@ -144,4 +144,4 @@ def _axis(key: str, given: Any, origin: str) -> Axis:
     for value in values:
         if value is None or is_list(value) or isinstance(value, Mapping):
             raise InputError(f"{where}: each value must be one number, not {shown(value)}; use 'cases' for others")
-    return Axis(key, values, origin)
+    return SweptKey(key, values, origin)

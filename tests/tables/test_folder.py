@@ -8,7 +8,7 @@ import pytest
 import levyexp
 from levyexp.results import folder
 from levyexp.results.columns import COLUMNS
-from levyexp.results.lock import claim
+from levyexp.results.lock import lock_folder
 from tests.support import CALL, ROOT, TEMPERED
 
 CONFIG = {"model": TEMPERED, "payoff": CALL, "scheme": "tsb", "epsilon": 0.5, "convergence": {"levels": 2}}
@@ -61,7 +61,7 @@ def test_a_folder_that_holds_something_else_is_left_alone(tmp_path):
 
 
 def test_a_second_run_on_a_folder_is_turned_away(tmp_path):
-    with claim(tmp_path), pytest.raises(levyexp.InputError, match="another run is using"):
+    with lock_folder(tmp_path), pytest.raises(levyexp.InputError, match="another run is using"):
         levyexp.run(CONFIG, out=tmp_path)
 
 

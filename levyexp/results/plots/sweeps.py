@@ -69,7 +69,7 @@ _NO_VALUE = "other"  # the place of a case that lacks the swept key, or has a li
 _MOST_IN_A_PANEL, _LEGEND_INCHES = 3, 1.1  # entries of a legend; and the room for one below
 
 
-class Curves:
+class SweepCurves:
     """The first few curves of the estimates. Each keeps its colour in every panel."""
 
     def __init__(self, key: str, others: list[str], estimates: pd.DataFrame) -> None:
@@ -103,7 +103,7 @@ def sweep_figure(result: Result) -> Figure:
     elif estimates["estimator"].nunique() > 1:
         others = ["estimator"]
     estimates, greeks = (table.astype({key: object}).fillna({key: _NO_VALUE}) for table in (estimates, greeks))
-    curves = Curves(key, others, estimates)
+    curves = SweepCurves(key, others, estimates)
     names = list(greeks["greek"].unique())[:_MOST_GREEKS]
     raced = [case for case in result.manifest["cases"] if isinstance(case_config(result, case)["scheme"], list)][:1]
     count = 2 + len(names) + 2 * len(raced)
@@ -142,7 +142,7 @@ def _finest_levels(result: Result) -> pd.DataFrame:
     return rows.assign(value=rows["mean"], reference=np.nan, estimator="finest level", converged=True, **ends)
 
 
-def _values(axes: Any, curves: Curves, table: pd.DataFrame, what: str) -> None:
+def _values(axes: Any, curves: SweepCurves, table: pd.DataFrame, what: str) -> None:
     for index, name, rows in curves.of(table):
         _band(axes, index, curves.axis, rows, 0.0, name or "estimate and its interval")
     for index, _, rows in curves.of(table):
@@ -152,7 +152,7 @@ def _values(axes: Any, curves: Curves, table: pd.DataFrame, what: str) -> None:
     _name_axes(axes, curves.axis, what)
 
 
-def _errors(axes: Any, curves: Curves, table: pd.DataFrame) -> None:
+def _errors(axes: Any, curves: SweepCurves, table: pd.DataFrame) -> None:
     """An interval is as a rule too narrow to see beside its value, so here it is drawn about the truth, or itself."""
     has_truth = table["reference"].notna().any()
     for index, _, rows in curves.of(table):
