@@ -20,7 +20,7 @@ def print_comparison(comparison: Comparison, first: Path, second: Path) -> None:
             f"{row.first:.6g}",
             f"{row.second:.6g}",
             f"{row.errors:+.1f}",
-            "differs" * (abs(row.errors) > comparison.threshold),
+            "differs" if abs(row.errors) > comparison.threshold else "",
         ]
         for row in differences.itertuples()
     ]
@@ -32,7 +32,7 @@ def print_comparison(comparison: Comparison, first: Path, second: Path) -> None:
         ("Not compared", comparison.skipped),
     ):
         if rows:
-            more = [f"and {len(rows) - _MOST_LISTED:,} more"] * (len(rows) > _MOST_LISTED)
+            more = [f"and {len(rows) - _MOST_LISTED:,} more"] if len(rows) > _MOST_LISTED else []
             say(out, "\n  ".join([f"\n{heading}:", *rows[:_MOST_LISTED], *more]))
     count = counted(len(comparison.differences), "difference")
     limit = f"the threshold of {comparison.threshold:.1f} standard errors for {count}"

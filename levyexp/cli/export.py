@@ -7,7 +7,7 @@ import pandas as pd
 
 from levyexp import InputError, Result
 from levyexp.cli.console import warn
-from levyexp.cli.streams import check_destination, encoded, is_standard_output, print_document, printable
+from levyexp.cli.streams import check_destination, encoded, is_standard_output, print_document, printable, writing
 from levyexp.results.columns import COLUMNS
 from levyexp.results.export import as_csv, as_markdown, default_columns
 from levyexp.results.folder import replace_file
@@ -45,10 +45,8 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
     if out is None or is_printed:
         print_document(content, for_spreadsheet=form == "csv")
         return
-    try:
+    with writing(out):
         replace_file(out, encoded(content, for_spreadsheet=form == "csv"))
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}); choose another path with --out") from None
     print(out)
 
 

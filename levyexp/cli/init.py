@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from levyexp.cli.streams import writing
 from levyexp.config.bundled import CONFIGS
 from levyexp.errors import InputError
 from levyexp.text.file_names import link_target
@@ -24,11 +25,9 @@ def write_config(name: str, out: Path | None, force: bool) -> None:
         copies[plugin] = config.with_suffix(".py")
     if taken := [path for path in copies.values() if path.exists() and not force]:
         raise InputError(f"{taken[0]}: already exists; choose another path with --out, or overwrite it with --force")
-    try:
+    with writing(config):
         for original, path in copies.items():
             link_target(path).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(original.read_bytes())
-    except OSError as error:
-        raise InputError(f"{config}: cannot be written ({error.strerror}); choose another path with --out") from None
     written = [str(path) for path in copies.values()]
     print(f"Wrote {' and '.join(written)}. Next: levyexp run {' --plugin '.join(written)}")

@@ -82,7 +82,7 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Run experiments, and write their tables and figure."""
-    from levyexp.cli.run import RunOptions, run_configs
+    from levyexp.cli.run import run_configs
 
     _load_plugins(plugins)
     settings = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
@@ -92,8 +92,8 @@ def run(
 
         print_plans(read_configs(configs, settings), workers, as_json)
         return
-    chosen = RunOptions(out, workers, scheduler, force, as_json, not no_plot, quiet)
-    if not run_configs(configs, settings, chosen):
+    options = {"workers": workers, "scheduler": scheduler, "force": force}
+    if not run_configs(configs, settings, out, as_json, not no_plot, quiet, **options):
         raise typer.Exit(NOT_REACHED)
 
 
@@ -175,15 +175,10 @@ def cite(
 @app.command()
 def validate(configs: Configs, settings: Settings = None, plugins: Plugins = None) -> None:
     """Check configs without simulating."""
-    from levyexp.cli.console import counted
-    from levyexp.cli.validate import read_configs
+    from levyexp.cli.validate import print_sizes, read_configs
 
     _load_plugins(plugins)
-    for path, experiment in zip(configs, read_configs(configs, settings or []), strict=True):
-        counts = {"case": len(experiment.cases), "point": len(experiment.points) if experiment.swept_keys else 0}
-        counts["estimate"] = sum(point.case.estimate_count for point in experiment.points)
-        sizes = (counted(count, noun) for noun, count in counts.items() if count or noun == "estimate")
-        print(f"{path}: valid; {', '.join(sizes)}")
+    print_sizes(configs, read_configs(configs, settings or []))
 
 
 @app.command()
@@ -228,7 +223,7 @@ def figures(
     from levyexp.papers.catalogue import select
     from levyexp.papers.reproduce import Reproduction
 
-    if quick + full + (stored is not None) > 1:
+    if [quick, full, stored is not None].count(True) > 1:
         raise InputError("give only one of --quick, --full and --from")
     work = Reproduction(select(ids or []), out, stored or out, "quick" if quick else "full" if full else "default")
     make_figures(work, simulate=stored is None, quiet=quiet, workers=workers, scheduler=scheduler, force=force)

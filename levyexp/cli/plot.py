@@ -5,7 +5,7 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 
 from levyexp import InputError, Result, load
-from levyexp.cli.streams import check_destination
+from levyexp.cli.streams import check_destination, writing
 from levyexp.results.folder import FIGURE
 from levyexp.results.plots.run import draw_runs
 
@@ -31,7 +31,5 @@ def run_names(folders: Sequence[PurePath]) -> list[str]:
 
 
 def draw(results: dict[str, Result], path: Path) -> None:
-    try:
+    with writing(path, "the tables are whole"):
         draw_runs(results, path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); the tables are whole") from None

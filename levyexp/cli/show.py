@@ -5,7 +5,7 @@ A sweep has a row for each point, at the finest ε. A note or a warning is said 
 
 import re
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 from rich.console import Console
@@ -14,6 +14,7 @@ from levyexp import Experiment, Result
 from levyexp.cli.console import accuracy, console, counted, interval_cells, label, print_table, say, spread, warn
 from levyexp.config.understood import understood
 from levyexp.results.digits import number, sure_digits
+from levyexp.results.labels import only_rows, varied_labels
 from levyexp.results.result import case_config, finest_rows, points_of
 
 _MOST_WARNINGS = 20
@@ -29,7 +30,7 @@ def notes_of(result: Result, case: str) -> list[str]:
             kind = f"{point['labels'].get('scheme')} {_NUMBER.sub('', note) if is_swept else note}"
             places.setdefault(kind, []).append((_point(result, case, point["labels"]), note))
     return _at_smallest_epsilon(common) + [
-        f"{', '.join(place)}{f' and alike at {len(rest):,} more' * bool(rest)}: {note}"
+        f"{', '.join(place)} and alike at {len(rest):,} more: {note}" if rest else f"{', '.join(place)}: {note}"
         for (place, note), *rest in places.values()
     ]
 
@@ -41,9 +42,8 @@ def _at_smallest_epsilon(notes: list[str]) -> list[str]:
 
 def _point(result: Result, case: str, labels: dict[str, Any]) -> list[str]:
     """What tells a point from the others of its case."""
-    config = case_config(result, case)
-    racer = [labels["scheme"]] if isinstance(config["scheme"], list) else []
-    return racer + [f"{key} = {label(labels[key])}" for key in config.get("sweep", {})]
+    varied = varied_labels(case_config(result, case))
+    return [labels[key] if key == "scheme" else f"{key} = {label(labels[key])}" for key in varied]
 
 
 def print_warnings(result: Result, with_notes: bool = False) -> None:
@@ -51,20 +51,20 @@ def print_warnings(result: Result, with_notes: bool = False) -> None:
     cases, places = result.manifest["cases"], dict[str, list[str]]()
 
     def note_place(warning: str, case: str, labels: dict[str, Any], what: str) -> None:
-        place = [f"case {case}"] * (len(cases) > 1) + _point(result, case, labels) + [what]
-        places.setdefault(warning, []).append(", ".join(place))
+        place = ", ".join([*_point(result, case, labels), what])
+        places.setdefault(warning, []).append(f"case {case}, {place}" if len(cases) > 1 else place)
 
     for name in cases:
         for note in notes_of(result, name) if with_notes else []:
-            say(console(stderr=True), f"note: {f'case {name}: ' * (len(cases) > 1)}{note}")
+            say(console(stderr=True), f"note: case {name}: {note}" if len(cases) > 1 else f"note: {note}")
         for point in points_of(result, name):
             for warning in point["warnings"]:
                 note_place(warning, name, point["labels"], "levels")
     for row in result.estimates[result.estimates["warnings"] != ""].to_dict("records"):
         for warning in row["warnings"].splitlines():
             note_place(warning, row["case"], row, f"{row['estimator']} at ε = {accuracy(row)}")
-    for warning, where in list(places.items())[:_MOST_WARNINGS]:
-        warn(f"{where[0]}{f' and {len(where) - 1} more' * (len(where) > 1)}: {warning}")
+    for warning, (first, *others) in list(places.items())[:_MOST_WARNINGS]:
+        warn(f"{first} and {len(others)} more: {warning}" if others else f"{first}: {warning}")
     if len(places) > _MOST_WARNINGS:
         warn(f"{len(places) - _MOST_WARNINGS:,} more are in the 'warnings' column of estimates.parquet")
 
@@ -75,22 +75,17 @@ Place = tuple[str, ...]
 """A point's labels, as they are printed."""
 
 
-class CaseTables(NamedTuple):
-    levels: pd.DataFrame
-    estimates: pd.DataFrame
-    rmse: pd.DataFrame
-    greeks: pd.DataFrame
-
-
-def print_sweep(out: Console, tables: CaseTables, config: dict[str, Any], points: list[dict[str, Any]]) -> None:
-    keys = ["scheme"] * isinstance(config["scheme"], list) + list(config["sweep"])
+def print_sweep(out: Console, tables: Result, config: dict[str, Any], points: list[dict[str, Any]]) -> None:
+    keys = varied_labels(config)
     if tables.estimates.empty:
-        _print_finest_levels(out, tables.levels, keys)
+        out.print("\nThe finest level of each point")
+        finest = tables.levels.drop_duplicates(keys, keep="last")
+        _print_some(out, *_level_table(finest, keys, ["level", "mean", "variance", "variance_diff", "bias"]))
         return
     estimates, greeks = finest_rows(tables.estimates), finest_rows(tables.greeks)
     first, repeats = estimates.iloc[0].to_dict(), config["repeats"]
-    at = f" at ε = {accuracy(first)}" * (accuracy(first) != "–") + f" (the first of {repeats} repeats)" * (repeats > 1)
-    out.print(f"\nEstimates{at}, with {config['confidence'] * 100:g}% intervals")
+    at = "" if accuracy(first) == "–" else f" at ε = {accuracy(first)}"
+    out.print(f"\nEstimates{at}{_first_of(repeats)}, with {config['confidence'] * 100:g}% intervals")
     true_values = {
         _place(point["labels"], keys): sure_digits(point["reference"], point["reference_error"])
         for point in points
@@ -131,14 +126,13 @@ def _print_points(
     _print_some(out, [*keys, *headings, *(["true value"] if true_values else []), ""], rows)
 
 
-def _print_finest_levels(out: Console, levels: pd.DataFrame, keys: list[str]) -> None:
-    out.print("\nThe finest level of each point")
-    styles = {"level": "d", "mean": ".5g", "variance": ".4g", "variance_diff": ".2e", "bias": ".1e"}
+def _level_table(levels: pd.DataFrame, keys: list[str], columns: list[str]) -> tuple[list[str], list[list[str]]]:
+    """The headings and the cells of these labels and these columns of a study of levels."""
     rows = [
-        [*(label(row[key]) for key in keys), *(number(row[column], style) for column, style in styles.items())]
-        for row in levels.drop_duplicates(keys, keep="last").to_dict("records")
+        [*_place(row, keys), *(number(row[column], _LEVEL_COLUMNS[column][1]) for column in columns)]
+        for row in levels.to_dict("records")
     ]
-    _print_some(out, [*keys, "l", "mean P", "var P", "var ΔP", "bias"], rows)
+    return [*keys, *(_LEVEL_COLUMNS[column][0] for column in columns)], rows
 
 
 def _print_some(out: Console, headings: list[str], rows: list[list[str]]) -> None:
@@ -172,7 +166,7 @@ def _print_opening(title: str, count: int, cases: dict[str, list[str]]) -> None:
         if count > 1 and new:
             say(out, f"case {name}")
         for line in new:
-            say(out, "  " * (count > 1) + line)
+            say(out, f"  {line}" if count > 1 else line)
         before = lines
     if cases and count > len(cases):
         say(out, f"... and {count - len(cases):,} more cases")
@@ -200,9 +194,7 @@ def print_summary(result: Result) -> None:
         say(out, f"\ncase {name}: {problem}" if "cases" in manifest["config"] else f"\n{problem}")
         for note in notes_of(result, name):
             say(out, f"note: {note}")
-        tables = CaseTables(
-            *(t[t["case"] == name] for t in (result.levels, result.estimates, result.rmse, result.greeks))
-        )
+        tables = only_rows(result, {"case": name})
         if "sweep" in config:
             print_sweep(out, tables, config, points)
         else:
@@ -212,13 +204,15 @@ def print_summary(result: Result) -> None:
     out.print()
 
 
-def _print_case(out: Console, tables: CaseTables, points: list[dict[str, Any]], confidence: float) -> None:
+def _print_case(out: Console, tables: Result, points: list[dict[str, Any]], confidence: float) -> None:
     """Prints a case that has no sweep. In a race, each scheme's levels are left to the tables and the figure."""
-    levels, estimates, rmse, greeks = tables
+    levels, estimates, rmse, greeks = tables.levels, tables.estimates, tables.rmse, tables.greeks
     names = ["scheme", "estimator"] if len(points) > 1 else ["estimator"]
     if not levels.empty and len(points) == 1:
         exact = points[0].get("exact_level")
-        _print_levels(out, levels if exact is None else levels[levels["level"] <= max(exact, levels["level"].min())])
+        shown = levels if exact is None else levels[levels["level"] <= max(exact, levels["level"].min())]
+        out.print(f"\nLevels, from {shown['samples'].max():,} samples each")
+        print_table(out, *_level_table(shown, [], list(_LEVEL_COLUMNS)))
     for point in points if not levels.empty else []:
         whose = f" of {point['labels']['scheme']}" if len(points) > 1 else ""
         if point.get("exact_level") == 0:
@@ -228,9 +222,7 @@ def _print_case(out: Console, tables: CaseTables, points: list[dict[str, Any]], 
     if estimates.empty:
         return
     repeats = int(rmse["repeats"].max())
-    out.print(
-        f"\nEstimates, with {confidence * 100:g}% intervals" + f" (the first of {repeats} repeats)" * (repeats > 1)
-    )
+    out.print(f"\nEstimates, with {confidence * 100:g}% intervals{_first_of(repeats)}")
     _print_estimates(out, estimates[estimates["repeat"] == 0].to_dict("records"), names, points[0]["index_name"])
     if points[0]["reference"] is not None:
         out.print(f"True value: {sure_digits(points[0]['reference'], points[0].get('reference_error', 0))}")
@@ -249,12 +241,8 @@ def _print_case(out: Console, tables: CaseTables, points: list[dict[str, Any]], 
         )
 
 
-def _print_levels(out: Console, levels: pd.DataFrame) -> None:
-    out.print(f"\nLevels, from {levels['samples'].max():,} samples each")
-    rows = [
-        [number(row[key], style) for key, (_, style) in _LEVEL_COLUMNS.items()] for row in levels.to_dict("records")
-    ]
-    print_table(out, [heading for heading, _ in _LEVEL_COLUMNS.values()], rows)
+def _first_of(repeats: int) -> str:
+    return f" (the first of {repeats} repeats)" if repeats > 1 else ""
 
 
 def _rates(rates: dict[str, Any]) -> str:

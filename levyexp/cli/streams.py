@@ -142,3 +142,12 @@ def is_standard_output(out: Path) -> bool:
         return out.is_symlink() and os.path.samestat(out.stat(), os.fstat(sys.stdout.fileno()))
     except OSError:
         return False
+
+
+@contextmanager
+def writing(path: Path, advice: str = "choose another path with --out") -> Iterator[None]:
+    """Turns a failure to write into an `InputError`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {advice}") from None

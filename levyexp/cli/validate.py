@@ -1,8 +1,9 @@
-"""Reading the configs that a command names."""
+"""`levyexp validate`, whose reading of configs `levyexp run` shares."""
 
 from pathlib import Path
 
 from levyexp import Experiment, InputError
+from levyexp.cli.console import counted
 from levyexp.cli.streams import complain
 
 
@@ -19,3 +20,11 @@ def read_configs(paths: list[Path], settings: list[str]) -> list[Experiment]:
     for remark in (remark for experiment in experiments for remark in experiment.remarks):
         complain(f"warning: {remark}")
     return experiments
+
+
+def print_sizes(paths: list[Path], experiments: list[Experiment]) -> None:
+    for path, experiment in zip(paths, experiments, strict=True):
+        counts = {"case": len(experiment.cases), "point": len(experiment.points) if experiment.swept_keys else 0}
+        counts["estimate"] = sum(point.case.estimate_count for point in experiment.points)
+        sizes = (counted(count, noun) for noun, count in counts.items() if count or noun == "estimate")
+        print(f"{path}: valid; {', '.join(sizes)}")

@@ -128,7 +128,7 @@ def _listed(found: Iterable[tuple[GridReader, Iterable[Finding]]]) -> list[str]:
         ": ".join([origin, *([f"case {shown(name)}"] if name and not others else []), key, message])
         for (origin, key, message), (name, *others) in cases.items()
     ]
-    return lines[:_MOST_LISTED] + ["and more"] * (len(lines) > _MOST_LISTED)
+    return [*lines[:_MOST_LISTED], "and more"] if len(lines) > _MOST_LISTED else lines
 
 
 def _check_top_keys(base: Tree, source: str) -> None:

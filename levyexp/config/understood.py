@@ -49,7 +49,7 @@ def _motion(model: Model, is_money: bool) -> str:
     growth = levy.growth if levy.jumps.tail("up").has_moment(1) else math.inf
     drift = f"{kind}, so the mean price grows at {_percent(growth)} a year"
     drift += f" and the mean log price at {_percent(levy.mean)}" if math.isfinite(levy.mean) else ""
-    volatility = f"Total volatility: {_percent(deviation)} a year" + ", jumps included" * (not levy.jumps.is_empty)
+    volatility = f"Total volatility: {_percent(deviation)} a year" + ("" if levy.jumps.is_empty else ", jumps included")
     return f"{drift}. {volatility}" + ("" if views_of(model).levy() else " at the spot's jump rate")
 
 

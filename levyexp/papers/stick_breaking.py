@@ -322,7 +322,7 @@ def against_sbg_infinite_variation(runs: Runs) -> Any:
         style = {"color": COLOURS[number], "linestyle": ("-", ":", "-.", "--")[number]}
         advantage = tsb_advantage("MCD", alpha, maturity, epsilon)
         axes.contour(maturity, epsilon, advantage, [0], colors=[style["color"]], linestyles=[style["linestyle"]])
-        axes.plot([], [], label=rf"$\alpha = {alpha:g}$" + " (MCD)" * (alpha == own), **style)
+        axes.plot([], [], label=rf"$\alpha = {alpha:g}$" + (" (MCD)" if alpha == own else ""), **style)
     axes.set(
         xlabel="$T$", ylabel=r"$\varepsilon$", yscale="log", title="TSB-Alg is preferable to the left of each curve"
     )

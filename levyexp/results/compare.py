@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from levyexp.results.labels import given_values
-from levyexp.results.result import Result, labels_of, points_of
+from levyexp.results.labels import given_values, label_text, points_of_rows
+from levyexp.results.result import Result, labels_of
 
 # The chance that two sound runs fail, however many rows they have.
 FALSE_ALARM = 1e-4
@@ -70,33 +70,19 @@ def compare(first: Result, second: Result) -> Comparison:
 
 def _labelled(result: Result, table: str, labels: list[str]) -> pd.DataFrame:
     """One of a run's tables, with these labels as text, the target as it was given, and what drew its levels."""
-    stored, own = getattr(result, table), labels_of(result)
+    stored = getattr(result, table)
     rows = stored.copy()
     for label in labels:
-        rows[label] = pd.Series([*map(_text, given_values(result, stored, label))], rows.index, str)
+        rows[label] = pd.Series([*map(label_text, given_values(result, stored, label))], rows.index, str)
     if table == "levels":
-        drawn_by = {
-            (
-                case,
-                *map(_text, point["labels"].values()),
-            ): f"{point['scheme']['name']} {point.get('given_survival', False)}"
-            for case in result.manifest["cases"]
-            for point in points_of(result, case)
-        }
-        places = (tuple(map(_text, place)) for place in stored[["case", *own]].itertuples(index=False, name=None))
-        return rows.assign(drawn_by=[drawn_by.get(place) or drawn_by[place[:1]] for place in places])
+        points = points_of_rows(result, stored)
+        return rows.assign(drawn_by=[f"{p['scheme']['name']} {p.get('given_survival', False)}" for p in points])
     shares = rows["relative_epsilon"] if "relative_epsilon" in rows else np.full(len(rows), np.nan)
     targets = [
-        _text(given) if np.isnan(share) else f"{100 * share:.12g}%"
+        label_text(given) if np.isnan(share) else f"{100 * share:.12g}%"
         for given, share in zip(rows["epsilon"], shares, strict=True)
     ]
     return rows.assign(accuracy=pd.Series(targets, rows.index, str))
-
-
-def _text(value: object) -> str:
-    if isinstance(value, int | float):
-        return "" if np.isnan(value) else f"{value:.15g}"
-    return value if isinstance(value, str) else ""
 
 
 def _row_name(keys: dict[str, Any]) -> str:

@@ -11,7 +11,39 @@ from typing import Any
 import pandas as pd
 
 from levyexp.results.columns import COLUMNS
-from levyexp.results.result import Result, case_config, labels_of
+from levyexp.results.result import Result, case_config, labels_of, points_of
+
+
+def varied_labels(config: dict[str, Any]) -> list[str]:
+    """The labels that the config of one case varies: `scheme` if it is a race, and its swept keys."""
+    swept = list(config.get("sweep", {}))
+    return ["scheme", *swept] if isinstance(config["scheme"], list) else swept
+
+
+def only_rows(result: Result, equal: dict[str, Any]) -> Result:
+    """The run with only those rows of its tables that have these values, such as the rows of one case."""
+    tables = {name: getattr(result, name) for name in COLUMNS}
+    for column, value in equal.items():
+        tables = {name: table[table[column] == value] for name, table in tables.items()}
+    return Result(**tables, manifest=result.manifest)
+
+
+def points_of_rows(result: Result, rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """For each row of one of the run's tables, what the manifest says of its point."""
+    points = {
+        (case, *map(label_text, point["labels"].values())): point
+        for case in result.manifest["cases"]
+        for point in points_of(result, case)
+    }
+    places = (tuple(map(label_text, place)) for place in rows[["case", *labels_of(result)]].itertuples(index=False))
+    return [points.get(place) or points[place[:1]] for place in places]
+
+
+def label_text(value: object) -> str:
+    """A label's value as text that compares equal wherever it was stored. A null is empty."""
+    if isinstance(value, int | float):
+        return "" if math.isnan(value) else f"{value:.15g}"
+    return value if isinstance(value, str) else ""
 
 
 def given_values(result: Result, rows: pd.DataFrame, label: str) -> pd.Series:

@@ -68,7 +68,8 @@ def _latex_letter(letter: str) -> str:
         return letter
     if letter in _GREEK:
         name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-        return f"$\\{name.capitalize() if letter.isupper() else 'var' * (name == 'epsilon') + name}$"
+        name = "varepsilon" if letter == "ε" else name
+        return f"$\\{name.capitalize() if letter.isupper() else name}$"
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{{[}}U+{ord(letter):04X}]"

@@ -18,6 +18,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from levyexp.results.labels import only_rows, varied_labels
 from levyexp.results.plots.style import (
     GUIDE,
     accuracy_axis,
@@ -63,24 +64,15 @@ def entry_count(results: dict[str, Result]) -> int:
 def entries(run: str, result: Result) -> Iterator[Entry]:
     """`run` is empty where there is only one."""
     for case in result.manifest["cases"]:
-        config = case_config(result, case)
+        varied = varied_labels(case_config(result, case))
         for point in points_of(result, case):
-            own = ["scheme"] * isinstance(config["scheme"], list) + list(config.get("sweep", {}))
-            labels = {"case": case} | {key: point["labels"][key] for key in own}
+            labels = {"case": case} | {key: point["labels"][key] for key in varied}
             words = [
                 part("run", run),
                 *(part(key, value) for key, value in labels.items() if (key, value) != ("case", "default")),
             ]
-            levels, allocation, rmse = (
-                _rows(table, labels) for table in (result.levels, result.allocation, result.rmse)
-            )
-            yield Entry(", ".join(filter(None, words)), levels, allocation, rmse, point)
-
-
-def _rows(table: pd.DataFrame, labels: dict[str, Any]) -> pd.DataFrame:
-    for column, value in labels.items():
-        table = table[table[column] == value]
-    return table
+            own = only_rows(result, labels)
+            yield Entry(", ".join(filter(None, words)), own.levels, own.allocation, own.rmse, point)
 
 
 def part(column: str, value: Any) -> str:
@@ -277,7 +269,8 @@ def _handles(shown: list[Entry], estimators: list[str]) -> list[Line2D]:
     handles = []
     for index, entry in enumerate(shown):
         rates = ", ".join(filter(None, (rate_in_words(entry, rate) for rate in ("alpha", "beta", "gamma"))))
-        handles.append(Line2D([], [], label=literal(entry.name, 110) + f"  ({rates})" * bool(rates), **series(index)))
+        name = literal(entry.name, 110)
+        handles.append(Line2D([], [], label=f"{name}  ({rates})" if rates else name, **series(index)))
     if any(len(entry.levels) for entry in shown):
         label = "by level: $P_l$; solid is $P_l - P_{l-1}$"
         handles.append(Line2D([], [], color="0.3", linestyle=":", label=label))

@@ -77,7 +77,7 @@ def literal(text: str, longest: int | None = None) -> str:
     """A user's text, shown as typed: not as mathematics, and not dropped from a legend for a leading underscore."""
     text = text if longest is None else one_line(text, longest)
     text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    return (f" {text}" if text.startswith("_") else text).replace("$", r"\$")
 
 
 def add_title(figure: Figure, title: str, shown: int = 1, count: int = 1) -> None:

@@ -118,7 +118,8 @@ def sweep_figure(result: Result) -> Figure:
     for panel in axes[count:]:
         panel.remove()
     total = len(curves.names)
-    heading = {"title": f"the first {len(COLOURS)} of {total} curves" * (total > len(COLOURS)), "title_fontsize": 9}
+    title = f"the first {len(COLOURS)} of {total} curves" if total > len(COLOURS) else ""
+    heading = {"title": title, "title_fontsize": 9}
     if total > _MOST_IN_A_PANEL:
         figure.set_figheight(figure.get_figheight() + _LEGEND_INCHES)
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, **heading)
