@@ -12,42 +12,6 @@ from levyexp.bibliography.origins import Citation, all_citations
 _ENTRY = re.compile(r"^@\w+\{([^,\s]+),$.*?^\}$", re.MULTILINE | re.DOTALL)
 _FIELD = re.compile(r"^  (\w+) = \{(.*)\},?$", re.MULTILINE)
 _HEADING = re.compile(r"\n\n% (.*)\n(?=\n)")
-
-
-def _read_file() -> str:
-    return files("levyexp.bibliography").joinpath("works.bib").read_text(encoding="ascii")
-
-
-def read_entries() -> dict[str, str]:
-    """By key, in the order of the file."""
-    return {entry[1]: entry[0] for entry in _ENTRY.finditer(_read_file())}
-
-
-def read_sections() -> dict[str, list[str]]:
-    """The keys under each heading. A heading is a comment of one line, between blank lines."""
-    _, *parts = _HEADING.split(_read_file())
-    return {heading: _ENTRY.findall(text) for heading, text in zip(parts[::2], parts[1::2], strict=True)}
-
-
-def fields_of(entry: str) -> dict[str, str]:
-    """The values are still in TeX. A line that is indented by four spaces continues the one before."""
-    return dict(_FIELD.findall(entry.replace("\n    ", " ")))
-
-
-def subjects_by_key(citations: Iterable[Citation]) -> dict[str, list[str]]:
-    """What each of the cited works is cited for, in the order of the file."""
-    subjects: dict[str, list[str]] = {key: [] for key in read_entries()}
-    for key, subject in sorted(set(citations)):
-        subjects[key].append(subject)
-    return {key: each for key, each in subjects.items() if each}
-
-
-def as_bibtex(citations: Iterable[Citation]) -> str:
-    """Each work once, in the order of the file, under a comment that says what it is cited for."""
-    entries = read_entries()
-    return "\n\n".join(f"% For {'; '.join(each)}.\n{entries[key]}" for key, each in subjects_by_key(citations).items())
-
-
 _INTRODUCTION = """\
 # Bibliography
 
@@ -62,11 +26,44 @@ levyexp cite my.yaml --markdown   # as a list like the one below
 where those could not be checked, and "n.d." marks a work with no known date. The model `heston` is an example plugin,
 and is not built in.
 [The papers](papers/README.md) has a page on each of the five works whose figures levyexp redraws."""
-
 # TeX's accents, and Unicode's combining marks for them.
 _ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308", "~": "\u0303"}
 _ACCENTED = re.compile(rf"\\([{re.escape(''.join(_ACCENTS))}])\{{?(\w)")
 _WIDTH = 120
+
+
+def _read_file() -> str:
+    return files("levyexp.bibliography").joinpath("works.bib").read_text(encoding="ascii")
+
+
+def read_entries() -> dict[str, str]:
+    """The text of each entry by its key, in the order of the file."""
+    return {entry[1]: entry[0] for entry in _ENTRY.finditer(_read_file())}
+
+
+def read_sections() -> dict[str, list[str]]:
+    """The keys under each heading. A heading is a comment of one line, between blank lines."""
+    _, *parts = _HEADING.split(_read_file())
+    return {heading: _ENTRY.findall(text) for heading, text in zip(parts[::2], parts[1::2], strict=True)}
+
+
+def fields_of(entry: str) -> dict[str, str]:
+    """The values are still in TeX. A line that is indented by four spaces continues the one before."""
+    return dict(_FIELD.findall(entry.replace("\n    ", " ")))
+
+
+def _subjects_by_key(citations: Iterable[Citation]) -> dict[str, list[str]]:
+    """What each of the cited works is cited for, in the order of the file."""
+    subjects: dict[str, list[str]] = {key: [] for key in read_entries()}
+    for key, subject in sorted(set(citations)):
+        subjects[key].append(subject)
+    return {key: each for key, each in subjects.items() if each}
+
+
+def as_bibtex(citations: Iterable[Citation]) -> str:
+    """Each work once, in the order of the file, under a comment that says what it is cited for."""
+    entries = read_entries()
+    return "\n\n".join(f"% For {'; '.join(each)}.\n{entries[key]}" for key, each in _subjects_by_key(citations).items())
 
 
 def bibliography_page() -> str:
@@ -80,11 +77,11 @@ def bibliography_page() -> str:
 def as_markdown(citations: Iterable[Citation]) -> str:
     """A list with each work once, in the order of the file."""
     entries = read_entries()
-    return "\n".join(_item(fields_of(entries[key]), subjects) for key, subjects in subjects_by_key(citations).items())
+    return "\n".join(_item(fields_of(entries[key]), subjects) for key, subjects in _subjects_by_key(citations).items())
 
 
 def from_tex(text: str) -> str:
-    """With accents and dashes as Unicode, and without the braces that protect capitals."""
+    """The text with its accents and dashes in Unicode, and without the braces that protect capitals."""
     text = _ACCENTED.sub(lambda found: found[2] + _ACCENTS[found[1]], text)
     text = re.sub(r"\\([&%#_])|[{}]", r"\1", text).replace("---", "—").replace("--", "–")
     return unicodedata.normalize("NFC", text)

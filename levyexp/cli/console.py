@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _PIPE_WIDTH = 200
+_LONG_SECONDS = 60
+_FIRST_FORECAST_SECONDS = 1.0
 
 T = TypeVar("T")
 
@@ -88,21 +90,20 @@ def duration(seconds: float) -> str:
 
 
 def spread(items: Sequence[T], most: int) -> Sequence[T]:
-    """At most so many, evenly spaced from the first to the last."""
+    """At most so many of the items, evenly spaced from the first to the last."""
     if len(items) <= most:
         return items
     return [items[place * (len(items) - 1) // (most - 1)] for place in range(most)]
-
-
-_LONG_SECONDS = 60
-_FIRST_FORECAST_SECONDS = 1.0
 
 
 @contextmanager
 def show_progress(
     label: str, quiet: bool, max_seconds: float = math.inf
 ) -> Iterator[Callable[[tuple[float, float]], None]]:
-    """The forecast is of the whole work, which `max_seconds` may cut short."""
+    """Shows a bar on a terminal. A pipe gets only one line, if the run will be long.
+
+    The forecast is of the whole work, which `max_seconds` may cut short.
+    """
     err = console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     disable = quiet or not err.file.isatty()

@@ -17,6 +17,7 @@ from levyexp.text.file_names import link_target
 
 _SYMBOLS = {"ε": "eps", "Δ": "d", "−": "-", "–": "-", "─": "-", "±": "+/-", "×": "x", "·": "*", "²": "^2", "√": "sqrt "}
 _SYMBOLS |= {"≤": "<=", "≥": ">=", "⁺": "+", "′": "'", "∞": "inf"}
+_OF_INPUTS = (".parquet", ".json", ".yaml", ".yml", ".py")
 
 
 def printable(text: str, stream: Any) -> str:
@@ -120,9 +121,6 @@ def forgiving_streams() -> Iterator[None]:
             yield
         finally:
             out.flush()
-
-
-_OF_INPUTS = (".parquet", ".json", ".yaml", ".yml", ".py")
 
 
 def check_destination(out: Path, endings: str, also_kept: tuple[str, ...] = ()) -> None:

@@ -20,6 +20,7 @@ from levyexp.schemes.problem import Problem
 
 SECTIONS: dict[str, Registry[Any]] = {"model": MODELS, "payoff": PAYOFFS, "scheme": SCHEMES, "estimators": ESTIMATORS}
 """The keys of a config that name a class, each with the classes that it can name."""
+_SHARED: dict[str, type[Parameters]] = {"model": LevyModel, "payoff": Payoff}
 
 
 class Key(NamedTuple):
@@ -30,7 +31,7 @@ class Key(NamedTuple):
 
 
 def keys_of(owner: type[Parameters]) -> list[Key]:
-    """The required keys first."""
+    """The keys of a class, with the required ones first."""
     fields = sorted(owner.model_fields.items(), key=lambda item: not item[1].is_required())
     return [
         Key(
@@ -74,9 +75,6 @@ def combinations() -> list[Combination]:
                 groups.setdefault(served, []).append(model.name)
         found += [Combination(scheme.name, names, list(served)) for served, names in groups.items()]
     return found
-
-
-_SHARED: dict[str, type[Parameters]] = {"model": LevyModel, "payoff": Payoff}
 
 
 def reference_page() -> str:

@@ -23,6 +23,7 @@ from levyexp.text.spelling import fold, is_off, shown
 
 _MOST_LISTED = 50
 _MOST_COUNTED = 10**15
+DEFAULT_CASE = "default"
 
 
 @dataclass(frozen=True)
@@ -82,17 +83,17 @@ def build(
         raise InputError(f"{source}: the config {found}; 'levyexp init' writes one to start from")
     base, forced = Tree(config), Tree()
     for setting in settings:
-        forced = overlay(forced, parse_setting(setting))
+        forced = overlay(forced, _parse_setting(setting))
     _check_top_keys(base, source)
     written = Tree(base)
     title = forced.take("title") or base.find("title") or default_title
     if isinstance(title, Mapping | list):
         raise InputError(f"{locate(written, ['title'], source)}: title: must be text; put quotes round it")
-    overrides = case_overrides(overlay(base.take("cases"), forced.take("cases") or {}), written, source)
+    overrides = _case_overrides(overlay(base.take("cases"), forced.take("cases") or {}), written, source)
     base.take("title")
     readers, size = [], 0
     for name, override in overrides.items():
-        readers.append(layered_reader(name, [base, override, forced], source))
+        readers.append(_layered_reader(name, [base, override, forced], source))
         if (size := size + readers[-1].size) > limits.POINTS:
             break
     if unknown := _listed((reader, unknown_words(reader.tree, source)) for reader in readers):
@@ -143,10 +144,7 @@ def _check_top_keys(base: Tree, source: str) -> None:
         seen.add(fold(key))
 
 
-DEFAULT_CASE = "default"
-
-
-def layered_reader(name: str, layers: list[Tree], source: str) -> GridReader:
+def _layered_reader(name: str, layers: list[Tree], source: str) -> GridReader:
     """The reader of one case. Each layer overrides those before, and a value for a swept key ends its sweep."""
     tree, sweep = Tree(), Tree()
     for layer in map(Tree, layers):
@@ -158,7 +156,7 @@ def layered_reader(name: str, layers: list[Tree], source: str) -> GridReader:
     return GridReader(name, None if name == DEFAULT_CASE else name, tree, read_axes(sweep, source), source)
 
 
-def case_overrides(cases: Tree, written: Tree, source: str) -> dict[str, Tree]:
+def _case_overrides(cases: Tree, written: Tree, source: str) -> dict[str, Tree]:
     given = written.find("cases")
     if given is not None and not isinstance(given, Mapping):
         where = locate(written, ["cases"], source)
@@ -197,7 +195,7 @@ def _apply(base: Tree, override: Tree) -> Tree:
     return overlay(base, override)
 
 
-def parse_setting(setting: str) -> Tree:
+def _parse_setting(setting: str) -> Tree:
     origin = f"--set {setting[:80]}"
     path, equals, text = setting.partition("=")
     keys = [key.strip() for key in path.split(".")]

@@ -23,6 +23,30 @@ from levyexp.text.spelling import fold, is_list, parse_number, shown
 
 _MOST_SHOWN = 5
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_MOST_KEYS = 80  # only so many of one mapping are looked at, since no more could be listed
+_FILE_KEYS = ("title", "cases")
+_TOP_KEYS = [*_FILE_KEYS, "sweep", *Case.model_fields]
+_ELSEWHERE = {
+    "heston": "it is an example plugin: 'levyexp init plugins/heston' writes it, and a config",
+    "cramer_lundberg": "it is kou with the payoff ruin: 'levyexp init cramer_lundberg' writes a config",
+    **dict.fromkeys(("american", "bermudan"), "levyexp has no early exercise"),
+    **dict.fromkeys(("workers", "threads", "n_jobs"), "it is no part of a config: use the option --workers"),
+    **dict.fromkeys(("out", "output", "output_dir"), "it is no part of a config: use the option --out"),
+}
+_INITIALS = {"d": "down", "u": "up", "o": "out", "i": "in", "c": "call", "p": "put"}
+_PAYOFF_WORDS = {
+    **{word: {"type": word} for word in ("call", "put")},
+    **{word: {"name": "barrier", "direction": word} for word in ("up", "down")},
+    **{word: {"name": "barrier", "knock": word} for word in ("in", "out")},
+    **{word: {"name": "asian", "average": word} for word in ("geometric", "arithmetic")},
+    **{word: {"name": word} for word in ("european", "asian", "lookback", "digital", "barrier")},
+    **{word: {} for word in ("and", "knock", "option", "fixed", "strike", "plain")},
+    "vanilla": {"name": "european"},
+    "binary": {"name": "digital"},
+    "floating": {"strike": "floating"},
+}
+_STABLE_NAMES = ("stable", "alpha_stable", "levy_stable", "stable_process")
+_CLOCK_VARIANCES = ("kappa", "nu", "k")
 
 
 def explain(error: ValidationError, tree: Tree, source: str, case: str | None, point: str = "") -> str:
@@ -55,30 +79,6 @@ def _reason(finding: Mapping[str, Any]) -> str:
     return f"{finding['msg'][0].lower()}{finding['msg'][1:]}, not {given}"
 
 
-_MOST_KEYS = 80  # to look at in one mapping: no more could be listed
-_FILE_KEYS = ("title", "cases")
-_TOP_KEYS = [*_FILE_KEYS, "sweep", *Case.model_fields]
-_ELSEWHERE = {
-    "heston": "it is an example plugin: 'levyexp init plugins/heston' writes it, and a config",
-    "cramer_lundberg": "it is kou with the payoff ruin: 'levyexp init cramer_lundberg' writes a config",
-    **dict.fromkeys(("american", "bermudan"), "levyexp has no early exercise"),
-    **dict.fromkeys(("workers", "threads", "n_jobs"), "it is no part of a config: use the option --workers"),
-    **dict.fromkeys(("out", "output", "output_dir"), "it is no part of a config: use the option --out"),
-}
-_INITIALS = {"d": "down", "u": "up", "o": "out", "i": "in", "c": "call", "p": "put"}
-_PAYOFF_WORDS = {
-    **{word: {"type": word} for word in ("call", "put")},
-    **{word: {"name": "barrier", "direction": word} for word in ("up", "down")},
-    **{word: {"name": "barrier", "knock": word} for word in ("in", "out")},
-    **{word: {"name": "asian", "average": word} for word in ("geometric", "arithmetic")},
-    **{word: {"name": word} for word in ("european", "asian", "lookback", "digital", "barrier")},
-    **{word: {} for word in ("and", "knock", "option", "fixed", "strike", "plain")},
-    "vanilla": {"name": "european"},
-    "binary": {"name": "digital"},
-    "floating": {"strike": "floating"},
-}
-
-
 class Finding(NamedTuple):
     origin: str
     key: str
@@ -106,7 +106,7 @@ def _of_component(given: Any, section: str, origin: str) -> Iterator[Finding]:
     tree, registry = Tree(given if isinstance(given, Mapping) else {"name": given}), SECTIONS[section]
     origin_of_name, name = locate(tree, ["name"], origin), tree.take("name")
     component = registry.find(name)
-    if section == "model" and (component is None or is_built_in(component)) and (lines := lines_to_write(name, tree)):
+    if section == "model" and (component is None or is_built_in(component)) and (lines := _lines_to_write(name, tree)):
         yield Finding(origin_of_name, section, lines)
     elif component:
         yield from _unknown_keys(tree, section, list(component.model_fields), origin)
@@ -213,11 +213,7 @@ def _payoff_terms(name: str) -> dict[str, str]:
     return terms
 
 
-_STABLE_NAMES = ("stable", "alpha_stable", "levy_stable", "stable_process")
-_CLOCK_VARIANCES = ("kappa", "nu", "k")
-
-
-def lines_to_write(name: object, given: Tree) -> str | None:
+def _lines_to_write(name: object, given: Tree) -> str | None:
     """How to write the model of this name and these keys, if it is one that levyexp spells otherwise."""
     if fold(str(name)) in _STABLE_NAMES:
         return _stable(given)

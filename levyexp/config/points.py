@@ -26,7 +26,7 @@ class Point(NamedTuple):
     name: str
     """The name of its case."""
     case: Case
-    """With one scheme, and the swept keys at this point's values."""
+    """It has one scheme, and the swept keys have this point's values."""
     swept: dict[str, Label]
     racer: str = ""
     """In a race, the label of its scheme."""
@@ -49,7 +49,7 @@ class Grid:
     """What one case of a config stands for."""
 
     points: tuple[Point, ...]
-    """By scheme, and then with the last key changing fastest."""
+    """They are in the order of the schemes, and then the last key changes fastest."""
 
     def describe(self) -> dict[str, Any]:
         first = self.points[0]

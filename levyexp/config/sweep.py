@@ -73,8 +73,9 @@ RANGE_KEYS = tuple(Range.model_fields)
 
 @dataclass(frozen=True)
 class SweptKey:
+    """One key of a sweep, as it was typed, and its values."""
+
     key: str
-    """As it was typed."""
     given: list[Any] | Range
     """A range is counted before it is written out, so that too many points are refused at once."""
     origin: str

@@ -32,6 +32,18 @@ _CODE_FENCE = re.compile("^```[a-z]* *$", re.MULTILINE)
 # What Windows-1252 makes of another script or of damaged UTF-8, and Western text never has. A comment does not matter.
 _NOT_WESTERN = re.compile(rb"^[^#\n]*?(?:[\x80-\xff]{4}|[\xc2\xc3\xce\xcf][\x80-\xbf])", re.MULTILINE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# How JSON escapes a character beyond U+FFFF. It is the one piece of JSON that is not also YAML.
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_NULLS = {"", "~", "null", "Null", "NULL"}
+_PLAIN_TAGS = {None, *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
+_TOO_DEEP = f"nested deeper than the limit of {limits.NESTING}; flatten it"
+_HINTS = {
+    "mapping values are not allowed": "check the indentation, and put quotes round a value that holds ': '",
+    "could not find expected ':'": "write each entry as 'key: value', with a space after the colon",
+    "expected ',' or": "close the bracket, and put commas between its entries",
+    "expected '-' indicator": "line this entry up with the others of its list",
+}
 
 
 def read_text(path: Path) -> str:
@@ -61,20 +73,6 @@ def _decode(raw: bytes, path: Path) -> str:
             return raw.decode(encoding)
     line = f":{len(raw[: foreign.end()].splitlines())}" if foreign else ""
     raise InputError(f"{path}{line}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
-
-
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-# How JSON escapes a character beyond U+FFFF. It is the one piece of JSON that is not also YAML.
-_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
-_NULLS = {"", "~", "null", "Null", "NULL"}
-_PLAIN_TAGS = {None, *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
-_TOO_DEEP = f"nested deeper than the limit of {limits.NESTING}; flatten it"
-_HINTS = {
-    "mapping values are not allowed": "check the indentation, and put quotes round a value that holds ': '",
-    "could not find expected ':'": "write each entry as 'key: value', with a space after the colon",
-    "expected ',' or": "close the bracket, and put commas between its entries",
-    "expected '-' indicator": "line this entry up with the others of its list",
-}
 
 
 def read_yaml(text: str, source: str, with_lines: bool = True) -> Any:

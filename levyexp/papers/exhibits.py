@@ -20,13 +20,15 @@ REPRODUCED, NOT_REPRODUCED, NOT_COMPARABLE = "reproduced", "not reproduced", "no
 
 @dataclass(frozen=True)
 class Claim:
+    """A figure that a paper prints, beside the one that we measure."""
+
     place: str
     statement: str
     printed: float
     ours: float
     std_error: float = 0.0
     allowance: float = 0.0
-    """For the rounding or the looseness of the printed figure. Three standard errors are added to it."""
+    """It allows for the rounding or the looseness of the printed figure. Three standard errors are added to it."""
     relation: Literal["=", "≥", "≤"] = "="
     omitted: str = ""
     """What the paper leaves out that the figure depends on, if anything."""
@@ -76,7 +78,7 @@ def cost_order(epsilons: Any, costs: Any) -> Rate:
 
 
 class Runs:
-    """A series that is asked for and absent is an error, so that no figure silently leaves one out."""
+    """The stored runs of one paper. To ask for rows that are absent is an error, so no figure leaves a series out."""
 
     def __init__(self, folder: Path) -> None:
         self.result = cache(lambda experiment: load(folder / experiment))
@@ -92,7 +94,7 @@ class Runs:
         return rows
 
     def levels(self, experiment: str, case: str = "default") -> pd.DataFrame:
-        """By level, with the standard errors of the means, and of the variance of the correction."""
+        """The study of levels, indexed by level. A column such as `mean` gains its standard error, `mean_error`."""
         rows = self.rows(experiment, "levels", case)
         return rows.set_index("level").assign(
             mean_error=lambda t: np.sqrt(t["variance"] / t["samples"]),

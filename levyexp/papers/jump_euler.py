@@ -21,7 +21,7 @@ PRINTED_TABLE = {
     0.001: (1.00e-6, 2.27e-5, 2.21e-5, 1.06e-5),
     0.0001: (1.00e-8, 2.18e-5, 2.15e-5, 1.03e-5),
 }
-_PRINTED_ERROR = math.sqrt(2 / 1000)  # of a mean square over the paper's 1000 repeats
+_PRINTED_ERROR = math.sqrt(2 / 1000)  # the relative error of a mean square over the paper's 1000 repeats
 _LAST_EPSILON, _LAST_LEVEL = 0.0001, 7
 _BEST_FIRST = ("mlmc", "mc_control", "mc_antithetic", "mc")
 
@@ -45,7 +45,7 @@ def _observed(runs: Runs, experiment: str, case: str, estimator: str) -> tuple[f
 
 
 def _derived(runs: Runs, estimator: str) -> float:
-    """variance / N + bias², with the last measured level carried on by one."""
+    """The mean square error at the last ε, as variance / N + bias². The measured rates carry the levels on by one."""
     levels, budget = runs.levels("levels"), 2 * (_LAST_LEVEL + 1) ** 2 / _LAST_EPSILON**2
     steps = 4.0 ** np.arange(_LAST_LEVEL + 1)
     bias = levels["bias"][3] * 4.0 ** (3 - _LAST_LEVEL)

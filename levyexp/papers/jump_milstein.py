@@ -15,6 +15,7 @@ PRINTED_RATES = {"European": 2, "Asian": 2, "lookback": 2, "barrier": 1.5, "digi
 _FITTED_FROM = 4
 # The slides give rates to the nearest half.
 _ALLOWANCE = 0.15
+_BIAS = "$P_l$ − true value"
 
 
 def variance_rate(runs: Runs, experiment: str, case: str = "default") -> Rate:
@@ -55,9 +56,6 @@ def payoff_rates(runs: Runs) -> Iterator[Claim]:
         yield Claim(
             "Table of rates", f"Variance rate, {case}", printed, *variance_rate(runs, "payoffs", case), _ALLOWANCE
         )
-
-
-_BIAS = "$P_l$ − true value"
 
 
 def four_panels(experiment: str, variance_rate: float, with_bias: bool, runs: Runs) -> Any:

@@ -61,13 +61,13 @@ def truth_line(axes: Any, value: float, label: str | None = None, **style: Any) 
 
 
 def powers_of_two(axis: Any) -> None:
-    """For an axis that holds log2 of a quantity."""
+    """Labels an axis that holds log2 of a quantity with the quantity itself."""
     axis.set_major_locator(MaxNLocator(integer=True))
     axis.set_major_formatter(FuncFormatter(lambda power, _: f"$2^{{{power:g}}}$"))
 
 
 def shared_legend(figure: Any, axes: list[Any], columns: int) -> None:
-    """Below the panels, where it covers nothing."""
+    """Puts one legend for all the panels below them, where it covers nothing."""
     entries: dict[str, Any] = {}
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
@@ -77,7 +77,7 @@ def shared_legend(figure: Any, axes: list[Any], columns: int) -> None:
 
 
 def faint(index: int, **changes: Any) -> dict[str, Any]:
-    """The payoff itself, behind its corrections."""
+    """The style of the payoff itself, which is drawn behind its corrections."""
     return series(index, linestyle=":", markerfacecolor="white", **changes)
 
 

@@ -50,12 +50,12 @@ def needed_experiments(exhibits: list[str]) -> list[tuple[str, str]]:
 
 @dataclass
 class Reproduction:
-    """A failure is noted in `failures`, and the rest of the work goes on."""
+    """The work on some exhibits. A failure is noted in `failures`, and the rest of the work goes on."""
 
     exhibits: list[str]
     out: Path
     tables: Path
-    """Holds papers/<key>/<experiment>/."""
+    """The folder that holds papers/<key>/<experiment>/."""
     size: Size = "default"
     failures: dict[str, str] = field(default_factory=dict)
 

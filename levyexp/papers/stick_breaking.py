@@ -59,6 +59,8 @@ def multilevel_threshold(rate: float) -> float:
     return math.exp(-rate * np.sum(np.sqrt(k * (2.0**-k - np.exp(-2 * rate * k)))) ** 2)
 
 
+# The claims.
+
 _FITTED_FROM = 4
 # Each printed value, and a unit of its last digit.
 _TABLE_3 = {
@@ -176,6 +178,8 @@ def weight_exponents(runs: Runs) -> Iterator[Claim]:
     for name, (printed, unit) in _TABLE_3.items():
         yield Claim("Table 3", f"μ_2λ − 2μ_λ for {name}", printed, weight_exponent(name), allowance=unit)
 
+
+# The figures.
 
 _REGION = {"color": COLOURS[5], "alpha": 0.35, "linewidth": 0}
 

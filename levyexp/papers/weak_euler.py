@@ -12,6 +12,8 @@ from levyexp.papers.exhibits import Claim, Exhibit, Paper, Runs, decay
 from levyexp.papers.marks import banded, log_curve, shared_legend, slope_guide
 from levyexp.results.plots.style import GUIDE, panels, series
 
+_PRICES = {"max_call": ("5.1.1", 0.2276799594), "asian": ("5.1.2", 0.05546818634), "merton": ("5.2", 0.153065585)}
+
 
 def constant_cutoff_exponent(alpha: Any) -> Any:
     return (6 - alpha) / (3 - alpha)
@@ -20,9 +22,6 @@ def constant_cutoff_exponent(alpha: Any) -> Any:
 def coupled_exponent(alpha: Any) -> Any:
     """Proposition 6 of Belomestny and Nagapetyan, for a cutoff that shrinks with the step."""
     return np.maximum(2, 2 / (2 - alpha))
-
-
-_PRICES = {"max_call": ("5.1.1", 0.2276799594), "asian": ("5.1.2", 0.05546818634), "merton": ("5.2", 0.153065585)}
 
 
 def crossing(runs: Runs) -> Iterator[Claim]:

@@ -10,11 +10,10 @@ from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 from scipy.stats import gamma
 
+from levyexp.config.case import Case
 from levyexp.config.experiment import Experiment
-from levyexp.models.base import Model
 from levyexp.papers.exhibits import Claim, Exhibit, Paper, Runs, decay
 from levyexp.papers.marks import faint, log_curve, powers_of_two, shared_legend, slope_guide
-from levyexp.payoffs.base import Payoff
 from levyexp.references.methods import true_value
 from levyexp.results.plots.style import GUIDE, panels, series
 
@@ -27,36 +26,36 @@ CONVERGENCE_ORDERS = {
     "D": lambda rho: np.minimum(1 / 2, (4 - rho) / (6 * rho)),
     "JKMP": lambda rho: np.minimum(1 / 3, (3 - rho) / (6 - rho)),
 }
-
-
-# Of horizons over the maturity. They are closest near 0, where the curvature decides the bias of the fine levels.
+# The true value is computed at these log(horizon / maturity). They are closest near 0, where the curvature decides the
+# bias of the fine levels.
 _LOG_HORIZONS = np.array([-7, -5, -3.5, -2.5, -1.7, -1.1, -0.65, -0.3, 0, 0.3, 0.65, 1.1, 1.7, 2.3, 3])
 _GRID = np.linspace(_LOG_HORIZONS[0], _LOG_HORIZONS[-1], 20_001)
-# Of the grid's cells. The end cells are open, as one period ends before the first horizon once in a thousand times.
+# The first and last cells are open, as a single period ends before the first horizon once in a thousand times.
 _EDGES = np.r_[0, np.exp((_GRID[1:] + _GRID[:-1]) / 2), np.inf]
 
 
 def true_biases(runs: Runs, experiment: str, case: str) -> pd.Series:
-    """By level, the mean payoff less its true value.
+    """The mean payoff at each level, less its true value.
 
     The walk with n periods is exact at a Gamma time that is independent of the path. So its mean is the true value as
     a function of the maturity, averaged over that Gamma law.
     """
-    problem = Experiment.from_dict(runs.result(experiment).manifest["config"]).cases[case]
-    excess, levels = _excess_by_horizon(problem.model, problem.payoff), runs.levels(experiment, case).index
+    excess = _excess_by_horizon(Experiment.from_dict(runs.result(experiment).manifest["config"]).cases[case])
+    levels = runs.levels(experiment, case).index
     return pd.Series([excess @ np.diff(gamma.cdf(_EDGES, 2**level, scale=2.0**-level)) for level in levels], levels)
 
 
 @cache
-def _excess_by_horizon(model: Model, payoff: Payoff) -> np.ndarray:
+def _excess_by_horizon(case: Case) -> np.ndarray:
     """The true value at each horizon of the grid, less that at the maturity. The paper does not discount."""
-    payoffs = (payoff.model_copy(update={"maturity": payoff.maturity * float(t)}) for t in np.exp(_LOG_HORIZONS))
-    curve = make_interp_spline(_LOG_HORIZONS, [true_value(model, each).value for each in payoffs], k=5)
+    maturities = (case.payoff.maturity * np.exp(_LOG_HORIZONS)).tolist()
+    payoffs = (case.payoff.model_copy(update={"maturity": maturity}) for maturity in maturities)
+    curve = make_interp_spline(_LOG_HORIZONS, [true_value(case.model, each).value for each in payoffs], k=5)
     return curve(_GRID) - curve(0)
 
 
 def planned_work(levels: pd.DataFrame) -> pd.DataFrame:
-    """Steps times variance, by the finest level, with the samples split as in Giles (2008), (12).
+    """The work for a unit variance at each finest level: (Σ √(V_l·C_l))², as in Giles (2008), (12).
 
     `single` is for WHMC, `from_first` for MLWH with a sum that starts at n = 1, and `from_best` for MLWH with the
     cheapest sum of two or more terms.
@@ -73,6 +72,8 @@ def planned_work(levels: pd.DataFrame) -> pd.DataFrame:
     ).iloc[1:]
 
 
+# The claims.
+
 PROCESSES = {
     f"λ = {singularity}, σ = {sigma}": singularity < 2 and sigma == 0
     for singularity in (0.5, 1.5, 2.5)
@@ -84,7 +85,7 @@ _FITTED_FROM = 6
 
 
 def payoff_levels(runs: Runs, experiment: str, case: str) -> pd.DataFrame:
-    """Each level from the largest sample of it. A case of its own spends more on those whose weak error can be seen."""
+    """The largest sample of each level. Further cases spend more on the levels whose weak error can be seen."""
     names = [name for name in runs.result(experiment).manifest["cases"] if name.startswith(f"{case}, ")]
     rows = pd.concat(runs.levels(experiment, name) for name in (case, *names)).sort_values("samples")
     return rows[~rows.index.duplicated(keep="last")].sort_index()
@@ -165,6 +166,8 @@ def sample_costs(runs: Runs) -> Iterator[Claim]:
         rate = decay(runs.levels(experiment, PAYOFF_CASES[0]), "seconds", _FITTED_FROM)
         yield Claim("6.1", f"Order in n of the time of one sample, {experiment}", 1, -rate.value, rate.std_error, 0.1)
 
+
+# The figures.
 
 _PAYOFFS = {"lookback": "payoff (32)", "barrier": "payoff (33)"}
 _PLANS = {
@@ -254,7 +257,7 @@ def times(runs: Runs) -> Any:
 
 
 def _draw_whole_runs(axes: Any, runs: Runs, experiment: str) -> None:
-    """Runs to an ε. They must also find their own bias, which the plans are given."""
+    """Marks the times of runs to an ε. These must also find their own bias, which the plans are given."""
     for number, (estimator, name) in enumerate((("mc", "WHMC"), ("mlmc", "MLWH"))):
         seconds = runs.rows(experiment, "estimates", estimator=estimator).groupby("epsilon")["seconds"].median()
         style = series(number, linestyle="none", fillstyle="none", markersize=7)

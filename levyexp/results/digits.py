@@ -15,7 +15,7 @@ def number(value: float | None, style: str = ".3g") -> str:
 
 
 def to_precision(value: float, error: float) -> str:
-    """Down to the second digit of the error."""
+    """The value, down to the second digit of its error."""
     if not (math.isfinite(value) and 0 < error < math.inf):
         return number(value, ".8g")
     last, first = math.floor(math.log10(error)) - 1, math.floor(math.log10(max(abs(value), error)))

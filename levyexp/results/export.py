@@ -10,7 +10,7 @@ import pandas as pd
 
 from levyexp.results.digits import cell
 
-# Of the columns that a table has, those for a page: the names of a row, and then its results.
+# The columns that a paper would print, where a table has them: the names of a row, and then its results.
 _NAMES = "case scheme estimator epsilon relative_epsilon repeat greek"
 _FOR_A_PAGE = {
     "levels": "level mean variance mean_diff variance_diff bias kurtosis cost",
@@ -19,6 +19,7 @@ _FOR_A_PAGE = {
     "rmse": "repeats rmse_estimated rmse_observed coverage cost",
     "greeks": "value std_error bias reference converged",
 }
+_MOST_ROWS, _LONGEST_TEXT = 10, 40
 
 
 def default_columns(name: str, table: pd.DataFrame, form: str) -> list[str]:
@@ -39,7 +40,7 @@ def is_name(column: str) -> bool:
 
 
 def as_csv(table: pd.DataFrame, columns: list[str]) -> str:
-    """With every digit. Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    """CSV keeps every digit. Text that a spreadsheet would take for a formula gets an apostrophe before it."""
 
     def field(value: object) -> object:
         if isinstance(value, str):
@@ -87,10 +88,9 @@ def _markdown_text(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-_MOST_ROWS, _LONGEST_TEXT = 10, 40
-
-
 class Brief:
+    """The first rows of some tables, for a prompt or a notebook."""
+
     def __init__(self, tables: dict[str, pd.DataFrame], verdict: str) -> None:
         self.tables, self.closing = [], [verdict] if verdict else []
         for name, table in tables.items():

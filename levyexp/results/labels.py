@@ -81,7 +81,7 @@ def _fixed_value(result: Result, case: str, label: str) -> object:
 
 
 def _number_or_word(value: object) -> float | str:
-    """Anything else, such as a list of dates, is NaN."""
+    """A config's value as a number or a word. Anything else, such as a list of dates, is NaN."""
     if isinstance(value, bool):
         return str(value).lower()
     return value if isinstance(value, str) else float(value) if isinstance(value, int | float) else math.nan

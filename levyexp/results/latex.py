@@ -139,7 +139,14 @@ def as_latex(table: pd.DataFrame, columns: list[str]) -> str:
 def tabular(table: pd.DataFrame, headings: list[str], body: list[str], foot: Sequence[str] = ()) -> str:
     """These lines as a tabular for the package booktabs, in ASCII. The table gives the alignment of the columns."""
     alignment = "".join("r" if is_numeric(table[column]) else "l" for column in table)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", latex_row(headings), r"\midrule", *body, r"\bottomrule"]
+    lines = [
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        latex_row(headings),
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+    ]
     return "\n".join([*lines, *foot, r"\end{tabular}", ""])
 
 
@@ -207,7 +214,7 @@ class PageTable:
         return self._layout.left_out
 
     def _layouts(self, columns: list[str]) -> Iterator[_Layout]:
-        """From the plainest to the narrowest, which has only a few numbers to a row and so always fits."""
+        """Every layout, from the plainest to the narrowest. That has only a few numbers to a row, and so always fits."""
         names = [column for column in columns if is_name(column)]
         spare = [column for column in reversed(columns) if column not in (*names, *_KEPT)]
         for dropped, moved, style in product(range(len(spare) + 1), range(len(names) + 1), _STYLES):

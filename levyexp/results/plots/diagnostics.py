@@ -37,15 +37,24 @@ from levyexp.results.plots.style import (
 from levyexp.results.result import Result, case_config, points_of
 
 _LONGEST_NAME = 36
+_LEAST_FITTED_LEVELS = 4
+_MOST_ACCURACIES = 9
+_MOST_ENTRIES = 18
+_SHORT_NAME = 40
+_LEGEND_ROW_INCHES = 0.22
+
+Style = dict[str, Any] | None
 
 
 class Entry(NamedTuple):
+    """One point of one run, with its rows of the tables."""
+
     name: str
     levels: pd.DataFrame
     allocation: pd.DataFrame
     rmse: pd.DataFrame
     about: dict[str, Any]
-    """From the manifest, with its `rates`."""
+    """What the manifest says of the point, such as its `rates`."""
 
     @property
     def corrections(self) -> pd.DataFrame:
@@ -53,7 +62,7 @@ class Entry(NamedTuple):
 
 
 def corrections(levels: pd.DataFrame) -> pd.DataFrame:
-    """Without the first level, which is its own correction."""
+    """The levels but the first, which has no coarser one and so is its own correction."""
     return levels[(levels["mean_diff"] != levels["mean"]) | (levels["variance_diff"] != levels["variance"])]
 
 
@@ -62,7 +71,7 @@ def entry_count(results: dict[str, Result]) -> int:
 
 
 def entries(run: str, result: Result) -> Iterator[Entry]:
-    """`run` is empty where there is only one."""
+    """An entry for each point of a run. The run's name is empty if no other is drawn."""
     for case in result.manifest["cases"]:
         varied = varied_labels(case_config(result, case))
         for point in points_of(result, case):
@@ -76,13 +85,9 @@ def entries(run: str, result: Result) -> Iterator[Entry]:
 
 
 def part(column: str, value: Any) -> str:
-    """Of a curve's name."""
+    """The part of a curve's name that gives one label's value."""
     shown = one_line(value, _LONGEST_NAME) if isinstance(value, str) else f"{value:.6g}"
     return f"{column.rpartition('.')[2]} = {shown}" if "." in column else shown
-
-
-Style = dict[str, Any] | None
-_LEAST_FITTED_LEVELS = 4
 
 
 def variances(axes: Any, entry: Entry, style: Style) -> None:
@@ -124,7 +129,7 @@ def _payoff_and_correction(axes: Any, entry: Entry, of_payoff: str, of_correctio
 
 
 def _slope(axes: Any, entry: Entry, rows: pd.DataFrame, column: str, rate: str, style: Style) -> None:
-    """The run's fitted rate, through the finer half of the levels, on which it was fitted."""
+    """Draws the run's fitted rate through the finer half of the levels, on which it was fitted."""
     if style or not (fit := entry.about["rates"].get(rate)) or len(rows) < 2:
         return
     rows = rows[-max(math.ceil(len(entry.corrections) / 2), _LEAST_FITTED_LEVELS) :]
@@ -144,15 +149,14 @@ def rate_in_words(entry: Entry, rate: str, with_error: bool = False) -> str:
     return f"$\\{rate}$ = {fit['value']:.2f}" + (f" ± {fit['std_error']:.2f}" if with_error else "")
 
 
-_MOST_ACCURACIES = 9
-
-
 class EstimatePanels:
+    """The panels of estimates. An estimator has the same colour or dashes in all of them."""
+
     def __init__(self, entries: list[Entry]) -> None:
         self.estimators = list(dict.fromkeys(name for entry in entries for name in entry.rmse["estimator"]))
 
     def samples(self, axes: Any, entry: Entry, style: Style) -> None:
-        """Of the estimator with most levels. Among other entries, at the finest ε only."""
+        """Draws the samples of the estimator with most levels. Among other entries, only the finest ε is drawn."""
         rows = entry.allocation[entry.allocation["repeat"] == 0]
         if rows.empty:
             return
@@ -172,7 +176,7 @@ class EstimatePanels:
             positive_line(axes, rows["epsilon"], rows["seconds"], **own)
 
     def errors(self, axes: Any, entry: Entry, style: Style) -> None:
-        """With one standard error, which for normal errors is the share 1 / √(2·repeats)."""
+        """Draws the observed RMSE with one standard error, which for normal errors is RMSE / √(2·repeats)."""
         for rows, own in self._by_estimator(entry, style):
             if len(rows := rows[(rows["rmse_observed"] > 0) & (rows["repeats"] > 1)]):
                 if not axes.has_data():
@@ -188,11 +192,6 @@ class EstimatePanels:
             yield rows, style | dashes(index) if style else series(index, label=literal(name))
 
 
-_MOST_ENTRIES = 18
-_SHORT_NAME = 40
-_LEGEND_ROW_INCHES = 0.22
-
-
 class _Panel(NamedTuple):
     draw: Callable[[Any, Entry, Style], None]
     what: str
@@ -202,7 +201,7 @@ class _Panel(NamedTuple):
 
 
 def diagnostics_figure(results: dict[str, Result]) -> Figure:
-    """A single run needs no name. Where there are too many entries, each run shows its first."""
+    """The figure of runs, given by name. Where there are too many entries, each run shows its first few."""
     each_run = [list(islice(entries(run, result), _MOST_ENTRIES)) for run, result in results.items()]
     places = sorted((k, run) for run, own in enumerate(each_run) for k in range(len(own)))[:_MOST_ENTRIES]
     shown = [each_run[run][k] for run, k in sorted((run, k) for k, run in places)]
@@ -229,7 +228,7 @@ def diagnostics_figure(results: dict[str, Result]) -> Figure:
 
 
 def _panels(shown: list[Entry], of_estimates: EstimatePanels) -> list[_Panel]:
-    """With repeats, each row gains one."""
+    """The panels to draw, in two rows. A run with repeats has one more in each row."""
     has_study = any(len(entry.levels) for entry in shown)
     no_values, no_corrections = (
         ("every value is 0", "no two levels to compare") if has_study else ["no study of levels"] * 2
@@ -265,7 +264,7 @@ def _finish(axes: Any, panel: _Panel, shown: list[Entry]) -> None:
 
 
 def _handles(shown: list[Entry], estimators: list[str]) -> list[Line2D]:
-    """Each entry with its fitted rates, and then what the dashes mean."""
+    """The legend: each entry with its fitted rates, and then what the dashes mean."""
     handles = []
     for index, entry in enumerate(shown):
         rates = ", ".join(filter(None, (rate_in_words(entry, rate) for rate in ("alpha", "beta", "gamma"))))

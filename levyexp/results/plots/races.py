@@ -39,7 +39,7 @@ def race_figure(result: Result) -> Figure:
 
 
 def draw_race(axes: list[Any], result: Result, case: str) -> None:
-    """Of a sweep, the work of a mean point. An estimate that did not converge is crossed out."""
+    """Draws cost and seconds against ε, averaged over a sweep. An estimate that did not converge is crossed out."""
     rows = result.estimates[result.estimates["case"] == case]
     schemes, estimators = (list(rows[column].unique()) for column in ("scheme", "estimator"))
     rows = rows.assign(accuracy=accuracy_column(rows)).dropna(subset="accuracy")

@@ -11,7 +11,7 @@ from levyexp.results.result import Result, labels_of, swept_keys
 
 
 def draw_runs(results: dict[str, Result], path: Path) -> None:
-    """By their names, which are shown if there are several."""
+    """Draws the runs into one file. They are given by their names, which are shown if there are several."""
     first, *others = results.values()
     with house_style():
         if any(all(key in swept_keys(other) for other in others) for key in swept_keys(first)):

@@ -68,7 +68,7 @@ def dashes(index: int) -> dict[str, Any]:
 
 
 def one_line(text: str, longest: int) -> str:
-    """With its middle left out if it is too long."""
+    """The text on one line, with its middle left out if it is too long."""
     text = " ".join(text.split())
     return text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
 
@@ -86,13 +86,13 @@ def add_title(figure: Figure, title: str, shown: int = 1, count: int = 1) -> Non
 
 
 def positive_line(axes: Any, x: Any, y: Any, **style: Any) -> None:
-    """A log scale cannot show a zero."""
+    """Draws the positive values only, since a log scale cannot show a zero."""
     if (y > 0).any():
         axes.plot(x, y.where(y > 0), **style)
 
 
 def level_axis(axes: Any) -> None:
-    """Whole numbers, also where there is only one level."""
+    """Puts ticks at whole numbers, even where there is only one level."""
     first, last = axes.dataLim.intervalx
     margin = max(0.04 * (last - first), 0.5 if last - first < 3 else 0)
     axes.set_xlim(first - margin, last + margin)
@@ -104,7 +104,7 @@ def whole_ticks(axes: Any) -> None:
 
 
 def log_y(axes: Any) -> None:
-    """At least a decade, so that a flat curve looks flat and the axis has a labelled tick."""
+    """Makes a log axis of at least a decade, so that a flat curve looks flat and the axis has a labelled tick."""
     axes.set_yscale("log")
     low, high = axes.get_ylim()
     margin = max(12 * low / high, 1) ** 0.5

@@ -18,6 +18,10 @@ from levyexp.results.result import Result, case_config, finest_rows, labels_of, 
 # Positive values that span this ratio, and crowd at the low end, get a log axis.
 _LOG_SPAN = 20
 _LONGEST_WORD = 24
+_MOST_GREEKS = 7
+_MOST_MARKERS = 25
+_NO_VALUE = "other"  # the place of a case that lacks the swept key, or has a list for it
+_MOST_IN_A_PANEL, _LEGEND_INCHES = 3, 1.1  # a longer legend goes below the panels, in so many inches
 
 
 def has_numbers(values: pd.Series) -> bool:
@@ -25,7 +29,7 @@ def has_numbers(values: pd.Series) -> bool:
 
 
 class SweepAxis:
-    """Numbers lie at their own values. Words follow them, evenly spaced."""
+    """The horizontal axis. Numbers lie at their own values, and words, such as a strike's floating, follow them."""
 
     def __init__(self, values: pd.Series) -> None:
         self.key = str(values.name)
@@ -63,12 +67,6 @@ class SweepAxis:
         return [tick for tick in locator.tick_values(self.low, self.high) if self.low <= tick <= self.high]
 
 
-_MOST_GREEKS = 7
-_MOST_MARKERS = 25
-_NO_VALUE = "other"  # the place of a case that lacks the swept key, or has a list for it
-_MOST_IN_A_PANEL, _LEGEND_INCHES = 3, 1.1  # entries of a legend; and the room for one below
-
-
 class SweepCurves:
     """The first few curves of the estimates. Each keeps its colour in every panel."""
 
@@ -91,7 +89,7 @@ class SweepCurves:
 
 
 def sweep_figure(result: Result) -> Figure:
-    """At the finest ε and the first repeat. Where curves are many, of each case's first estimator."""
+    """It shows the finest ε and the first repeat. Where other labels vary, it shows each case's first estimator."""
     estimates, greeks = finest_rows(result.estimates), finest_rows(result.greeks)
     if estimates.empty:
         estimates = _finest_levels(result)
