@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from tests.support import ROOT
@@ -60,3 +61,13 @@ def test_every_form_of_import_is_seen():
         "import levyexp.cli.main\nfrom levyexp import pricing, run\ndef f():\n from levyexp.results.folder import load"
     )
     assert list(imported_parts(source)) == ["cli", "pricing", "api", "results"]
+
+
+def test_no_folder_has_more_than_twenty_modules():
+    counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
+    assert [folder.name for folder, count in counts.items() if count > 20 and folder.name != "estimators"] == []
+
+
+def test_the_root_holds_only_the_api_and_what_every_part_shares():
+    modules = {path.stem for path in PACKAGE.glob("*.py")}
+    assert modules == {"__init__", "__main__", "api", "errors", "component", "plugins"}
