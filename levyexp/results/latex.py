@@ -214,7 +214,7 @@ class PageTable:
         return self._layout.left_out
 
     def _layouts(self, columns: list[str]) -> Iterator[_Layout]:
-        """Every layout, from the plainest to the narrowest. That has only a few numbers to a row, and so always fits."""
+        """The layouts from plainest to narrowest. The last has only a few numbers to a row, and so always fits."""
         names = [column for column in columns if is_name(column)]
         spare = [column for column in reversed(columns) if column not in (*names, *_KEPT)]
         for dropped, moved, style in product(range(len(spare) + 1), range(len(names) + 1), _STYLES):

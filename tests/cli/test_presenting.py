@@ -181,3 +181,14 @@ def test_the_pilot_sets_the_fewest_samples_on_a_level(estimator):
 def test_a_choice_that_is_made_for_each_epsilon_is_printed_once(cli):
     Path("a.json").write_text(json.dumps({"model": MERTON, "payoff": CALL, "scheme": TABLE, "epsilon": [0.5, 0.2]}))
     assert re.findall(r"at ε = (\S+), a table", cli("run", "a.json", "--no-plot").out) == ["0.2"]
+
+
+@pytest.mark.parametrize("column", ["mean", "variance", "mean_diff", "variance_diff", "bias"])
+@pytest.mark.parametrize("speck", [2.7e-293, 0.0])
+def test_a_negligible_figure_does_not_stretch_a_log_panel(column, speck):
+    result = levyexp.run(CONFIG)
+    result.levels.loc[3, column] = speck
+    result.manifest["rates"]["default"]["beta"]["value"] = 240  # as a fit through such a level would be
+    with house_style():
+        variance, mean = diagnostics_figure({"": result}).axes[:2]
+    assert 1e-5 < min(variance.get_ylim()[0], mean.get_ylim()[0]) < 10 < variance.get_ylim()[1] < 1e5

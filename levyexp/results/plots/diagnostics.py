@@ -39,6 +39,8 @@ from levyexp.results.result import Result, case_config, points_of
 _LONGEST_NAME = 36
 _LEAST_FITTED_LEVELS = 4
 _MOST_ACCURACIES = 9
+# A mean or a variance below this share of the largest is an underflow or a wild fit, and is drawn as a zero.
+_NEGLIGIBLE = 1e-20
 _MOST_ENTRIES = 18
 _SHORT_NAME = 40
 _LEGEND_ROW_INCHES = 0.22
@@ -66,6 +68,16 @@ def corrections(levels: pd.DataFrame) -> pd.DataFrame:
     return levels[(levels["mean_diff"] != levels["mean"]) | (levels["variance_diff"] != levels["variance"])]
 
 
+def without_negligible(levels: pd.DataFrame) -> pd.DataFrame:
+    """The levels of one point, with 0 for each figure that would stretch a log axis over dozens of decades."""
+    levels = levels.copy()
+    for sampled, derived in ((["mean", "mean_diff"], ["bias"]), (["variance", "variance_diff"], [])):
+        floor = _NEGLIGIBLE * levels[sampled].abs().max().max()
+        for column in sampled + derived:
+            levels[column] = levels[column].mask(levels[column].abs() < floor, 0.0)
+    return levels
+
+
 def entry_count(results: dict[str, Result]) -> int:
     return sum(len(points_of(result, case)) for result in results.values() for case in result.manifest["cases"])
 
@@ -81,7 +93,7 @@ def entries(run: str, result: Result) -> Iterator[Entry]:
                 *(part(key, value) for key, value in labels.items() if (key, value) != ("case", "default")),
             ]
             own = only_rows(result, labels)
-            yield Entry(", ".join(filter(None, words)), own.levels, own.allocation, own.rmse, point)
+            yield Entry(", ".join(filter(None, words)), without_negligible(own.levels), own.allocation, own.rmse, point)
 
 
 def part(column: str, value: Any) -> str:
@@ -134,6 +146,8 @@ def _slope(axes: Any, entry: Entry, rows: pd.DataFrame, column: str, rate: str, 
         return
     rows = rows[-max(math.ceil(len(entry.corrections) / 2), _LEAST_FITTED_LEVELS) :]
     decay = float(entry.about["refinement"]) ** (-fit["value"] * (rows["level"] - rows["level"].iloc[0]))
+    if not decay.between(_NEGLIGIBLE, 1 / _NEGLIGIBLE).all():
+        return
     height = np.exp(np.median(np.log(rows[column].abs() / decay)))
     axes.plot(
         rows["level"],

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from levyexp.results.plots.diagnostics import corrections
+from levyexp.results.plots.diagnostics import corrections, without_negligible
 from levyexp.results.plots.style import (
     accuracy_axis,
     add_title,
@@ -64,7 +64,7 @@ def draw_race(axes: list[Any], result: Result, case: str) -> None:
 
 def _variances(axes: Any, levels: pd.DataFrame) -> None:
     for index, (scheme, rows) in enumerate(levels.groupby("scheme", sort=False)):
-        diffs = corrections(rows)
+        diffs = corrections(without_negligible(rows))
         if (diffs := diffs[diffs["variance_diff"] > 0]).size:
             axes.plot(diffs["level"], diffs["variance_diff"], label=literal(scheme), **series(index))
     axes.set(xlabel="level $l$", ylabel="variance of $P_l - P_{l-1}$")
