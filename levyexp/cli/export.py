@@ -1,5 +1,6 @@
 """`levyexp export`."""
 
+import math
 import sys
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from levyexp.cli.streams import check_destination, encoded, is_standard_output, 
 from levyexp.results.columns import COLUMNS
 from levyexp.results.export import as_csv, as_markdown, default_columns
 from levyexp.results.folder import replace_file
+from levyexp.results.labels import points_of_rows
 from levyexp.results.latex import PageTable, as_latex
 from levyexp.results.result import why_not_converged
 from levyexp.text.hints import suggest
@@ -34,6 +36,8 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
         chosen = default_columns(name, table, "csv" if columns else form)
     else:
         chosen = list(dict.fromkeys(_choice("--columns", column, list(table)) for column in columns.split(",")))
+    if "reference" in table:
+        table = table.assign(reference_error=_reference_errors(result, table))
     is_printed = out is None or is_standard_output(out)
     if is_printed and sys.stdout.isatty() and form != "latex":
         table = _for_terminal(table, chosen)
@@ -48,6 +52,15 @@ def export_table(result: Result, name: str, form: str | None, columns: str | Non
     with writing(out):
         replace_file(out, encoded(content, for_spreadsheet=form == "csv"))
     print(out)
+
+
+def _reference_errors(result: Result, table: pd.DataFrame) -> list[float]:
+    """The error of each row's true value, by which it is rounded. It is NaN where the manifest has none."""
+    points = points_of_rows(result, table)
+    if "greek" not in table:
+        return [point.get("reference_error", math.nan) for point in points]
+    pairs = zip(points, table["greek"], strict=True)
+    return [point.get("greek_reference_errors", {}).get(greek, math.nan) for point, greek in pairs]
 
 
 def _format(typed: str | None, out: Path | None) -> str:

@@ -35,10 +35,12 @@ def sure_digits(value: float | None, error: float, most: int = 8) -> str:
 
 
 def cell(row: Row, column: str) -> str:
-    """A number from any of a run's tables."""
+    """A number from any of a run's tables. A true value whose own error is unknown is rounded as its estimate is."""
     value = row[column]
     if isinstance(value, int):
         return str(value)
+    if column == "reference" and not math.isnan(row.get("reference_error", math.nan)):
+        return sure_digits(value, row["reference_error"])
     if column in _OF_ESTIMATE:
         return to_precision(value, math.hypot(row["std_error"], 0 if math.isnan(row["bias"]) else row["bias"]))
     if column in _OF_SAMPLE:

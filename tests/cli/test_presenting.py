@@ -192,3 +192,24 @@ def test_a_negligible_figure_does_not_stretch_a_log_panel(column, speck):
     with house_style():
         variance, mean = diagnostics_figure({"": result}).axes[:2]
     assert 1e-5 < min(variance.get_ylim()[0], mean.get_ylim()[0]) < 10 < variance.get_ylim()[1] < 1e5
+
+
+def test_an_exported_true_value_keeps_the_digits_of_its_own_error(cli, tmp_path):
+    """The Black–Scholes calls are worth 16.699448 and 10.450584, and the second has a delta of 0.6368307."""
+    sweep = {"payoff.strike": [90, 100]}
+    levyexp.run(CONFIG | {"sweep": sweep, "greeks": "delta", "estimators": "mlmc"}, out=tmp_path / "run")
+
+    def exported(table="estimates", form="markdown"):
+        return re.findall(
+            r"\d+\.\d+", cli("export", "run", "--table", table, "--format", form, "--columns", "reference").out
+        )
+
+    assert exported() == exported(form="latex") == ["16.699448", "10.450584"]
+    assert exported("greeks")[1].startswith("0.63683")
+    path = tmp_path / "run" / "manifest.json"
+    manifest = json.loads(path.read_text(encoding="utf-8"))
+    first, second = manifest["cases"]["default"]["points"]
+    first["reference_error"] = 3e-5
+    del second["reference_error"]
+    path.write_text(json.dumps(manifest), encoding="utf-8")
+    assert exported() == ["16.6994", "10.45"]
