@@ -125,12 +125,12 @@ def _in_brief(value: Any) -> str:
     if isinstance(value, dict):
         return f"({', '.join(f'{key} {_in_brief(each)}' for key, each in list(value.items())[:8])})"
     if isinstance(value, list):
-        return f"[{', '.join([*map(_in_brief, value[:5]), *['...'] * (len(value) > 5)])}]"
+        return f"[{', '.join(map(_in_brief, value[:5]))}{', ...' if len(value) > 5 else ''}]"
     return f"{value:.6g}" if isinstance(value, float) else str(value)[:40]
 
 
 def is_built_in(component: Component | type[Component]) -> bool:
-    """False for a user's class, even one derived from a built-in one."""
+    """Whether the package defines the class. A user's class is not built in, even if its base is."""
     return component.__module__.startswith("levyexp.")
 
 
@@ -145,7 +145,7 @@ class Registry(Generic[C]):
         self.base: type[C] = base
         self._classes: dict[str, type[C]] = {}
         self.built_in: dict[str, type[C]] = {}
-        """Those of the package, even if they are replaced."""
+        """The package's own classes, even those that a user's class has replaced."""
 
     def add(self, *classes: type[C]) -> None:
         self._classes.update({fold(component.name): component for component in classes})
@@ -164,7 +164,7 @@ class Registry(Generic[C]):
         return self._classes.get(fold(str(name)))
 
     def build(self, given: Any, prefers_built_in: bool = False) -> C:
-        """From an instance, a bare name, or a mapping of `name` and parameters."""
+        """The component that an instance, a bare name, or a mapping of `name` and parameters stands for."""
         if isinstance(given, self.base):
             return given
         if isinstance(given, str):

@@ -22,9 +22,15 @@ from levyexp.models import MODELS
 from levyexp.payoffs import PAYOFFS
 from levyexp.schemes import SCHEMES
 
+PLUGIN_MODULE_PREFIX = "levyexp_plugin_"
+
+_sources: dict[str, tuple[bytes, str]] = {}
+_imports: dict[str, dict[str, str]] = {}
+T = TypeVar("T", bound=type[Component])
+
 
 def own_modules() -> dict[str, str]:
-    """A digest of each one's file, by its name."""
+    """A digest of the file of each of the user's own modules that is loaded, by the module's name."""
     libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
     found = {}
     for name, module in list(sys.modules.items()):
@@ -37,16 +43,10 @@ def own_modules() -> dict[str, str]:
 
 
 def forget_modules(names: Iterable[str]) -> None:
-    """The next import reads each of them again."""
+    """Unloads these modules, so that the next import reads each of them again."""
     for name in names:
         sys.modules.pop(name, None)
     importlib.invalidate_caches()
-
-
-PLUGIN_MODULE_PREFIX = "levyexp_plugin_"
-_sources: dict[str, tuple[bytes, str]] = {}
-_imports: dict[str, dict[str, str]] = {}
-T = TypeVar("T", bound=type[Component])
 
 
 def register(component: T) -> T:

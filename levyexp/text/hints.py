@@ -112,7 +112,7 @@ def _bare(word: str) -> str:
 
 
 def _is_slip(typed: str, meant: str) -> bool:
-    """One letter is missing, added, changed or out of place. A different first letter makes a different word."""
+    """Whether one letter is missing, added, changed or out of place. Another first letter makes another word."""
 
     def shortened(word: str) -> set[str]:
         return {word, *(word[:k] + word[k + 1 :] for k in range(len(word)))}
@@ -126,7 +126,7 @@ def _is_slip(typed: str, meant: str) -> bool:
 
 
 def meant_by(typed: str, valid: Iterable[str], are_keys: bool = True, exactly: bool = False) -> list[str]:
-    """Those of the valid keys, or names, that it stands for. Unless `exactly`, it may also be misspelt."""
+    """The valid keys, or names, that the typed word stands for. Unless `exactly`, it may also be misspelt."""
     word, others = _bare(typed), _OTHER_WORDS if are_keys else _OTHER_NAMES
     words = {name: [*map(_bare, [name, *others.get(name, "").split()])] for name in valid}
     tests = [lambda own: word == own[0], lambda own: word in own]
@@ -143,7 +143,7 @@ def is_everyday(typed: str) -> bool:
 
 
 def one_of(names: Iterable[str]) -> str:
-    """Such as "a, b or c"."""
+    """The names as a choice in words, such as "a, b or c"."""
     *others, last = names
     return f"{', '.join(others)} or {last}" if others else last
 
@@ -153,7 +153,7 @@ def did_you_mean(names: Iterable[str]) -> str:
 
 
 def suggest(typed: str, valid: Iterable[str], are_keys: bool = False) -> str:
-    """What it stands for if that is known, or else all that is valid."""
+    """A hint that gives what the typed word stands for, if that is known, or else every valid word."""
     names = list(valid)
     if meant := meant_by(typed, names, are_keys):
         return did_you_mean(meant)
