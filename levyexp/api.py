@@ -95,7 +95,7 @@ def reference(config: Config) -> pd.DataFrame:
 
     rows, reasons = zip(*true_values(as_experiment(config, ONLY_THE_PROBLEM, NO_ESTIMATORS)), strict=True)
     if missing := [*filter(None, reasons)]:
-        warnings.warn(missing[0] + f" (and {len(missing) - 1:,} more)" * (len(missing) > 1), stacklevel=2)
+        warnings.warn(missing[0] + (f" (and {len(missing) - 1:,} more)" if len(missing) > 1 else ""), stacklevel=2)
     return pd.DataFrame(rows)
 
 

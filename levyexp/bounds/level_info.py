@@ -4,7 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-_SETTLED = 16  # times the steps at which the bias begins to fall
+from levyexp.bounds.policy import POLICY
+
+# No estimate is expected to draw more samples than this on one level.
+MOST_SAMPLES = 1e9
+# Jumps that are rarer still are left to `LevelInfo.unseen_variance`.
+_RAREST_JUMPS = 1e-6
 
 
 def _nothing_missed(samples: float) -> float:
@@ -36,8 +41,6 @@ class LevelInfo:
     """What the sampler chose for itself, for the run's notes."""
     given_survival: bool = False
     """Paths are drawn given that they survive a barrier, which changes the levels' variances and not their means."""
-    pilot: int | None = None
-    """If given, the fewest samples on a level, in place of the estimator's own choice."""
     fixed_start: int | None = None
     """If given, a multilevel sum starts so many levels in. The points of a sweep then share its largest term."""
 
@@ -90,6 +93,20 @@ class LevelInfo:
             return 0.0
         return min(self.weight_moment * self.rare_variance(samples / self.weight_moment), 1e200)
 
+    def largest_event(self, samples: float) -> float:
+        """`span`, for weighted samples. So many are worth as much as samples / E[w²] with no weight."""
+        return self.weight_moment * self.span(samples / self.weight_moment)
+
+    @property
+    def fewest_samples(self) -> float:
+        """The fewest that give a sound error bar: under a weight or rare jumps, fewer can show too little variance."""
+        for_weight = POLICY.samples_per_weight * self.weight_moment if self.weight_moment > 1 else 0.0
+        return max(for_weight, POLICY.jumps_to_meet / self.rarest_jumps if self.rarest_jumps >= _RAREST_JUMPS else 0.0)
+
+    @property
+    def weight_is_too_heavy(self) -> bool:
+        return self.fewest_samples > MOST_SAMPLES
+
     def is_exact_at(self, level: int) -> bool:
         return self.exact_level is not None and level >= self.exact_level
 
@@ -111,7 +128,7 @@ class LevelInfo:
         from levels well beyond.
         """
         level = math.log(steps, self.refinement)
-        settled = math.ceil(level + math.log(_SETTLED, self.refinement) - 0.5)
+        settled = math.ceil(level + math.log(POLICY.settled_steps, self.refinement) - 0.5)
         return replace(
             self, settling_level=level, shallowest_stop=max(self.shallowest_stop, settled - self.first_level)
         )

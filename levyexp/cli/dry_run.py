@@ -26,11 +26,13 @@ def print_plans(experiments: list[Experiment], workers: int | None, as_json: boo
                 row.scheme,
                 f"{100 * row.relative_epsilon:.3g}%" if row.relative_epsilon else number(row.epsilon),
                 str(row.repeats),
-                f"{row.cost:.1e}",
-                duration(row.seconds),
+                "" if row.unknown else f"{row.cost:.1e}",
+                "unknown" if row.unknown else duration(row.seconds),
             ]
             for row in plan
         ]
         print_table(out, ["case", "study", "scheme", "ε", "repeats", "planned cost", "on one core"], rows, left=3)
         total = duration(sum(row.seconds for row in plan) / workers)
-        out.print(f"In all, about {total} on {counted(workers, 'worker')}. Nothing was written.\n")
+        reason = next((row.unknown for row in plan if row.unknown), "")
+        whole = f"The time is {reason}" if reason else f"In all, about {total} on {counted(workers, 'worker')}"
+        out.print(f"{whole}. Nothing was written.\n")

@@ -131,7 +131,7 @@ def plot(
 def export(
     folder: RunFolder,
     table: Annotated[
-        str, typer.Option(metavar="NAME", help="estimates, levels, allocation, rmse or greeks.")
+        str, typer.Option(metavar="NAME", help="estimates, levels, allocation, budget, rmse or greeks.")
     ] = "estimates",
     form: Annotated[
         str | None,

@@ -2,7 +2,8 @@
 
 from levyexp.component import Registry
 from levyexp.estimators.base import Estimator
-from levyexp.estimators.mlmc import Antithetic, Controlled, Multilevel, MultilevelControlled, Plain
+from levyexp.estimators.controls import Controlled, MultilevelControlled
+from levyexp.estimators.mlmc import Antithetic, Multilevel, Plain
 from levyexp.estimators.mlqmc import MultilevelQuasi
 from levyexp.estimators.unbiased import Unbiased
 

@@ -1,52 +1,112 @@
-"""Where to start the telescoping sum, where to end it, and how many samples each term gets."""
+"""The least cost of a given error: where to start the telescoping sum, where to end it, and each term's samples.
+
+These are plans. They use the most likely variances, and a wrong plan costs work but cannot make an error bar wrong.
+"""
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
-from levyexp.estimators.base import Term
-from levyexp.estimators.bias import WINDOW, Bias
-from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
+from levyexp.bounds.policy import POLICY
+from levyexp.estimators.error_budget import BiasFit, ErrorBudget, Statistics, Term
+from levyexp.estimators.moments import Moments
 from levyexp.estimators.rates import Measurement, fit_decay
-
-# The estimated bias is the least certain part of the error, so it never gets more of the tolerance than this.
-LARGEST_BIAS_SHARE = 0.75
-# The corrections are sampled until the standard error of the bias is this share of the tolerance.
-NOISE_SHARE = 0.25
+from levyexp.estimators.tally import Tally
 
 
-def effort(terms: Sequence[SampledTerm | Term]) -> float:
+def likely(budget: ErrorBudget) -> Statistics:
+    """The terms with their most likely variances. Each keeps its total, of which the rest is expected to fade.
+
+    A correction that has met few events is likely to have the variance of the next coarser one, carried on at its rate.
+    """
+
+    def planned(term: Term, guess: float = 0.0) -> Term:
+        variance = term.total - term.fading
+        if term.moments.second < POLICY.enough_events * term.event_square:
+            variance = max(variance, min(guess, term.total))
+        return term._replace(variance=variance, unseen=term.total - variance)
+
+    payoffs, corrections, start = budget.statistics
+    ratio, likely_corrections = 2 ** -(budget.info.variance_rate or 0), list[Term]()
+    for term in corrections:
+        likely_corrections.append(planned(term, likely_corrections[-1].variance * ratio if likely_corrections else 0))
+    return Statistics([*map(planned, payoffs)], likely_corrections, start)
+
+
+def sums_to_choose_from(statistics: Statistics) -> list[list[Term]]:
+    """The sum from each start, with the payoff's variance pooled over the levels unless it clearly differs.
+
+    Under a skewed payoff, the level whose variance came out lowest has a low mean too. To choose by it is a bias.
+    """
+    pooled, sums = reduce(Moments.merge, (term.moments for term in statistics.payoffs)), []
+    for start, payoff in enumerate(statistics.payoffs):
+        own = payoff.moments.variance
+        if abs(own - pooled.variance) < POLICY.clear_errors * pooled.variance * math.sqrt(
+            pooled.kurtosis / payoff.size
+        ):
+            gain = (payoff.variance - payoff.tail) / own if payoff.shifts and own else 1.0
+            payoff = payoff._replace(variance=gain * pooled.variance + payoff.tail)
+        sums.append([payoff, *statistics.corrections[start:]])
+    return sums
+
+
+def effort(terms: Sequence[Term]) -> float:
     """Σ √(V·C). Its square over the variance wanted is the least cost that reaches that variance."""
     return sum(math.sqrt(term.variance * term.cost) for term in terms)
 
 
-def sample_sizes(terms: Sequence[SampledTerm], variance: float) -> list[float]:
+def variance_of(terms: Sequence[Term]) -> float:
+    """The variance of the sum of the terms' means, seen and unseen."""
+    return sum(term.total / term.size for term in terms)
+
+
+def sample_sizes(terms: Sequence[Term], variance: float) -> list[float]:
+    """The cheapest sizes that reach this variance, given that each term's unseen variance fades like 1/N.
+
+    A first pass holds that part fixed, and so asks for too many. Where it is all of a term's variance, the right size
+    is the geometric mean of that and the present one. So a second pass takes the unseen variance at that size.
+    """
+    first = _sizes_at(terms, [term.total for term in terms], variance)
+    faded = [term.variance + term.unseen * math.sqrt(term.size / size) for term, size in zip(terms, first, strict=True)]
+    return _sizes_at(terms, faded, variance)
+
+
+def _sizes_at(terms: Sequence[Term], variances: list[float], variance: float) -> list[float]:
     """N ∝ √(V/C), after crediting the terms that already have more than their share."""
-    short = list(terms)
+    sizes, short = [float(term.size) for term in terms], list(range(len(terms)))
     while short:
-        scale = effort(short) / variance
-        ample = [term for term in short if term.size >= scale * math.sqrt(term.variance / term.cost)]
-        if not ample:
-            break
-        variance -= variance_of(ample)
-        short = [term for term in short if term not in ample]
-    return [scale * math.sqrt(term.variance / term.cost) if term in short else term.size for term in terms]
+        scale = sum(math.sqrt(variances[k] * terms[k].cost) for k in short) / variance
+        wanted = {k: scale * math.sqrt(variances[k] / terms[k].cost) for k in short}
+        if not (ample := [k for k in short if sizes[k] >= wanted[k]]):
+            return [wanted.get(k, size) for k, size in enumerate(sizes)]
+        variance -= sum(variances[k] / sizes[k] for k in ample)
+        short = [k for k in short if k not in ample]
+    return sizes
 
 
-def cheapest_start(stats: LevelStatistics, variance: float, least_samples: float) -> int:
+def cheapest_start(statistics: Statistics, variance: float, least_samples: float) -> int:
     """The position of the first level that leaves the least still to pay: early levels can cost more than they save.
 
     Of several that leave nothing, it is the one with the least variance.
     """
 
-    def still_to_pay(start: int) -> tuple[float, float]:
-        terms = stats.for_choosing(start)
+    def still_to_pay(terms: list[Term]) -> tuple[float, float]:
         scale = effort(terms) / variance
         owed = [scale * math.sqrt(term.variance * term.cost) - term.size * term.cost for term in terms]
         owed[0] = max(owed[0], (least_samples - terms[0].size) * terms[0].cost)
-        return sum(amount for amount in owed if amount > 0), variance_of(terms)
+        # No term can do with fewer samples than bring its unseen variance alone down to the whole allowance.
+        fading = [(math.sqrt(term.unseen * term.size / variance) - term.size) * term.cost for term in terms]
+        return sum(max(*amounts, 0) for amounts in zip(owed, fading, strict=True)), variance_of(terms)
 
-    return min(range(len(stats.payoffs)), key=still_to_pay)
+    costs = [*map(still_to_pay, sums_to_choose_from(statistics))]
+    return costs.index(min(costs))
+
+
+def surest_start(budget: ErrorBudget) -> int:
+    """The position of the first level whose sum has the least variance, if no more samples are to come."""
+    sums = sums_to_choose_from(likely(budget))
+    return min(range(len(sums)), key=lambda k: (sums[k][0].size < budget.info.fewest_samples, variance_of(sums[k])))
 
 
 class Depth(NamedTuple):
@@ -54,40 +114,51 @@ class Depth(NamedTuple):
     cost: float
 
 
-def cheapest_depth(stats: LevelStatistics, bias: Bias, tolerance: float, multilevel: bool, pilot: int) -> Depth:
-    """The finest level that meets the tolerance at least cost, by extrapolating the bias and the variances.
+def cheapest_depth(
+    tally: Tally,
+    statistics: Statistics,
+    fit: BiasFit,
+    tolerance: float,
+    shared_bias: float,
+    multilevel: bool,
+    pilot: int,
+) -> Depth:
+    """The finest level that meets the tolerance at least cost, by extrapolating the bias and the likely variances.
 
     The variance gets all of the squared tolerance that the bias leaves.
     """
-    info, finest = stats.info, stats.payoffs[-1]
-    starts = range(len(stats.payoffs) if multilevel else 0)
-    summed = min((effort(stats.telescope(start, likely=True)) for start in starts), default=math.inf)
-    fitted = fit_decay([Measurement(c.level, c.variance, 0.0) for c in stats.corrections], WINDOW)
-    variance_ratio = 2 ** -(info.variance_rate or max(fitted.value if fitted else 0.0, 0.0))
-    correction_variance = stats.likely_corrections[-1].variance if stats.corrections else 0.0
-    last = max(info.deepest_useful, finest.level)
-    noise = min(bias.noise, NOISE_SHARE * (tolerance - info.hidden_bias))
-    best, signal, pilots = None, bias.signal, 0.0
+    (payoffs, corrections, _), info = statistics, tally.info
+    finest, room, last = payoffs[-1], tolerance - shared_bias, max(info.deepest_useful, payoffs[-1].level)
+    starts = range(len(payoffs) if multilevel else 0)
+    summed = min((effort([payoffs[start], *corrections[start:]]) for start in starts), default=math.inf)
+    variance_ratio = 2 ** -(info.variance_rate or _fitted_variance_rate(corrections))
+    correction_variance = corrections[-1].variance if corrections else 0.0
+    noise = POLICY.bias_errors * min(fit.noise, POLICY.bias_noise_share * room)
+    best, signal, pilots = None, fit.signal, 0.0
     for level in range(finest.level, last + 1):
         forfeited = 0.0
         if level > finest.level:
-            signal *= bias.ratio
+            signal *= 2**-fit.rate
             correction_variance *= variance_ratio
-            summed += math.sqrt(correction_variance * stats.cost_of(level, True))
-            pilots += max(pilot, stats.corrections[-1].size / 2) * stats.cost_of(level, True)
+            summed += math.sqrt(correction_variance * tally.cost_of(level, True))
+            pilots += max(pilot, corrections[-1].size / 2) * tally.cost_of(level, True)
             forfeited = finest.size * finest.cost  # a single level cannot keep the samples of another
-        left = signal + noise  # a new level shrinks the bias, but not its standard error
-        left *= not info.is_exact_at(level)
-        if left > LARGEST_BIAS_SHARE * (tolerance - info.hidden_bias) and level < last:
+        left = 0.0 if info.is_exact_at(level) else signal + noise  # a new level does not shrink the fit's noise
+        if left > POLICY.largest_bias_share * room and level < last:
             continue
-        variance = variance_target(tolerance, left + info.hidden_bias)
-        single = finest.variance * stats.cost_of(level, False) / variance + forfeited
+        variance = variance_target(tolerance, left + shared_bias)
+        single = finest.variance * tally.cost_of(level, False) / variance + forfeited
         depth = Depth(level, min(summed**2 / variance, single) + pilots)
         if best is not None and depth.cost >= best.cost:
             break
         best = depth
     assert best is not None
     return best
+
+
+def _fitted_variance_rate(corrections: list[Term]) -> float:
+    fitted = fit_decay([Measurement(term.level, term.variance, 0.0) for term in corrections], POLICY.fitted_corrections)
+    return max(fitted.value, 0.0) if fitted else 0.0
 
 
 def variance_target(tolerance: float, bias: float) -> float:

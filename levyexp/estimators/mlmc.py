@@ -1,21 +1,24 @@
-"""Multilevel and plain Monte Carlo, each with or without variance reduction."""
+"""Multilevel and plain Monte Carlo: the estimators `mlmc`, `mc` and `mc_antithetic`.
+
+With P_l the payoff on level l, multilevel Monte Carlo estimates E P_L = E P_s + Σ E(P_l − P_(l−1)), over s < l ≤ L,
+with samples of its own for each term. Plain Monte Carlo is the case s = L. `controller` chooses s, L and the samples
+for a target, and `fixed` spends a given budget.
+"""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.component import Feature
 from levyexp.errors import BadKeyError
-from levyexp.estimators.base import Estimates, Estimator, Output, Sampling
-from levyexp.estimators.budget import spend_on_levels, spend_on_one_level, spend_with_controls
-from levyexp.estimators.classic import classic_rule
-from levyexp.estimators.controls import ControlledStatistics
-from levyexp.estimators.level_statistics import LevelStatistics
-from levyexp.estimators.outputs import Outputs, in_step
-from levyexp.estimators.rounds import Rounds
+from levyexp.estimators.base import Estimator
+from levyexp.estimators.controller import sample_to_targets
+from levyexp.estimators.fixed import classic_rule, spend_on_levels, spend_on_one_level
+from levyexp.estimators.requests import Request, Sampling
+from levyexp.estimators.tally import Output, Tally
+from levyexp.estimators.verdict import Estimates
 from levyexp.text.spelling import AnyCase, Count, Positive
 
 
@@ -57,71 +60,36 @@ class Multilevel(Budgeted):
 
     def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
         if self.budget is not None and self.level is not None:
-            return spend_on_levels(
-                Outputs(outputs, LevelStatistics), self.level, self.budget, self.allocation == "measured"
-            )
+            return spend_on_levels(outputs, self.level, self.budget, self.allocation == "measured")
         if self.rule == "classic":
-            (output,) = outputs
-            return in_step({output.name: classic_rule(LevelStatistics(output.info), output.target)})
-        return Rounds(Outputs(outputs, LevelStatistics), multilevel=True).run()
+            return classic_rule(outputs[0], self.pilot)
+        return sample_to_targets(outputs, Tally(outputs), True, self.pilot)
 
 
 class Plain(Budgeted):
     """Plain Monte Carlo, on the one level that a pilot finds fine enough."""
 
     name = "mc"
-
-    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
-        return LevelStatistics(info)
+    tally: ClassVar[type[Tally]] = Tally
 
     def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
-        statistics = Outputs(outputs, self.new_statistics)
         if self.budget is not None and self.level is not None:
-            return spend_on_one_level(statistics, self.level, self.budget)
-        return Rounds(statistics, multilevel=False).run()
+            return spend_on_one_level(outputs, self.tally(outputs), self.level, self.budget)
+        return sample_to_targets(outputs, self.tally(outputs), False, self.pilot)
+
+
+class AntitheticTally(Tally):
+    paths_per_sample = 2
+
+    def draw(self, requests: list[Request]) -> Sampling[None]:
+        return super().draw([request._replace(antithetic=True) for request in requests])
 
 
 class Antithetic(Plain):
     """Plain Monte Carlo on antithetic pairs. A pair counts as one sample, and costs two paths."""
 
     name = "mc_antithetic"
+    tally = AntitheticTally
 
     def requires(self) -> Feature:
         return Feature.ANTITHETIC
-
-    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
-        return LevelStatistics(info, antithetic=True)
-
-
-class Controlled(Plain):
-    """Plain Monte Carlo with the scheme's control variates."""
-
-    name = "mc_control"
-
-    def requires(self) -> Feature:
-        return Feature.CONTROLS
-
-    def new_statistics(self, info: LevelInfo) -> LevelStatistics:
-        return ControlledStatistics(info)
-
-    @property
-    def shares_samples(self) -> bool:
-        return self.budget is None
-
-    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
-        if self.budget is None or self.level is None:
-            return super().estimate(outputs, random)
-        (output,) = outputs
-        return in_step({output.name: spend_with_controls(output.info, self.level, self.budget)})
-
-
-class MultilevelControlled(Estimator):
-    """Multilevel Monte Carlo with the scheme's control variates on every level."""
-
-    name = "mlmc_control"
-
-    def requires(self) -> Feature:
-        return Feature.CONTROLS
-
-    def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
-        return Rounds(Outputs(outputs, ControlledStatistics), multilevel=True).run()

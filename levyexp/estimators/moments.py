@@ -45,16 +45,16 @@ class Moments(NamedTuple):
 
     @property
     def kurtosis(self) -> float:
-        return self.size / self.events if self.events else math.nan
+        return self.size * (self.fourth / self.second) / self.second if self.second and self.fourth else math.nan
 
     @property
     def event_square(self) -> float:
-        """The squared size of the deviations that make up the variance."""
-        return self.fourth / self.second if self.second else 0.0
+        """J² = (kurtosis + 3)·variance. If the samples take just two values, J is the distance between those."""
+        return self.fourth / self.second + 3 * self.second / self.size if self.second else 0.0
 
     @property
     def events(self) -> float:
-        """How many samples the variance rests on: for a rare event, the number of times that it happened."""
+        """How many events of that size the variance rests on: for a rare event, how often it happened."""
         return self.second / self.event_square if self.event_square else 0.0
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# A value counts in a fit only if it is this many standard errors from zero.
-SIGNIFICANT = 2.5
+from levyexp.bounds.policy import POLICY
+
 # Levels follow a geometric law only roughly, so no point is trusted to better than this fraction.
 _MISFIT = 0.05
 
@@ -25,7 +25,9 @@ class Rate(NamedTuple):
 
 def fit_decay(points: Sequence[Measurement], most: int | None = None, misfit: float = _MISFIT) -> Rate | None:
     """Weighted least squares on log2 |value|, over the finest `most` significant points. None if under two."""
-    usable = [point for point in points if abs(point.value) > SIGNIFICANT * point.std_error][-(most or len(points)) :]
+    usable = [point for point in points if abs(point.value) > POLICY.significant_errors * point.std_error][
+        -(most or len(points)) :
+    ]
     if len(usable) < 2:
         return None
     weights = [math.log(2) ** 2 / ((point.std_error / point.value) ** 2 + misfit**2) for point in usable]

@@ -2,32 +2,31 @@
 
 A single-term sample is one correction over the probability of its level. A coupled-sum sample is all the corrections of
 one path up to its level, each over the probability of getting that far. Either way the samples are independent and
-alike, so the error bar is that of plain Monte Carlo.
+alike, so the error budget takes them as one term, on the last level allowed.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.policy import POLICY
 from levyexp.component import Feature
-from levyexp.estimators.adaptive import FRUITLESS_COST, pilot_size
-from levyexp.estimators.allocation import effort
-from levyexp.estimators.base import Estimate, Estimates, Estimator, Output, Request, Round, Sampling, Term
-from levyexp.estimators.bias import remaining_bias
-from levyexp.estimators.level_statistics import ENOUGH_EVENTS, Halt, LevelStatistics
+from levyexp.estimators.allocation import effort, likely, surest_start
+from levyexp.estimators.base import Estimator
+from levyexp.estimators.controller import GROWTH, SEARCH_COST, least_payoffs, pilot_size
+from levyexp.estimators.error_budget import ErrorBudget, Statistics, Term, error_budget
 from levyexp.estimators.moments import Moments
-from levyexp.estimators.outputs import in_step
-from levyexp.estimators.reach import least_samples, weight_is_too_heavy
-from levyexp.estimators.verdict import conclude, prior_warnings
+from levyexp.estimators.requests import Request, Round, Sampling
+from levyexp.estimators.tally import Halt, Output, Tally
+from levyexp.estimators.verdict import AllocationRow, Estimate, Estimates, conclude, conclude_all
 from levyexp.text.spelling import AnyCase
 
 _PILOT_SAMPLES = 4096
 _PILOT_COST = 1e5
-_GROWTH = 16
 
 
 class Unbiased(Estimator):
@@ -46,129 +45,126 @@ class Unbiased(Estimator):
         return False
 
     def estimate(self, outputs: Sequence[Output], random: np.random.Generator) -> Sampling[Estimates]:
-        (output,) = outputs
-        return in_step({output.name: self._estimate(output.info, output.target, random)})
-
-    def _estimate(self, info: LevelInfo, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        stats = LevelStatistics(info)
+        (output,), tally, halt = outputs, Tally(outputs), ""
         try:
-            yield from stats.draw(_pilot(info))
+            yield from tally.draw(self._pilot(tally))
+            if output.info.has_variance and not output.info.weight_is_too_heavy:
+                levels = _RandomLevels(output, tally, self.form == "coupled_sum")
+                return {output.name: (yield from levels.run(least_payoffs(output.info, self.pilot), random))}
         except Halt as reason:
-            return conclude(stats, epsilon, None, str(reason))
-        if weight_is_too_heavy(info) or not info.has_variance:
-            return conclude(stats, epsilon, None, "")
-        return (yield from _RandomLevels(stats, self.form == "coupled_sum").run(epsilon, random))
+            halt = str(reason)
+        return conclude_all(outputs, tally, surest_start(output.measure(tally, 0)[1]) if tally.levels else 0, halt)
 
-
-def _pilot(info: LevelInfo) -> list[Request]:
-    """The pilot's requests. They go as deep as levels stay cheap, since the law's tail is extrapolated from them."""
-    first, size = info.first_level, max(info.pilot or _PILOT_SAMPLES, pilot_size(info))
-    levels = range(first, min(first + 12, info.deepest_useful) + 1)
-    cheap = [level for level in levels if level <= first + 4 or _PILOT_SAMPLES * info.cost(level, True) < _PILOT_COST]
-    return [Request(level, size, level > first) for level in cheap]
+    def _pilot(self, tally: Tally) -> list[Request]:
+        """The pilot's requests. They go as deep as levels stay cheap, as the law's tail is extrapolated from them."""
+        info, first = tally.info, tally.info.first_level
+        size = max(self.pilot or _PILOT_SAMPLES, pilot_size(info, self.pilot))
+        return [
+            Request(level, size, level > first)
+            for level in range(first, min(first + 12, info.deepest_useful) + 1)
+            if level <= first + 4 or _PILOT_SAMPLES * info.cost(level, True) < _PILOT_COST
+        ]
 
 
 class _RandomLevels:
     """A law of the finest level, tuned on the pilot, and the samples that are drawn under it."""
 
-    def __init__(self, stats: LevelStatistics, coupled_sum: bool) -> None:
-        self.stats, self.info, self.coupled_sum = stats, stats.info, coupled_sum
-        start = min(range(len(stats.payoffs)), key=lambda start: effort(stats.telescope(start, likely=True)))
-        base, *corrections = stats.telescope(start, likely=True)
-        self.levels = range(base.level, self.info.deepest_useful + 1)
+    def __init__(self, output: Output, tally: Tally, coupled_sum: bool) -> None:
+        self.output, self.tally, self.coupled_sum = output, tally, coupled_sum
+        self.pilot = output.measure(tally, 0)[1]
+        info, statistics = output.info, likely(self.pilot)
+        sums = (statistics._replace(start=start).terms for start in range(len(statistics.payoffs)))
+        base, *corrections = min(sums, key=effort)
+        self.levels = range(base.level, info.deepest_useful + 1)
         self.centre = base.mean
         """Subtracted from the coarsest term, so that its mean adds nothing to a single-term sample's variance."""
-        squares = [base.variance, *(term.variance + term.mean**2 for term in corrections)]
-        # The mean counts too: with little noise it is most of a correction.
-        last = sum(term.variance + term.mean**2 for term in stats.likely_corrections[-1:])
-        ratio = 2 ** (-0.9 * (self.info.variance_rate or 1))  # a tail too light would give rare, huge samples
+        # A correction's mean counts too: with little noise it is most of the correction.
+        squares = [base.total, *(term.total + term.mean**2 for term in corrections)]
+        last = sum(term.total + term.mean**2 for term in statistics.corrections[-1:])
+        ratio = 2 ** (-0.9 * (info.variance_rate or 1))  # a tail too light would give rare, huge samples
         squares += [last * ratio**k for k in range(1, len(self.levels) - len(squares) + 1)]
         squares_array = np.maximum(squares, (max(squares) or 1) * 1e-6 * ratio ** np.arange(len(squares)))
-        self.costs = np.array([self.info.cost(level, level > base.level) for level in self.levels])
+        self.costs = np.array([info.cost(level, level > base.level) for level in self.levels])
         if coupled_sum:
             ideal = np.sqrt(squares_array / np.diff(self.costs, prepend=0))
-            self.reach = np.minimum.accumulate(ideal / ideal[0])
-            self.law = -np.diff(self.reach, append=0)
-            self.predicted = float(np.sum(squares_array / self.reach) - squares_array[1:].sum())
+            self.survival = np.minimum.accumulate(ideal / ideal[0])
+            self.law = -np.diff(self.survival, append=0)
+            self.predicted = float(np.sum(squares_array / self.survival) - squares_array[1:].sum())
         else:
             self.law = np.sqrt(squares_array / self.costs) / np.sqrt(squares_array / self.costs).sum()
             self.predicted = float(np.sum(squares_array / self.law))
         self.strata: dict[int, Moments] = defaultdict(Moments)
+        self.pooled = Moments()
 
-    def run(self, epsilon: float, random: np.random.Generator) -> Sampling[Estimate]:
-        stats, pooled, halt = self.stats, Moments(), None
-        bias = self._truncation_bias()
-        allowed = max(epsilon**2 - bias**2, epsilon**2 / 4)
-        while not halt:
-            wanted = max(self._variance(pooled) / allowed, least_samples(self.info))
-            if self._is_uninformed(pooled):
-                halt = "" if stats.cost < FRUITLESS_COST else "hardly any sample varied, so the error is unknown"
-                wanted = 4 * max(pooled.size, _PILOT_SAMPLES)
-            if halt or pooled.size >= wanted:
-                break
-            size = math.ceil(min(1.01 * wanted, _GROWTH * max(pooled.size, _PILOT_SAMPLES))) - pooled.size
+    def run(self, least: float, random: np.random.Generator) -> Sampling[Estimate]:
+        """Raises `Halt` if it is stopped before it has any sample."""
+        tally, epsilon, halt = self.tally, self.output.target, None
+        wanted = max(self.predicted / epsilon**2 if not self.pilot.is_blank else 0, least)
+        while not halt and self.pooled.size < wanted:
+            drawn = self.pooled.size
+            size = math.ceil(min(1.01 * wanted, GROWTH * max(drawn, _PILOT_SAMPLES))) - drawn
             requests = [self._request(k, int(n)) for k, n in enumerate(random.multinomial(size, self.law)) if n]
-            reply = yield Round(requests, stats.cost + (wanted - pooled.size) * float(self.law @ self.costs))
-            for request, sums in zip(requests, reply.sums, strict=True):
-                stats.charge(request, sums)
-                if not reply.halt:  # a round cut short no longer follows the law
-                    moments = self._as_samples(request, sums.of("").diff if request.coupled else sums.of("").fine)
-                    self.strata[request.level] = self.strata[request.level].merge(moments)
-                    pooled = pooled.merge(moments)
-            halt = reply.halt
-        if not pooled.size:
-            return conclude(stats, epsilon, None, halt or "")
-        return self._report(pooled, bias, epsilon, halt)
+            replies, halt = yield Round(requests, tally.cost + (wanted - drawn) * float(self.law @ self.costs))
+            for request, sums in zip(requests, replies, strict=True):
+                tally.charge(request, sums)
+                if not halt:  # a round cut short no longer follows the law
+                    each = sums.of(self.output.name)
+                    self._enter(request, each.diff if request.coupled else each.fine)
+            if not self.pooled.size:
+                raise Halt(halt)
+            budget = self._budget()
+            wanted = self._wanted(budget, least)
+        found = conclude(self.output, self.pooled.mean, budget, tally, halt or "")
+        strata = [
+            AllocationRow(
+                level,
+                each.size,
+                each.mean * each.size / self.pooled.size,
+                each.variance,
+                float(self.costs[level - self.levels[0]]),
+            )
+            for level, each in sorted(self.strata.items())
+        ]
+        return replace(found, allocation=strata)
 
-    def _is_uninformed(self, pooled: Moments) -> bool:
-        """Whether nothing has varied, or so few samples have that the next could be far larger."""
-        stats = self.stats
-        if stats.is_blank and not pooled.variance:
-            return True
-        is_known = self.info.is_deterministic or stats.knows_payoff(stats.top)
-        return not is_known and all(stratum.events < ENOUGH_EVENTS for stratum in self.strata.values())
+    def _wanted(self, budget: ErrorBudget, least: float) -> float:
+        """The samples that the target needs in all. A search for events that may not exist ends at a fixed cost."""
+        (term,), epsilon = budget.statistics.terms, self.output.target
+        allowed = max(epsilon**2 - (budget.levels + budget.approximation) ** 2, epsilon**2 / 4)
+        wanted = max(term.total / allowed, least)
+        if budget.knows_events and not budget.is_blank:
+            return wanted
+        if self.tally.cost > SEARCH_COST or (budget.knows_events and wanted <= term.size):
+            return 0
+        return 4 * term.size
 
-    def _variance(self, pooled: Moments) -> float:
-        """The variance of one sample. Until there are many, the pilot's prediction stands in for rare deep levels."""
-        if self.info.is_deterministic and len(self.levels) == 1:
-            return 0.0
+    def _budget(self) -> ErrorBudget:
+        """The pilot stands in for rare deep levels until the samples have met many, and for the size of an event."""
+        info, pooled, (payoffs, corrections, _) = self.output.info, self.pooled, self.pilot.statistics
+        forecast = self.predicted if 0 < pooled.events < POLICY.events_to_trust else 0.0
+        term = Term(self.levels[-1], pooled, float(self.law @ self.costs), pooled.variance, forecast=forecast)
         share = 1.0 if self.coupled_sum else float(self.law[0])  # of the samples that hold the payoff itself
-        unseen = self.info.unseen_variance(share * max(pooled.size, _PILOT_SAMPLES)) / share
-        observed = pooled.variance + pooled.event_square / (pooled.size or 1) + unseen
-        return observed if pooled.events > 30 else max(observed, self.predicted)
+        event = math.sqrt(max(each.event_square for each in payoffs)) / share / info.weight_moment
+        known = replace(
+            info,
+            rare_variance=lambda samples: info.rare_variance(share * samples) / share,
+            span=lambda samples: event if self.pilot.knows_events else math.inf,
+            is_deterministic=info.is_deterministic and len(self.levels) == 1,
+        )
+        return error_budget(Statistics([*payoffs, term], corrections, len(payoffs)), known)
 
     def _request(self, position: int, size: int) -> Request:
         if self.coupled_sum:
-            return Request(
-                self.levels[position], size, False, level_weights=tuple((1 / self.reach[: position + 1]).tolist())
-            )
+            weights = tuple((1 / self.survival[: position + 1]).tolist())
+            return Request(self.levels[position], size, False, level_weights=weights)
         return Request(self.levels[position], size, position > 0)
 
-    def _as_samples(self, request: Request, moments: Moments) -> Moments:
-        if self.coupled_sum:
-            return moments
-        scale = 1 / float(self.law[request.level - self.levels[0]])
-        mean = self.centre + scale * (moments.mean - (0 if request.coupled else self.centre))
-        return Moments(moments.size, mean, abs(mean), *(scale**power * moments[1 + power] for power in (2, 3, 4)))
-
-    def _truncation_bias(self) -> float:
-        """The bias that is left because the law ends at the last level allowed, with any that all levels share."""
-        info, stats = self.info, self.stats
-        if info.is_exact_at(self.levels[-1]):
-            return info.hidden_bias
-        if not stats.corrections:
-            return math.inf
-        bias = remaining_bias(stats.corrections, info)
-        return info.hidden_bias + bias.bound * bias.ratio ** (self.levels[-1] - stats.top)
-
-    def _report(self, pooled: Moments, bias: float, epsilon: float, halt: str | None) -> Estimate:
-        std_error = math.inf if self._is_uninformed(pooled) else math.sqrt(self._variance(pooled) / pooled.size)
-        failures = [halt] if halt else []
-        if not halt and math.hypot(std_error, bias) > epsilon:
-            failures.append(f"the levels end at {self.levels[-1]}, which leaves a bias of {bias:.2g}; raise max_level")
-        terms = [
-            Term(level, m.size, m.mean * m.size / pooled.size, m.variance, float(self.costs[level - self.levels[0]]))
-            for level, m in sorted(self.strata.items())
-        ]
-        warnings = prior_warnings(self.info, pooled.size)
-        return Estimate(pooled.mean, std_error, bias, terms, self.stats.cost, self.stats.seconds, failures, warnings)
+    def _enter(self, request: Request, moments: Moments) -> None:
+        if not self.coupled_sum:
+            scale = 1 / float(self.law[request.level - self.levels[0]])
+            mean = self.centre + scale * (moments.mean - (0 if request.coupled else self.centre))
+            moments = Moments(
+                moments.size, mean, abs(mean), *(scale**power * moments[1 + power] for power in (2, 3, 4))
+            )
+        self.strata[request.level] = self.strata[request.level].merge(moments)
+        self.pooled = self.pooled.merge(moments)

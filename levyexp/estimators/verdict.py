@@ -1,49 +1,159 @@
-"""Turns the samples drawn into an estimate, and says every way in which it may be wrong."""
+"""Turns an error budget into an estimate, and says in words every way in which that may be wrong."""
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any, NamedTuple
 
-from levyexp.bounds.level_info import LevelInfo
-from levyexp.estimators.base import Estimate, Term
-from levyexp.estimators.bias import has_peaked, level_bias
-from levyexp.estimators.level_statistics import LevelStatistics, SampledTerm, variance_of
-from levyexp.estimators.reach import least_samples, weight_is_too_heavy
+from levyexp.bounds.level_info import MOST_SAMPLES, LevelInfo
+from levyexp.bounds.policy import POLICY
+from levyexp.estimators.error_budget import Doubt, ErrorBudget, Term
+from levyexp.estimators.tally import Derivative, Output, Tally
 
 _HEAVY_WEIGHT_MOMENT = 100
-_WORRYING_VARIANCE_ERROR = 0.35
-# A run makes many consistency checks, some on skewed samples, and a false alarm fails it.
-_INCONSISTENT_ERRORS = 6
+# An estimate is declined at once only if so much of the payoff's variance lies beyond `MOST_SAMPLES`.
+_TAIL_SHARE = 0.1
 
 
-def std_error_of_variance(terms: Sequence[SampledTerm]) -> tuple[float, SampledTerm]:
-    """The relative standard error of the estimated variance of a sum, and the term that adds most to it."""
-    std_errors = [(term.variance - term.unseen) / term.size / math.sqrt(max(term.moments.events, 1)) for term in terms]
-    total = variance_of(terms)
-    return math.hypot(*std_errors) / total if total else 0.0, terms[std_errors.index(max(std_errors))]
+class Errors(NamedTuple):
+    """The four parts of an error, named as their columns are."""
+
+    sampling_error: float = math.nan
+    unseen_error: float = math.inf
+    level_bias: float = math.inf
+    approximation_bias: float = 0.0
+
+    @property
+    def std_error(self) -> float:
+        return math.hypot(self.sampling_error, self.unseen_error)
+
+    @property
+    def bias(self) -> float:
+        return self.level_bias + self.approximation_bias
+
+    @property
+    def rmse(self) -> float:
+        return math.hypot(self.std_error, self.bias)
 
 
-def inconsistency(coarser: SampledTerm, finer: SampledTerm, correction: SampledTerm) -> float:
-    """By how many standard errors the coarse payoff of a correction misses the fine payoff of the coarser level."""
-    gap = abs(finer.mean - correction.mean - coarser.mean)
-    variance = max(coarser.variance, finer.variance, finer.moments.variance)  # the last is for Sobol samples
-    error = math.sqrt(variance / coarser.size + variance / finer.size + correction.variance / correction.size)
-    return gap / (error + 1e-12 * abs(finer.mean) + 1e-300)
+class AllocationRow(NamedTuple):
+    level: int
+    samples: int
+    mean_diff: float
+    variance_diff: float
+    cost: float
 
 
-def inconsistency_message(level: int, errors: float) -> str:
+class BudgetRow(NamedTuple):
+    """A term of the sum or of the fit for the bias, with all that its share of the error is computed from."""
+
+    level: int
+    term: str
+    in_sum: bool
+    samples: int
+    mean: float
+    abs_mean: float
+    variance: float
+    event_size: float
+    tail_variance: float
+    unseen_variance: float
+    bias_factor: float
+    growth_factor: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float = math.nan
+    errors: Errors = field(default_factory=Errors)
+    cost: float = 0.0
+    seconds: float = 0.0
+    failures: list[str] = field(default_factory=list)
+    """Why the accuracy was not reached; empty if it was."""
+    warnings: list[str] = field(default_factory=list)
+    allocation: list[AllocationRow] = field(default_factory=list)
+    budget: list[BudgetRow] = field(default_factory=list)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Estimate":
+        rows = {"allocation": AllocationRow, "budget": BudgetRow}
+        typed: dict[str, Any] = {key: [kind(*row) for row in plain[key]] for key, kind in rows.items()}
+        return replace(cls(**plain), errors=Errors(*plain["errors"]), **typed)
+
+
+Estimates = dict[str, Estimate]
+"""By the names of the outputs."""
+
+
+def conclude_all(outputs: Sequence[Output], tally: Tally, start: int, halt: str) -> Estimates:
+    """Every output's estimate from the sum that starts at this position. `halt` is why sampling ended early, if so."""
+    if not tally.levels:
+        return {each.name: no_estimate(each, halt, tally.cost, tally.seconds) for each in outputs}
+    return {each.name: conclude(each, *each.measure(tally, start), tally, halt) for each in outputs}
+
+
+def no_estimate(output: Output, reason: str, cost: float = 0.0, seconds: float = 0.0) -> Estimate:
+    if isinstance(output, Derivative):
+        return Estimate(failures=["the price has no estimate"] if output.target < math.inf else [])
+    return Estimate(cost=cost, seconds=seconds, failures=[reason])
+
+
+def conclude(output: Output, value: float, budget: ErrorBudget, tally: Tally, halt: str) -> Estimate:
+    """The target decides only whether the estimate has failed. Its errors are those of the budget."""
+    errors = Errors(budget.sampling, budget.unseen, budget.levels, budget.approximation)
+    is_short = output.target < math.inf and not errors.rmse <= output.target * (1 + 1e-9)
+    if isinstance(output, Derivative):
+        return Estimate(value, errors, failures=[halt or _greek_shortfall(errors)] if is_short else [])
+    failures = list(_inconsistencies(budget))[:1]
+    if reason := _no_error_bar(budget, halt) or halt or (_shortfall(budget) if is_short else ""):
+        failures.append(reason)
+    terms = budget.statistics.terms
+    warnings = prior_warnings(budget.info, sum(term.size for term in terms))
+    if not failures:
+        warnings += _thin_sample_warnings(budget)
+    allocation = [AllocationRow(term.level, term.size, term.mean, term.total, term.cost) for term in terms]
+    return Estimate(value, errors, tally.cost, tally.seconds, failures, warnings, allocation, _rows(budget))
+
+
+def _rows(budget: ErrorBudget) -> list[BudgetRow]:
+    (payoff, *_), corrections = budget.statistics.terms, budget.statistics.corrections
+    # The factors are those of the finest level, which under random levels is beyond the last correction.
+    beyond = 2 ** (-budget.fit.rate * (payoff.level - corrections[-1].level)) if budget.fit.factors else 1
+    fitted = zip(reversed(corrections), reversed(budget.fit.factors), strict=False)
+    factors = {term.level: factor * min(beyond, 1) for term, factor in fitted}
+
+    def row(term: Term, kind: str, in_sum: bool, bias_factor: float, growth_factor: float) -> BudgetRow:
+        sampled = term.size, term.mean, term.moments.magnitude, term.variance
+        unseen = math.sqrt(term.event_square), term.tail, term.unseen
+        return BudgetRow(term.level, kind, in_sum, *sampled, *unseen, bias_factor, growth_factor)
+
+    rows = [row(payoff, "payoff", True, 0.0, 0.0)]
+    for term in corrections:
+        if (in_sum := term.level > payoff.level) or term.level in factors:
+            growth_factor = budget.growth_factor if term is corrections[-1] else 0.0
+            rows.append(row(term, "correction", in_sum, factors.get(term.level, 0.0), growth_factor))
+    return rows
+
+
+# What is known before any sample is drawn.
+
+
+def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
+    """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
+    if info.weight_is_too_heavy:
+        return None
+    missed = info.unseen_variance(MOST_SAMPLES)
+    least_error = math.sqrt(missed / MOST_SAMPLES)
+    if least_error <= epsilon or missed < _TAIL_SHARE * info.unseen_variance(1):
+        return None
     return (
-        f"the consistency check failed at level {level}: its coarse payoff misses the fine payoff of level "
-        f"{level - 1} by {errors:.3g} standard errors, so the levels do not telescope; check the sampler's coupling"
+        "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "
+        f"samples would miss leave an error of up to {least_error:.1g}. {info.rare_paths_remedy}; or try "
+        "'levyexp reference'"
     )
 
 
-def shared_bias_message(info: LevelInfo) -> str:
-    return f"all levels share a bias of up to {info.hidden_bias:.2g}; {info.hidden_bias_remedy}"
-
-
 def prior_warnings(info: LevelInfo, samples: int) -> list[str]:
-    """What is known to be wrong before any sample is seen."""
     warnings = [info.caveat] if info.caveat else []
     if info.weight_moment > _HEAVY_WEIGHT_MOMENT:
         warnings.append(
@@ -58,67 +168,91 @@ def prior_warnings(info: LevelInfo, samples: int) -> list[str]:
     return warnings
 
 
-def conclude(stats: LevelStatistics, epsilon: float, start: int | None, halt: str) -> Estimate:
-    """The estimate that the samples give, with its failures and warnings.
-
-    `start` is the position of the sum's first level: −1 for the finest alone, or None for the best there is.
-    """
-    info = stats.info
-    if not stats.payoffs:
-        return Estimate.none(halt, stats.cost, stats.seconds)
-    terms = stats.telescope(best_start(stats) if start is None else start % len(stats.payoffs))
-    std_error = math.sqrt(variance_of(terms))
-    bias = info.hidden_bias + level_bias(stats)
-    failures = list(_failures(stats, terms, epsilon, std_error, bias, halt))
-    warnings = prior_warnings(info, sum(term.size for term in terms))
-    relative_error, culprit = std_error_of_variance(terms)
-    if stats.is_blank or terms[0].size < least_samples(info) or not info.has_variance:
-        std_error = math.inf  # the sample's own figure would look confident, and be wrong
-    elif relative_error > _WORRYING_VARIANCE_ERROR:
-        unsure = f"the variance rests on a few rare samples, and is uncertain by {relative_error:.0%}"
-        if stats.knows_payoff(culprit.level):
-            warnings.append(unsure if failures else f"{unsure}; for more samples, raise the estimator's option pilot")
-        else:
-            std_error = math.inf
-            failures.append(f"{unsure}, so the error is unknown: the payoff may depend on events too rare to simulate")
-    rows = [Term(term.level, term.size, term.mean, term.variance, term.cost) for term in terms]
-    value = sum(term.mean for term in terms)
-    return Estimate(value, std_error, bias, rows, stats.cost, stats.seconds, failures, warnings)
+# Whether the levels telescope.
 
 
-def best_start(stats: LevelStatistics) -> int:
-    least, sums = least_samples(stats.info), [stats.for_choosing(start) for start in range(len(stats.payoffs))]
-    return min(range(len(sums)), key=lambda start: (sums[start][0].size < least, variance_of(sums[start])))
+def inconsistency(coarser: Term, finer: Term, correction: Term) -> float:
+    """By how many standard errors the coarse payoff of a correction misses the fine payoff of the coarser level."""
+    gap = abs(finer.mean - correction.mean - coarser.mean)
+    variance = max(coarser.total, finer.total, finer.moments.variance)  # the last is for Sobol samples
+    error = math.sqrt(variance / coarser.size + variance / finer.size + correction.total / correction.size)
+    return gap / (error + 1e-12 * abs(finer.mean) + 1e-300)
 
 
-def _failures(
-    stats: LevelStatistics, terms: list[SampledTerm], epsilon: float, std_error: float, bias: float, halt: str
-) -> Iterator[str]:
-    info = stats.info
-    for (coarser, finer), correction in zip(pairwise(stats.payoffs), stats.corrections, strict=True):
-        errors = inconsistency(coarser, finer, correction)
-        if errors > _INCONSISTENT_ERRORS and info.has_variance and not weight_is_too_heavy(info):
-            yield inconsistency_message(finer.level, errors)
-            break
-    if weight_is_too_heavy(info):
-        yield f"a sound error bar would take {least_samples(info):.2g} samples, so only a pilot was run"
-    elif not info.has_variance:
-        yield "the root mean square error is infinite"
-    elif halt:
-        yield halt
-    elif stats.is_blank:
-        yield (
-            f"every sample was {terms[0].mean:g}, so the error is unknown: the payoff may depend on an event "
-            f"too rare to simulate; {info.blank_remedy or 'check the parameters'}"
-        )
-    elif math.hypot(std_error, bias) > epsilon * (1 + 1e-9):
-        yield _shortfall(stats, epsilon, bias)
+def inconsistency_message(level: int, errors: float) -> str:
+    return (
+        f"the consistency check failed at level {level}: its coarse payoff misses the fine payoff of level "
+        f"{level - 1} by {errors:.3g} standard errors, so the levels do not telescope; check the sampler's coupling"
+    )
 
 
-def _shortfall(stats: LevelStatistics, epsilon: float, bias: float) -> str:
-    info = stats.info
-    if info.hidden_bias > max(bias / 2, epsilon / 2):
+def _inconsistencies(budget: ErrorBudget) -> Iterator[str]:
+    if budget.info.has_variance and not budget.info.weight_is_too_heavy:
+        for (coarser, finer), correction in zip(
+            pairwise(budget.statistics.payoffs), budget.statistics.corrections, strict=False
+        ):
+            if (errors := inconsistency(coarser, finer, correction)) > POLICY.wrong_errors:
+                yield inconsistency_message(finer.level, errors)
+
+
+# Why an estimate has failed.
+
+
+def _no_error_bar(budget: ErrorBudget, halt: str) -> str:
+    info, doubt = budget.info, budget.doubt
+    if info.weight_is_too_heavy:
+        return f"a sound error bar would take {info.fewest_samples:.2g} samples, so only a pilot was run"
+    if doubt is Doubt.INFINITE_VARIANCE:
+        return "the root mean square error is infinite"
+    if doubt is None or halt:
+        return ""
+    if doubt is Doubt.TOO_FEW_SAMPLES:
+        return "these samples give no sound error bar; draw more"
+    if budget.is_blank:
+        return _nothing_varied(budget, "the error is unknown")
+    return (
+        "the variance rests on a few rare samples, so the error is unknown: the payoff may depend on events too rare "
+        "to simulate"
+    )
+
+
+def _nothing_varied(budget: ErrorBudget, consequence: str) -> str:
+    return (
+        f"every sample was {budget.statistics.terms[0].mean:g}, so {consequence}: the payoff may depend on an event "
+        f"too rare to simulate; {budget.info.blank_remedy or 'check the parameters'}"
+    )
+
+
+def _thin_sample_warnings(budget: ErrorBudget) -> list[str]:
+    if budget.is_blank:
+        return [_nothing_varied(budget, "the interval is only a bound")]
+    if budget.statistics.richest.moments.events < POLICY.events_to_trust and budget.unseen > budget.sampling:
+        return [
+            "the variance rests on a few rare samples, so the interval is mostly an allowance for others; for more "
+            "samples, raise the estimator's option pilot"
+        ]
+    return []
+
+
+def _shortfall(budget: ErrorBudget) -> str:
+    info, level, bias = budget.info, budget.statistics.payoffs[-1].level, budget.levels + budget.approximation
+    if budget.is_blank:
+        return _nothing_varied(budget, "the error is bounded only loosely")
+    if budget.approximation > budget.levels:
         return shared_bias_message(info)
-    if not (stats.corrections and has_peaked(stats.corrections)):
-        return f"the corrections had not begun to shrink by level {stats.top}, the last allowed, so the bias is unknown"
-    return f"the bias is still {bias:.2g} at level {stats.top}, the last allowed; {info.last_level_remedy}"
+    if budget.growth_factor or not budget.statistics.corrections:
+        return f"the corrections had not begun to shrink by level {level}, the last allowed, so the bias is unknown"
+    return f"the bias is still {bias:.2g} at level {level}, the last allowed; {info.last_level_remedy}"
+
+
+def shared_bias_message(info: LevelInfo) -> str:
+    return f"all levels share a bias of up to {info.hidden_bias:.2g}; {info.hidden_bias_remedy}"
+
+
+def _greek_shortfall(errors: Errors) -> str:
+    if not errors.bias > errors.std_error:
+        return "too few samples varied to bring its error down"
+    cause = "its step, as the price bends sharply here, or what all levels approximate: raise the target"
+    if errors.level_bias > errors.approximation_bias:
+        cause = "the last level allowed: raise max_level or the target"
+    return f"a bias of {errors.bias:.2g} remains, mostly from {cause}"

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.errors import LevyexpError, SamplingError
-from levyexp.estimators.base import Request
 from levyexp.estimators.moments import Sums
+from levyexp.estimators.requests import Request
 from levyexp.kernels.blocks import BLOCK
 from levyexp.kernels.streams import QuasiSource, Source
 from levyexp.pricing.job import Job

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from weakref import WeakKeyDictionary
 
-from levyexp.estimators.base import Request
+from levyexp.estimators.requests import Request
 from levyexp.pricing.job import Job
 
 

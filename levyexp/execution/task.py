@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from levyexp.estimators.base import Derivative, Estimate, Estimates, Estimator, Output, Reply, Request, Sampling
+from levyexp.estimators.base import Estimator
 from levyexp.estimators.moments import Sums
-from levyexp.estimators.reach import out_of_reach
+from levyexp.estimators.requests import Reply, Request, Sampling
+from levyexp.estimators.tally import Derivative, Output
+from levyexp.estimators.verdict import Estimate, Estimates, out_of_reach
 from levyexp.execution.batch import CHUNK, Batch, next_page, page_size
 from levyexp.execution.checkpoints import Journal
 from levyexp.kernels.blocks import BLOCK
@@ -113,7 +115,7 @@ class Task:
         self.job = job
         self.max_seconds = max_seconds
         self.round: list[Batches] = []
-        self.planned_cost = 0.0
+        self.planned_cost, self.is_plan_known = 0.0, True
         self.result: Any = None
         self.was_halted = False
         self.rounds_done = 0
@@ -140,7 +142,9 @@ class Task:
         self.rounds_done = len(self._rounds)
         reply = Reply([batches.sums for batches in self.round], halt)
         try:
-            requests, self.planned_cost = self._sampling.send(reply) if self.round else next(self._sampling)
+            requests, self.planned_cost, self.is_plan_known = (
+                self._sampling.send(reply) if self.round else next(self._sampling)
+            )
         except StopIteration as stop:
             self.round, self.result = [], stop.value
             self.on_result(self.result)
@@ -214,7 +218,7 @@ def estimate_task(
     key: TaskKey, job: Job, estimator: Estimator, targets: list[float], max_seconds: float | None = None
 ) -> Task:
     """A task that estimates each of the job's outputs. A price whose target is infinite takes the others' samples."""
-    sampling = _estimate(key, job.outputs(targets, estimator.pilot), estimator)
+    sampling = _estimate(key, job.outputs(targets), estimator)
     return Task(key, job, sampling, max_seconds, fills_pages=estimator.needs_epsilon and estimator.shares_samples)
 
 
@@ -223,9 +227,9 @@ def _estimate(key: TaskKey, outputs: list[Output], estimator: Estimator) -> Samp
     for output in outputs if estimator.needs_epsilon else ():
         if isinstance(output, Derivative):
             if output.price.name in declined:
-                declined[output.name] = replace(Estimate.none(""), failures=[])
+                declined[output.name] = Estimate()
         elif reason := out_of_reach(output.info, output.target):
-            declined[output.name] = Estimate.none(reason)
+            declined[output.name] = Estimate(failures=[reason])
     if len(declined) == len(outputs):
         return declined
     random = np.random.default_rng(np.random.SeedSequence(key.seed, spawn_key=key.words()))

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from levyexp.component import Feature
 from levyexp.config.case import Case
 from levyexp.errors import SamplingError
-from levyexp.estimators.base import Estimator, Request, Round, Sampling
+from levyexp.estimators.base import Estimator
+from levyexp.estimators.controller import LARGEST_SHARED_BIAS
 from levyexp.estimators.mlmc import Multilevel
-from levyexp.estimators.reach import LARGEST_HIDDEN_SHARE, weight_is_too_heavy
+from levyexp.estimators.requests import Request, Round, Sampling
 from levyexp.execution.clock import PilotTime
 from levyexp.execution.scheduler import Pilot
 from levyexp.execution.task import Task, TaskKey, estimate_task
@@ -99,7 +100,7 @@ def _can_converge(case: Case, job: Job, epsilon: float) -> bool:
     if not _can_run(case, job):
         return False
     info = job.info
-    return info.has_variance and not weight_is_too_heavy(info) and info.hidden_bias <= LARGEST_HIDDEN_SHARE * epsilon
+    return info.has_variance and not info.weight_is_too_heavy and info.hidden_bias <= LARGEST_SHARED_BIAS * epsilon
 
 
 def _first_estimator(case: Case) -> Estimator:

@@ -25,6 +25,8 @@ class Planned(NamedTuple):
     """How many points of a sweep the cost and the seconds are summed over."""
     relative_epsilon: float | None = None
     """In place of `epsilon`."""
+    unknown: str = ""
+    """Why the cost and the seconds are only the least that the study will take, if so."""
 
 
 def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
@@ -37,7 +39,10 @@ def plan_experiment(experiment: Experiment) -> Iterator[Planned]:
             sums: dict[str, Any] = {
                 key: sum(getattr(each, key) for each in alike) for key in ("cost", "seconds", "points")
             }
-            yield alike[0]._replace(**sums, failure=next((each.failure for each in alike if each.failure), ""))
+            reasons: dict[str, Any] = {
+                key: next(filter(None, (getattr(each, key) for each in alike)), "") for key in ("failure", "unknown")
+            }
+            yield alike[0]._replace(**sums, **reasons)
 
 
 def _plan(planner: Planner) -> Iterator[Planned]:
@@ -51,4 +56,5 @@ def _plan(planner: Planner) -> Iterator[Planned]:
         cost, seconds = repeats * found.cost, repeats * found.seconds
         study, scheme = key.estimator or key.study, racer or task.job.scheme.name
         epsilon, share = (None, key.epsilon) if case.relative_epsilon else (key.epsilon, None)
-        yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, found.failure, len(once), share)
+        unknown = "" if found.is_known else "unknown: no event was seen"
+        yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, found.failure, len(once), share, unknown)

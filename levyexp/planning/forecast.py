@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from levyexp.estimators.base import Estimate
+from levyexp.estimators.verdict import Estimate
 from levyexp.execution.clock import PilotTime
 from levyexp.execution.scheduler import Pilot
 from levyexp.execution.task import Task
@@ -16,6 +16,8 @@ class Plan(NamedTuple):
     seconds: float
     failure: str
     """Why the task is already known not to converge; or empty."""
+    is_known: bool
+    """If not, no sample has varied, and the cost and the seconds are only the least that the task will take."""
 
 
 def forecast(task: Task, time: PilotTime, is_timed: bool = False) -> Plan:
@@ -33,4 +35,5 @@ def forecast(task: Task, time: PilotTime, is_timed: bool = False) -> Plan:
     seconds = task.planned_seconds * (measured / nominal if is_timed else 1)
     estimates = [] if task.was_halted else [each for each in results if isinstance(each, Estimate)]
     failures = dict.fromkeys(failure for each in estimates for failure in each.failures)
-    return Plan(max((each.cost for each in estimates), default=task.planned_cost), seconds, "; ".join(failures))
+    cost = max((each.cost for each in estimates), default=task.planned_cost)
+    return Plan(cost, seconds, "; ".join(failures), task.is_plan_known or not task.was_halted)

@@ -15,10 +15,8 @@ from typing import Any
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.config.points import Grid, Point
 from levyexp.errors import InputError
-from levyexp.estimators.base import Estimate
 from levyexp.estimators.convergence import Study, study_levels
-from levyexp.estimators.outputs import in_step
-from levyexp.estimators.reach import out_of_reach
+from levyexp.estimators.verdict import Estimate, out_of_reach
 from levyexp.execution.checkpoints import Journal, fingerprint
 from levyexp.execution.clock import PilotTime, SamplingClock
 from levyexp.execution.task import Task, TaskKey, estimate_task
@@ -214,9 +212,7 @@ class Planner:
             (self._levels(job.info), wanted.samples, wanted.controls),
         )
         infos = {output_name(number): info for number, info in enumerate(job.infos)}
-        task = Task(
-            key, job, in_step({name: study_levels(info, *arguments) for name, info in infos.items()}), case.max_seconds
-        )
+        task = Task(key, job, study_levels(infos, *arguments), case.max_seconds)
 
         def record(studies: dict[str, Study]) -> None:
             for each, name in zip(self.records, infos, strict=True):

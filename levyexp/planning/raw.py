@@ -6,7 +6,7 @@ import pandas as pd
 from levyexp.config.case import ONLY_THE_PROBLEM
 from levyexp.config.points import Point
 from levyexp.errors import InputError
-from levyexp.estimators.base import Request
+from levyexp.estimators.requests import Request
 from levyexp.execution.batch import Batch
 from levyexp.execution.task import TaskKey
 from levyexp.payoffs.base import Constant

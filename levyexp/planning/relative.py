@@ -38,8 +38,8 @@ class Scale(NamedTuple):
         return share * (abs(self.value) - 2 * self.error) if self.is_clear else None
 
     def target(self, share: float, rough: float) -> float:
-        """The error to aim at. A value that has no scale, or is exactly 0, gets only a `rough` estimate."""
-        return self.epsilon(share) or rough
+        """The error to aim at. A value that has no scale gets a `rough` estimate, but none worse than the pilot's."""
+        return self.epsilon(share) or min(self.error or rough, rough)
 
     @property
     def failure(self) -> str:
@@ -77,7 +77,10 @@ def find_scales(
         estimates = Pilot(is_affordable, time).drive(task)
         for position in range(len(units)):
             estimate = estimates[output_name(position)]
-            found, epsilon = Scale(estimate.value, math.hypot(estimate.std_error, estimate.bias)), epsilons[position]
+            found, epsilon = (
+                Scale(estimate.value, estimate.errors.rmse if estimate.allocation else math.inf),
+                epsilons[position],
+            )
             if attempt and epsilon == math.inf:
                 continue
             if attempt and found.error <= best[position].error:

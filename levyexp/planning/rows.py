@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
+from levyexp.bounds.policy import POLICY
 from levyexp.config.case import Case
 from levyexp.config.catalogue import SECTIONS
 from levyexp.config.points import Point
-from levyexp.estimators.base import Estimate
 from levyexp.estimators.convergence import Study
+from levyexp.estimators.verdict import Estimate
 from levyexp.execution.task import TaskKey
 from levyexp.models.base import LevyModel
 from levyexp.planning.auto import Choice
@@ -16,10 +17,6 @@ from levyexp.planning.relative import Scale
 from levyexp.pricing.greeks.stencils import NoStencil, Stencil
 from levyexp.pricing.job import Job
 from levyexp.results.records import PointRecord, Row
-
-_FAR_ERRORS = 4.5
-# Even with an error bar from only 32 Sobol shifts, Student's t passes 7 less than once in ten million repeats.
-_WRONG_ERRORS, _WRONG_BIASES = 7, 2
 
 
 def new_record(point: Point) -> PointRecord:
@@ -96,18 +93,18 @@ def record_estimate(
     )
     record.estimates[order] = names | {"scheme": scheme} | _estimate_row(record, case, estimate)
     record.greeks[order] = [names | row for row in greeks]
-    columns = ("level", "samples", "mean_diff", "variance_diff", "cost")
-    record.allocation[order] = [names | dict(zip(columns, term, strict=True)) for term in estimate.terms]
+    record.allocation[order] = [names | row._asdict() for row in estimate.allocation]
+    record.budget[order] = [names | row._asdict() for row in estimate.budget]
 
 
 def _estimate_row(record: PointRecord, case: Case, estimate: Estimate) -> Row:
     record.index_name, index = type(case.payoff).index(case.payoff, estimate.value) or ("", None)
     truth = None if record.reference is None else (record.reference, record.reference_error)
-    is_wrong = case.reference == "auto" and _is_off(truth, estimate, _WRONG_ERRORS, _WRONG_BIASES)
+    is_wrong = case.reference == "auto" and _is_off(truth, estimate, POLICY.wrong_errors, 2)
     return _interval(case, estimate) | {
-        "coarsest_level": estimate.terms[0].level if estimate.terms else 0,
-        "finest_level": estimate.terms[-1].level if estimate.terms else 0,
-        "samples": sum(term.samples for term in estimate.terms),
+        "coarsest_level": estimate.allocation[0].level if estimate.allocation else 0,
+        "finest_level": estimate.allocation[-1].level if estimate.allocation else 0,
+        "samples": sum(term.samples for term in estimate.allocation),
         "cost": estimate.cost,
         "seconds": estimate.seconds,
         "reference": record.reference,
@@ -127,7 +124,7 @@ def _greek_row(record: PointRecord, case: Case, stencil: Stencil, found: Estimat
         "reference": truth[0] if truth else None,
         "target": target,
         "step": stencil.step,
-        "converged": not (found.failures or _is_off(truth, found, _WRONG_ERRORS, _WRONG_BIASES)),
+        "converged": not (found.failures or _is_off(truth, found, POLICY.wrong_errors, 2)),
         "warnings": f"{name}: {'; '.join(warnings)}" if warnings else "",
     }
 
@@ -140,13 +137,17 @@ def _null_greek_row(missing: NoStencil) -> Row:
 
 def _interval(case: Case, found: Estimate) -> Row:
     quantile = NormalDist().inv_cdf((1 + case.confidence) / 2)
-    half_width = quantile * found.std_error + (0 if math.isnan(found.bias) else found.bias)
+    half_width = quantile * found.errors.std_error + (0 if math.isnan(found.errors.bias) else found.errors.bias)
     ends = {"ci_low": found.value - half_width, "ci_high": found.value + half_width}
-    return {"value": found.value, "std_error": found.std_error, "bias": found.bias} | ends
+    return (
+        {"value": found.value, "std_error": found.errors.std_error, "bias": found.errors.bias}
+        | ends
+        | found.errors._asdict()
+    )
 
 
 def _disagreement(truth: tuple[float, float] | None, found: Estimate) -> list[str]:
-    if truth is None or not _is_off(truth, found, _FAR_ERRORS, 1):
+    if truth is None or not _is_off(truth, found, POLICY.clear_errors, 1):
         return []
     return [f"the estimate {found.value:.7g} is far from the reference {truth[0]:.7g}, so one of them is wrong"]
 
@@ -156,4 +157,6 @@ def _is_off(truth: tuple[float, float] | None, found: Estimate, errors: float, b
     if truth is None:
         return False
     value, error = truth
-    return abs(found.value - value) > errors * found.std_error + biases * (found.bias + error) + 1e-7 * abs(value)
+    return abs(found.value - value) > errors * found.errors.std_error + biases * (
+        found.errors.bias + error
+    ) + 1e-7 * abs(value)

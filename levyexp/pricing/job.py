@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from levyexp.bounds.level_info import LevelInfo
-from levyexp.estimators.base import Derivative, Output, Request
+from levyexp.bounds.policy import POLICY
+from levyexp.estimators.requests import Request
+from levyexp.estimators.tally import Derivative, Output
 from levyexp.payoffs.inferred import declared
 from levyexp.payoffs.legs import Leg, Vanilla
 from levyexp.payoffs.summary import Array
@@ -27,7 +29,6 @@ _READING_NANOSECONDS = 1.0
 _START_OF_SWEEPS = 6
 # A Greek of a path in the far tail is taken to be this many times its payoff, over the parameter's scale.
 _TAIL_FACTOR = 2
-_MISSED_EVENTS = 3
 
 
 def output_name(case: int, quantity: str = "price") -> str:
@@ -81,11 +82,11 @@ class Job:
     def info(self) -> LevelInfo:
         return self.infos[0]
 
-    def outputs(self, targets: list[float], pilot: int | None) -> list[Output]:
+    def outputs(self, targets: list[float]) -> list[Output]:
         """Each case's price, with its target, and after it that case's Greeks."""
         outputs = []
         for case, target in enumerate(targets):
-            price = Output(output_name(case), replace(self.infos[case], pilot=pilot), target)
+            price = Output(output_name(case), self.infos[case], target)
             outputs += [price, *(self._derivative(case, stencil, price) for stencil in self.stencils[case])]
         return outputs
 
@@ -100,7 +101,9 @@ class Job:
             is_rough=own.is_rough or stencil.greek.order > 1,
             is_deterministic=all(info.is_deterministic for _, info in nearby),
             rarest_jumps=min(info.rarest_jumps for _, info in nearby),
-            rare_variance=lambda size: tail_factor**2 * own.rare_variance(size) + _MISSED_EVENTS * event**2 / size,
+            rare_variance=lambda size: (
+                tail_factor**2 * own.rare_variance(size) + POLICY.missed_events * event**2 / size
+            ),
         )
         return Derivative(
             output_name(case, stencil.greek.name),

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from levyexp.estimators.base import Multiples, Request, step_error_of
 from levyexp.estimators.moments import Joint, MeanSums, Moments, Sums
+from levyexp.estimators.requests import Multiples, Request
+from levyexp.estimators.tally import step_error_of
 from levyexp.kernels.blocks import BLOCK
 from levyexp.kernels.sobol import SHIFTS
 from levyexp.kernels.streams import Source

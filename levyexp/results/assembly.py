@@ -66,6 +66,7 @@ def _rows(record: PointRecord, labels: dict[str, str]) -> dict[str, list[Row]]:
         "levels": record.levels,
         "estimates": [record.estimates[key] for key in order],
         "allocation": [row for key in order for row in record.allocation[key]],
+        "budget": [row for key in order for row in record.budget[key]],
         "rmse": [alike[0] | _over_repeats(alike) for alike in repeats.values()],
         "greeks": [row for key in order for row in record.greeks[key]],
     }

@@ -5,8 +5,10 @@ import pyarrow as pa
 
 from levyexp.results.records import Row
 
-# Format 2 added the table of Greeks, and the columns of sweeps, races and relative targets. Format 1 is read as it is.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+ERROR_PARTS = ("sampling_error", "unseen_error", "level_bias", "approximation_bias")
+# The first format that has each of these tables. In an older run it is empty, and before format 3 the parts are null.
+SINCE_FORMAT = {"greeks": 2, "budget": 3}
 
 
 def _columns(**kinds: str) -> dict[str, str]:
@@ -31,6 +33,7 @@ COLUMNS = {
         **dict.fromkeys(["cost", "seconds", "reference", "index_value"], "float64"),
         converged="bool",
         warnings="string",
+        **dict.fromkeys(ERROR_PARTS, "float64"),
     ),
     "allocation": _columns(
         **_ESTIMATE,
@@ -49,6 +52,17 @@ COLUMNS = {
         **dict.fromkeys(["value", "std_error", "bias", "ci_low", "ci_high", "reference", "target", "step"], "float64"),
         converged="bool",
         warnings="string",
+        **dict.fromkeys(ERROR_PARTS, "float64"),
+    ),
+    "budget": _columns(
+        **_ESTIMATE,
+        repeat="int64",
+        level="int64",
+        term="string",
+        in_sum="bool",
+        samples="int64",
+        **dict.fromkeys(["mean", "abs_mean", "variance", "event_size", "tail_variance", "unseen_variance"], "float64"),
+        **dict.fromkeys(["bias_factor", "growth_factor"], "float64"),
     ),
 }
 

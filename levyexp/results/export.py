@@ -16,6 +16,7 @@ _FOR_A_PAGE = {
     "levels": "level mean variance mean_diff variance_diff bias kurtosis cost",
     "estimates": "value std_error bias reference cost converged",
     "allocation": "level samples mean_diff variance_diff cost",
+    "budget": "level term samples mean variance unseen_variance",
     "rmse": "repeats rmse_estimated rmse_observed coverage cost",
     "greeks": "value std_error bias reference converged",
 }

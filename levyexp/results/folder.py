@@ -5,6 +5,7 @@ until that is done, a reader looks there first.
 """
 
 import json
+import math
 import os
 import shutil
 import stat
@@ -16,7 +17,7 @@ import pandas as pd
 import pyarrow
 
 from levyexp.errors import InputError
-from levyexp.results.columns import COLUMNS, FORMAT_VERSION
+from levyexp.results.columns import COLUMNS, ERROR_PARTS, FORMAT_VERSION, SINCE_FORMAT
 from levyexp.results.result import Result
 from levyexp.text.file_names import link_target
 
@@ -113,13 +114,15 @@ class NewerFormatError(InputError):
 def load(folder: Path) -> Result:
     manifest, tables = read_manifest(folder), {}
     for name, columns in COLUMNS.items():
-        if name == "greeks" and manifest["format_version"] == 1:
+        if manifest["format_version"] < SINCE_FORMAT.get(name, 1):
             continue
         path = _current(folder, f"{name}.parquet")
         try:
             tables[name] = pd.read_parquet(path)
         except (OSError, ValueError, pyarrow.ArrowException):
             raise _damaged(path) from None
+        if manifest["format_version"] < 3:
+            tables[name] = tables[name].assign(**{part: math.nan for part in ERROR_PARTS if part in columns})
         if not set(columns) <= set(tables[name]):
             raise _damaged(path)
     return Result(**tables, manifest=manifest)

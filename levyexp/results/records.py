@@ -26,6 +26,7 @@ class PointRecord:
     levels: list[Row] = field(default_factory=list)
     estimates: dict[tuple[float, int, int], Row] = field(default_factory=dict)
     allocation: dict[tuple[float, int, int], list[Row]] = field(default_factory=dict)
+    budget: dict[tuple[float, int, int], list[Row]] = field(default_factory=dict)
     greeks: dict[tuple[float, int, int], list[Row]] = field(default_factory=dict)
     rates: dict[str, Row | None] = field(default_factory=dict)
     refinement: int = 2

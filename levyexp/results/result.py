@@ -12,7 +12,7 @@ from levyexp.results.export import Brief
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The five tables and the manifest of a run. docs/tables.md describes every column."""
+    """The six tables and the manifest of a run. docs/tables.md describes every column."""
 
     levels: pd.DataFrame
     estimates: pd.DataFrame
@@ -20,6 +20,7 @@ class Result:
     rmse: pd.DataFrame
     manifest: dict[str, Any]
     greeks: pd.DataFrame = field(default_factory=lambda: new_table(COLUMNS["greeks"], []))
+    budget: pd.DataFrame = field(default_factory=lambda: new_table(COLUMNS["budget"], []))
 
     @property
     def converged(self) -> bool:
@@ -44,7 +45,7 @@ def why_not_converged(result: Result) -> str:
     if failed.empty:
         return "a study of levels was stopped by max_seconds"
     row = failed.iloc[0]
-    others = f" ({len(failed) - 1:,} more did not either: see estimates['warnings'])" * (len(failed) > 1)
+    others = f" ({len(failed) - 1:,} more did not either: see estimates['warnings'])" if len(failed) > 1 else ""
     return f"case {row['case']}, {row['estimator']}: {row['warnings'].partition(chr(10))[0]}{others}"
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import CALL, GBM, KOU, MERTON, assert_honest, run
+from tests.support import CALL, GBM, KOU, MERTON, assert_honest
 
 BETA = {"name": "beta_class", "spot": 100, "rate": 0.05, "c1": 8, "a1": 1.5, "b1": 10, "lambda1": 1.5}
 BETA |= {"c2": 8, "a2": 1, "b2": 8, "lambda2": 1.5}
@@ -42,5 +42,5 @@ def test_a_pilot_that_suffices_is_not_searched_for_its_luckiest_level():
 
 def test_a_pilot_that_missed_a_far_strike_by_bad_luck_is_not_believed():
     model = {"name": "cgmy", "spot": 100, "sigma": 0.41, "C": 0.04, "G": 2, "M": 8, "Y": 0}
-    rows = run(model, CALL | {"type": "put", "strike": 55, "maturity": 0.17}, "sb", epsilon=0.01, repeats=100).estimates
-    assert rows["samples"].min() * 1.5e-3 > 20  # about that share of the paths end in the money
+    put = CALL | {"type": "put", "strike": 55, "maturity": 0.17}  # about 15 paths in 10,000 end in the money
+    assert assert_honest(model, put, "sb", 0.01, repeats=200).rmse["coverage"][0] >= 0.95

@@ -3,9 +3,9 @@ import math
 import pytest
 
 import levyexp
-from levyexp.estimators.base import Reply, Request
-from levyexp.estimators.mlqmc import QuasiStatistics
-from levyexp.estimators.outputs import in_step
+from levyexp.estimators.mlqmc import SobolTally
+from levyexp.estimators.requests import Reply, Request
+from levyexp.estimators.tally import Output
 from levyexp.execution.batch import Batch
 from levyexp.pricing.job import output_name
 from levyexp.schemes import SCHEMES
@@ -110,10 +110,10 @@ def test_a_step_on_which_the_shifts_can_all_agree_is_covered(strike, epsilon):
 
 def test_a_correction_can_catch_up_with_a_payoff_that_was_drawn_alone():
     drawn = sampler(KOU, DOWN_AND_OUT, TABLE, 0.01)
-    stats, job = QuasiStatistics(drawn.info), job_of(SCHEMES.build(TABLE), drawn.problem, 0.01)
+    stats, job = SobolTally([Output(output_name(0), drawn.info)]), job_of(SCHEMES.build(TABLE), drawn.problem, 0.01)
 
     def draw(*requests):
-        rounds = in_step({output_name(0): stats.draw(list(requests))})
+        rounds = stats.draw(list(requests))
         asked = next(rounds).requests
         with pytest.raises(StopIteration):
             rounds.send(Reply([Batch(request, 0, (request.level, 0)).run(job) for request in asked]))
@@ -123,5 +123,6 @@ def test_a_correction_can_catch_up_with_a_payoff_that_was_drawn_alone():
     assert draw(Request(1, 1000, False)) == [(512, 1536, False)]
     assert draw(Request(1, 3000, True)) == [(512, 1536, True), (2048, 2048, True)]
     whole = Batch(Request(1, 4096, True, sobol_start=0), 0, (1, 0)).run(job).of(output_name(0))
-    assert (stats.payoffs[1].size, stats.corrections[0].size) == (4096, 4096)
-    assert (stats.payoffs[1].mean, stats.corrections[0].mean) == pytest.approx((whole.fine.mean, whole.diff.mean))
+    payoff, correction = (stats.term(output_name(0), 1, coupled) for coupled in (False, True))
+    assert (payoff.size, correction.size) == (4096, 4096)
+    assert (payoff.mean, correction.mean) == pytest.approx((whole.fine.mean, whole.diff.mean))

@@ -10,7 +10,7 @@ import yaml
 
 import levyexp
 from levyexp import Experiment, InputError, SamplingError
-from levyexp.estimators import adaptive
+from levyexp.estimators import controller
 from tests.support import CALL, DOWN_AND_OUT, GBM, KOU, MARKET, TABLE, own_payoff, problem, run
 
 SURPLUS = {"name": "kou", "linear_drift": 1, "jump_rate": 3, "p_up": 0, "eta_up": 1, "eta_down": 5, "sigma": 0}
@@ -37,7 +37,7 @@ def lines_in(message):
     ids=["ruin", "touch", "digital", "a user's"],
 )
 def test_an_event_never_seen_names_keys_that_the_payoff_has(model, payoff, keys, monkeypatch):
-    monkeypatch.setattr(adaptive, "FRUITLESS_COST", 1e5)
+    monkeypatch.setattr(controller, "SEARCH_COST", 1e5)
     warnings = run(model, payoff, {"name": "sb", "increments": "direct"}, epsilon=1e-3).estimates["warnings"][0]
     assert f"check the payoff's {keys} against the model" in warnings
 
@@ -49,9 +49,7 @@ def test_a_bounded_payoff_is_not_told_to_be_bounded():
 
 
 @pytest.mark.parametrize("keys", [{}, {"max_seconds": 1e-9}], ids=["to the end", "cut short"])
-def test_an_unsure_variance_never_asks_for_a_lower_epsilon(keys, monkeypatch):
-    monkeypatch.setattr(adaptive, "_MOST_EXTRA_ROUNDS", 0)
-    monkeypatch.setattr(adaptive, "_CHEAP_COST", 0)
+def test_an_unsure_variance_never_asks_for_a_lower_epsilon(keys):
     result = run(GBM, CALL | {"strike": 190}, "sb", epsilon=1, repeats=10, **keys)
     warnings = "\n".join(result.estimates["warnings"])
     assert ("stopped at max_seconds" if keys else "raise the estimator's option pilot") in warnings

@@ -83,14 +83,18 @@ def test_a_damaged_file_is_named_and_a_new_run_mends_it(tmp_path, name):
     assert levyexp.load(tmp_path).converged
 
 
-@pytest.mark.parametrize(("version", "tables"), [(1, 4), (2, 5)])
+@pytest.mark.parametrize(("version", "tables"), [(1, 4), (2, 5), (3, 6)])
 def test_the_run_stored_in_each_format_opens_whole(cli, version, tables):
     """These folders are never rewritten: every later release must open them."""
     stored = ROOT / "tests" / "data" / f"format{version}"
     result, files = levyexp.load(stored), list(stored.glob("*.parquet"))
     assert (result.manifest["format_version"], len(files), result.greeks.empty) == (version, tables, version == 1)
     for file in files:
-        pd.testing.assert_frame_equal(getattr(result, file.stem), pd.read_parquet(file))
+        written, opened = pd.read_parquet(file), getattr(result, file.stem)
+        pd.testing.assert_frame_equal(opened[list(written)], written)
+        assert opened.drop(columns=list(written)).isna().all().all()
+    assert result.budget.empty == result.estimates["sampling_error"].isna().all() == (version < 3)
+    assert "level_bias" in result.greeks
     assert levyexp.Experiment.from_dict(result.manifest["config"]).title == f"A run in format {version}"
     shutil.copytree(stored, "copy")
     assert [cli(*words).status for words in (("show", "copy"), ("plot", "copy"), ("compare", "copy", stored))] == [

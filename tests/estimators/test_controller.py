@@ -7,10 +7,10 @@ import pytest
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.estimators import ESTIMATORS
-from levyexp.estimators.base import Output, Reply
 from levyexp.estimators.convergence import study_levels
 from levyexp.estimators.moments import MeanSums, Moments, Sums
-from levyexp.estimators.outputs import in_step
+from levyexp.estimators.requests import Reply
+from levyexp.estimators.tally import Output
 from levyexp.kernels.sums import central_sums
 from levyexp.pricing.pricer import Samples
 
@@ -58,7 +58,7 @@ def drive(sampling, sampler, seed=0):
 
 
 def study(sampler, levels, samples):
-    return drive(in_step({"price": study_levels(sampler.info, levels, samples)}), sampler)["price"]
+    return drive(study_levels({"price": sampler.info}, levels, samples), sampler)["price"]
 
 
 def estimates(sampler, epsilon, repeats=1, name="mlmc"):
@@ -92,36 +92,39 @@ def test_the_true_error_is_within_epsilon_and_the_intervals_cover(sampler, name)
     errors = np.array([run.value - 1 for run in runs])
     assert not any(run.failures for run in runs)
     assert math.sqrt(np.mean(errors**2)) < epsilon * (1 + 3.5 / math.sqrt(2 * len(runs)))
-    assert np.mean(abs(errors) <= [1.96 * run.std_error + run.bias for run in runs]) > 0.89
+    assert np.mean(abs(errors) <= [1.96 * run.errors.std_error + run.errors.bias for run in runs]) > 0.89
 
 
 def test_means_lost_in_noise_add_no_needless_levels():
-    assert np.mean([run.terms[-1].level for run in estimates(SAMPLERS["means lost in noise"], 0.01, repeats=30)]) < 4.5
+    assert (
+        np.mean([run.allocation[-1].level for run in estimates(SAMPLERS["means lost in noise"], 0.01, repeats=30)])
+        < 4.5
+    )
 
 
 def test_zero_corrections_leave_nearly_all_of_epsilon_to_the_variance():
     sampler = MadeUp(lambda level: 0.0, spread=lambda level: 0.0, weak_rate=1)
     (run,) = estimates(sampler, 2e-3)
     assert not run.failures
-    assert run.std_error > 0.95 * 2e-3
+    assert run.errors.std_error > 0.95 * 2e-3
     assert study(sampler, [0, 1, 2, 3], 1000).rates["beta"] is None
 
 
 def test_corrections_that_never_shrink_do_not_converge():
     (run,) = estimates(MadeUp(lambda level: 0.1 * level, spread=lambda level: 0.1, last_level=9), 0.01)
     assert "not begun to shrink by level 9" in run.failures[0]
-    assert run.bias == math.inf
+    assert run.errors.bias == math.inf
 
 
 def test_a_last_level_that_is_too_coarse_is_reported_with_its_bias():
     (run,) = estimates(MadeUp(lambda level: 2.0**-level, weak_rate=1, last_level=4), 1e-3)
     assert "at level 4" in run.failures[0]
-    assert run.bias == pytest.approx(1 / 16, rel=0.4)
+    assert run.errors.bias == pytest.approx(1 / 16, rel=0.4)
 
 
 def test_costly_early_levels_are_skipped():
     sampler = MadeUp(lambda level: 2.0**-level, spread=lambda level: 3.0 if level <= 3 else 2.0**-level, weak_rate=1)
-    assert estimates(sampler, 5e-3)[0].terms[0].level == 3
+    assert estimates(sampler, 5e-3)[0].allocation[0].level == 3
 
 
 def test_a_shifted_coarse_payoff_fails_the_consistency_check():
@@ -146,7 +149,7 @@ def test_a_payoff_that_never_varies_is_not_reported_as_certain():
 
     (run,) = estimates(Blank(None), 0.01)
     assert "every sample was 0" in run.failures[0]
-    assert run.std_error == math.inf
+    assert run.errors.std_error == math.inf
 
 
 def test_the_study_recovers_rates_and_bias_and_leaves_gaps_null():

@@ -1,0 +1,59 @@
+"""The constants that bear on whether an error bar is honest. docs/estimators.md has the formulas that use them.
+
+Each has a test in tests/estimators/test_policy.py that fails without it. Any other constant in levyexp may change how
+much work an estimate takes, but not how its error is judged.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Policy:
+    # Events that a sample has not met.
+
+    missed_events: float = 3
+    """A sample may have missed so many events. One that expects three meets none with chance exp(−3) = 5%."""
+    enough_events: float = 10
+    """A sample that has met so many events knows how large they are."""
+    events_to_trust: float = 30
+    """Until the payoff has met so many, an event may be as large as the payoff allows: a heavy tail can show ten."""
+    samples_per_weight: float = 1000
+    """Under a likelihood weight w, an error bar needs this many times E[w²] samples."""
+    jumps_to_meet: float = 20
+    """An error bar needs enough samples to expect so many jumps of the rarest kind."""
+    best_sobol_gain: float = 4
+    """Doubling the Sobol points is believed to divide the variance of their mean by this at most."""
+
+    # The bias of the finest level.
+
+    fitted_corrections: int = 4
+    """So many of the finest corrections enter the fit."""
+    bias_errors: float = 1
+    """The fitted bias is raised by so many of its standard errors."""
+    rate_doubt: float = 0.3
+    """A declared weak rate is taken to have a standard error of this share of itself."""
+    undeclared_rate: float = 0.5
+    """Where no weak rate is declared, this is the first guess, and also its standard error."""
+    fastest_undeclared_rate: float = 2
+    slowest_rate: float = 0.05
+    """No weak rate is taken to be below this, at which the corrections still to come add up to 28 times the last."""
+    peak_share: float = 0.9
+    """The corrections have peaked once the finest is surely below this share of an earlier one."""
+    settled_steps: float = 16
+    """A rough payoff's corrections are believed from this many times the steps at which its bias begins to fall."""
+    largest_bias_share: float = 0.75
+    """The fitted bias is the least sure part of an error, so it may take at most this share of a target."""
+    bias_noise_share: float = 0.25
+    """Sampling goes on until the fitted bias has a standard error below this share of the target."""
+
+    # How many standard errors make a difference real.
+
+    significant_errors: float = 2.5
+    """A mean counts in a fit from this far from zero."""
+    clear_errors: float = 4.5
+    """A difference is acted on, or warned of, from here. Chance gives so much once in 150,000 times."""
+    wrong_errors: float = 7
+    """An estimate fails from here. Even Student's t for 32 Sobol shifts gets so far only once in ten million times."""
+
+
+POLICY = Policy()
