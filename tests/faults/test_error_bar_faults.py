@@ -1,0 +1,94 @@
+"""Error bars that did not cover, took far too long, or were not given, where events are rare."""
+
+import json
+
+import pytest
+import yaml
+
+import levyexp
+from tests.support import CALL, GBM, KOU, MARKET, MERTON, assert_honest, estimate, run
+
+NIG = {"name": "nig", **MARKET, "alpha": 15, "beta": -5, "delta": 0.5}
+HOUR = 1 / (365 * 24)
+UP_AND_OUT = CALL | {"name": "barrier", "barrier": 120, "direction": "up", "knock": "out"}
+CORRIDOR = CALL | {"name": "double_barrier", "lower": 95, "upper": 105, "knock": "out", "dates": 252}
+SURPLUS = KOU | {"rate": 0, "sigma": 0, "linear_drift": 6.5, "jump_rate": 25, "p_up": 0, "eta_down": 5}
+
+
+@pytest.mark.parametrize(
+    ("model", "payoff", "epsilon"),
+    [
+        pytest.param(
+            MERTON | {"sigma": 0.116, "jump_rate": 2.29, "jump_mean": -0.142, "jump_std": 0.033},
+            {"name": "lookback", "type": "call", "strike": 191},
+            0.1,
+            id="a far lookback",
+        ),
+        pytest.param(
+            NIG,
+            {"name": "one_touch", "barrier": 99.5, "direction": "down", "maturity": HOUR, "dates": [0.3 * HOUR, HOUR]},
+            0.01,
+            id="a touch within an hour",
+        ),
+    ],
+)
+def test_intervals_cover_where_the_error_is_far_below_epsilon(model, payoff, epsilon):
+    assert assert_honest(model, payoff, "auto", epsilon, repeats=200).rmse["coverage"][0] >= 0.94
+
+
+def test_a_value_far_below_epsilon_is_done_at_once():
+    """By the payoff's range of 4.76, ε needs √3·4.76 / ε = 8,240 samples."""
+    row = estimate(GBM, CORRIDOR, "auto", 1e-3)
+    assert row["converged"]
+    assert row["samples"] < 20_000
+    assert row["ci_low"] < 3.7e-7 < row["ci_high"]
+
+
+@pytest.mark.parametrize("estimator", ["mlmc", "mc", "mlqmc"])
+@pytest.mark.parametrize("scheme", ["auto", "milstein"])
+def test_a_bounded_payoff_has_an_error_bar_even_if_nothing_is_seen(scheme, estimator):
+    sweep = {"payoff.strike": [100, 119, 119.9]}
+    result = run(GBM, UP_AND_OUT, scheme, epsilon=0.01, estimators=estimator, sweep=sweep, reference="auto")
+    last = result.estimates.iloc[-1]
+    assert result.converged, set(result.estimates["warnings"])
+    assert last["ci_low"] <= last["reference"] <= last["ci_high"] < 0.01
+
+
+def test_an_event_never_seen_is_bounded_by_the_rule_of_three_and_says_so():
+    row = estimate(GBM, CALL | {"name": "digital", "strike": 400}, "sb", 1e-3)
+    assert row["converged"]
+    assert row["ci_high"] >= 3 * 0.951 / row["samples"]
+    assert "every sample was 0, so the interval is only a bound" in row["warnings"]
+
+
+def test_an_unbounded_payoff_that_never_varies_still_has_no_error_bar():
+    row = estimate(GBM, CALL | {"strike": 1e4}, "sb", 1e-3)
+    assert not row["converged"]
+    assert row["unseen_error"] == float("inf")
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_level_that_saw_no_event_does_not_claim_a_bias_of_zero(seed):
+    model = {"name": "cgmy", **MARKET, "C": 0.1, "G": 4, "M": 6, "Y": 0.8}
+    config = {"model": model, "payoff": {"name": "one_touch", "barrier": 120, "direction": "up"}, "scheme": "tsb"}
+    levels = levyexp.run(config | {"seed": seed, "convergence": {"levels": 24, "samples": 20_000}}).levels
+    assert (levels["abs_diff"] == 0).any()
+    assert levels["bias"].min() > 1e-12
+
+
+def test_a_value_with_no_scale_is_no_less_sure_than_its_pilot():
+    knock_in = CALL | {"name": "barrier", "barrier": 70, "direction": "down", "knock": "in"}
+    row = run(NIG | {"rate": 0.03}, knock_in, relative_epsilon=0.01, estimators="mlqmc").estimates.iloc[0]
+    pilot_error = float(row["warnings"].partition("± ")[2].partition(")")[0])
+    assert (row["std_error"] ** 2 + row["bias"] ** 2) ** 0.5 < 1.05 * pilot_error
+    assert row["ci_low"] < 0.00103 < row["ci_high"]
+
+
+def test_a_dry_run_that_saw_no_event_promises_no_time(cli, tmp_path):
+    config = {"model": SURPLUS, "payoff": {"name": "ruin", "capital": 7.7}, "epsilon": 1e-8, "convergence": False}
+    (tmp_path / "ruin.yaml").write_text(yaml.safe_dump(config))
+    for row in json.loads(cli("run", "ruin.yaml", "--dry-run", "--json").out):
+        assert row["seconds"] > 3600 or row["unknown"] == "unknown: no event was seen"
+    printed = cli("run", "ruin.yaml", "--dry-run").out
+    assert "unknown: no event was seen" in " ".join(printed.split())
+    assert "In all, about" not in printed
