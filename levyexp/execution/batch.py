@@ -1,8 +1,8 @@
 """A batch is the unit of work and of randomness. A worker gets a job and a batch, and sends back only moments.
 
-As a rule its stream is keyed by its number. The points of a sweep ask for different amounts in different rounds, so
-theirs are keyed by position instead: the samples of a level are cut into fixed pages, each with a stream of its own.
-The n-th sample of every point then has the same random numbers.
+Its stream is keyed by the position of its first sample among those of its level. The jobs of a sweep ask for different
+amounts in different rounds, so they are *paged*: their batches start at fixed positions, and the n-th sample of every
+job has the same random numbers. Other jobs are not, since pages round a request up by as much as a quarter.
 """
 
 import math
@@ -41,7 +41,7 @@ class Batch(NamedTuple):
     request: Request
     seed: int
     spawn_key: tuple[int, ...]
-    """(case, study, estimator, ε, repeat, level, batch). If it is paged, the last is its first sample's position."""
+    """(case, study, estimator, ε, repeat, level, position)."""
     is_paged: bool = False
 
     def run(self, job: Job) -> Sums:

@@ -35,19 +35,18 @@ class Batches:
     """
 
     def __init__(self, request: Request, job: Job, first: int) -> None:
-        """`first` is the number of its first batch; or, if the job is paged, the position of its first sample."""
+        """`first` is the position of its first sample among those of its level."""
         self.request = request
         self.first = first
-        self.is_paged = job.is_paged
         self.sample_seconds = job.sample_seconds(request)
         # The Greeks are left out, so that asking for them leaves the price's digits alone.
         each = job.sample_seconds(request._replace(prices_only=True))
         seconds = min(max(request.size * each / _BATCHES, _SHORTEST_BATCH), LONGEST_BATCH)
-        unit = CHUNK if self.is_paged else BLOCK
+        unit = CHUNK if job.is_paged else BLOCK
         self.batch_size = unit * math.ceil(seconds / each / unit)
         self._starts = [0]
         """The offset of each page that is shorter than a chunk, and so a batch by itself; then that of the rest."""
-        while self.is_paged and self._starts[-1] < request.size and page_size(first + self._starts[-1]) < CHUNK:
+        while job.is_paged and self._starts[-1] < request.size and page_size(first + self._starts[-1]) < CHUNK:
             self._starts.append(self._starts[-1] + page_size(first + self._starts[-1]))
         self.count = len(self._starts) - 1 + max(-((self._starts[-1] - request.size) // self.batch_size), 0)
         self.sent = 0
@@ -60,12 +59,12 @@ class Batches:
         return min(self._starts[listed] + (index - listed) * self.batch_size, self.request.size)
 
     def send(self) -> tuple[int, Request, int]:
-        """The next batch's index, its request, and the last word of its stream's key."""
+        """The next batch's index, its request, and the position of its first sample."""
         index, self.sent = self.sent, self.sent + 1
         request, before = self.request, self._start_of(index)
         start = None if request.sobol_start is None else request.sobol_start + before
         part = request._replace(size=self._start_of(index + 1) - before, sobol_start=start)
-        return index, part, self.first + (before if self.is_paged else index)
+        return index, part, self.first + before
 
     def receive(self, index: int, sums: Sums) -> None:
         self._early[index] = sums
@@ -84,7 +83,7 @@ class Batches:
 
 
 class TaskKey(NamedTuple):
-    """Streams are keyed by names and values, never by position, so a list in the config can grow or be reordered."""
+    """A task's streams are keyed by names and values, so a list in the config can grow or be reordered."""
 
     seed: int
     case: str
@@ -123,7 +122,7 @@ class Task:
         self._sampling = sampling
         self._words = key.words()
         self._used: Counter[int] = Counter()
-        """How much of each level's streams is used up: in batches, or for a paged job in samples."""
+        """For each level, the position of the next sample."""
         self._earlier_seconds = 0.0
         self._rounds: list[list[Batches]] = []
         self._recalled: list[list[Any]] = []
@@ -160,16 +159,14 @@ class Task:
         return _ANY_LEVEL if is_shared else request.level
 
     def _batches(self, request: Request) -> Batches:
-        streams = self._streams_of(request)
-        first = self._used[streams]
-        if not self.job.is_paged:
-            batches = Batches(request, self.job, first)
-            self._used[streams] += batches.count
-            return batches
         if request.sobol_start is not None:
             return Batches(request, self.job, request.sobol_start)
-        end = self._used[streams] = next_page(first + request.size)
-        return Batches(request._replace(size=end - first) if self.fills_pages else request, self.job, first)
+        streams = self._streams_of(request)
+        first, end = self._used[streams], self._used[streams] + request.size
+        # The next request starts at a round position, so that one sample more in this one seldom changes its numbers.
+        end = self._used[streams] = next_page(end) if self.job.is_paged else end + -end % CHUNK
+        is_filled = self.fills_pages and self.job.is_paged
+        return Batches(request._replace(size=end - first) if is_filled else request, self.job, first)
 
     def next_batch(self) -> tuple[Batches, int, Batch] | None:
         """A batch of the request that is furthest behind, so that a round cut short has a share of every level."""
@@ -177,8 +174,8 @@ class Task:
         if not waiting:
             return None
         batches = min(waiting, key=lambda batches: batches.sent / batches.count)
-        index, request, last_word = batches.send()
-        spawn_key = (*self._words, self._streams_of(request), last_word)
+        index, request, position = batches.send()
+        spawn_key = (*self._words, self._streams_of(request), position)
         return batches, index, Batch(request, self.key.seed, spawn_key, self.job.is_paged)
 
     def note_progress(self) -> None:
