@@ -15,8 +15,7 @@ from scipy import fft, special
 from levyexp.models.jumps import Complex
 from levyexp.payoffs.dates import Dates
 from levyexp.payoffs.summary import Array
-from levyexp.references.base import NoReferenceError, Value, refined
-from levyexp.references.spread import FURTHEST, Exponent
+from levyexp.references.base import FURTHEST, Exponent, NoReferenceError, Value, refined
 
 _LOG_TAIL = 20.0
 # Nodes times dates, of the finest grid: about a second.

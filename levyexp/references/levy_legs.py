@@ -10,11 +10,9 @@ from levyexp.models.views import Levy
 from levyexp.payoffs import legs
 from levyexp.payoffs.dates import Dates
 from levyexp.references import brownian, extrema, lattice
-from levyexp.references.average import average_forward, average_put
-from levyexp.references.base import NoReferenceError, Value
-from levyexp.references.geometric_average import DatedGeometricLaw, GeometricAverageLaw
-from levyexp.references.in_time import FEWEST_DATES, Horizon
-from levyexp.references.spread import Exponent
+from levyexp.references.average import DatedGeometricLaw, GeometricAverageLaw, average_forward, average_put
+from levyexp.references.base import Exponent, NoReferenceError, Value
+from levyexp.references.extrema import FEWEST_DATES, Horizon
 from levyexp.references.terminal import terminal_law
 
 NO_METHOD = "there is no deterministic method for this model and payoff"

@@ -15,8 +15,8 @@ from levyexp.payoffs.dates import Dates
 from levyexp.payoffs.inferred import declared
 from levyexp.payoffs.legs import Below, Cash, Instrument, Vanilla
 from levyexp.references.base import NoReferenceError, Value
+from levyexp.references.brownian import max_call
 from levyexp.references.levy_legs import NO_METHOD, Terms, under_levy
-from levyexp.references.several_assets import max_call
 from levyexp.references.state_rate import StateRateLaw
 
 # A value is kept only if its error is below this share of it.

@@ -14,8 +14,7 @@ from scipy import interpolate, linalg, special
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.jumps import DoubleExponentialJumps, Jumps, LogNormalJumps, mean_move
 from levyexp.payoffs.summary import Array
-from levyexp.references.base import NoReferenceError, Value
-from levyexp.references.spread import Exponent
+from levyexp.references.base import Exponent, NoReferenceError, Value
 
 _COARSE_STEPS = 24
 _MOST_COARSE_NODES = 520

@@ -1,4 +1,4 @@
-"""Puts and digitals on exp(Y), from the law of Y. Here Y is X_T; in `geometric_average` it is an average of X."""
+"""Puts and digitals on exp(Y), from the law of Y. Here Y is X_T; in `average` it is an average of X."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,16 +10,15 @@ from scipy import special, stats
 from levyexp.models.jumps import Complex, LogNormalJumps
 from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
-from levyexp.references.base import NoReferenceError, Value
+from levyexp.references.base import Exponent, NoReferenceError, Value
 from levyexp.references.rays import Rays
-from levyexp.references.spread import Exponent
 
 _TILT = 0.04
 _ROUNDING = 1e-14
 _TAIL_ROUNDING = 1e-10  # relative, of a normal tail, which magnifies the rounding of its argument
 
 
-class Law(ABC):
+class PriceLaw(ABC):
     """The law of exp(Y). Strikes are in units of the spot, and nothing is discounted."""
 
     @property
@@ -49,7 +48,7 @@ def black_put(mean: Array | float, std: Array | float, strike: Array | float) ->
     return strike * normal_below(mean, std, level) - np.exp(np.minimum(mean + variance / 2, 700)) * tilted
 
 
-class NormalMixture(Law):
+class NormalMixture(PriceLaw):
     """Merton's series: given the number of jumps, X_T is normal."""
 
     def __init__(self, levy: Levy, maturity: float) -> None:
@@ -89,7 +88,7 @@ class NormalMixture(Law):
         return Value(float(self.weights @ normal_below(self.means, self.stds, math.log(strike))), _ROUNDING)
 
 
-class FourierLaw(Law):
+class FourierLaw(PriceLaw):
     """By inverting E exp(zY). A standard normal is subtracted first, which removes the pole at the contour's corner."""
 
     def __init__(self, process: Exponent, maturity: float) -> None:
@@ -135,7 +134,7 @@ class FourierLaw(Law):
         return self._invert(strike, lambda z: -np.ones_like(z)).plus(0.5)
 
 
-def terminal_law(levy: Levy, maturity: float) -> Law:
+def terminal_law(levy: Levy, maturity: float) -> PriceLaw:
     if levy.jumps.is_compound_poisson and all(isinstance(jumps, LogNormalJumps) for jumps in levy.jumps.sources):
         return NormalMixture(levy, maturity)
     return FourierLaw(Exponent.of(levy), maturity)
