@@ -9,8 +9,7 @@ from pydantic import model_validator
 from levyexp.errors import BadKeyError
 from levyexp.models.base import Model
 from levyexp.models.coefficients import check_no_foreign_coefficient
-from levyexp.models.exponents.checks import checked_measure
-from levyexp.models.exponents.formula import Formula
+from levyexp.models.exponents import Formula, checked_measure
 from levyexp.models.jumps import Complex
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.text.spelling import NonNegative, Number, Positive

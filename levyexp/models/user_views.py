@@ -5,7 +5,7 @@ They are kept outside the public classes, where a new method could collide with 
 
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
-from levyexp.models.exponents.checks import checked_measure
+from levyexp.models.exponents import checked_measure
 from levyexp.models.levy_process import LevyProcess, formula_of
 from levyexp.models.measures import CompoundPoisson
 from levyexp.models.sde import SDE, LevySDE
