@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from levyexp.pricing.greeks.names import Greek
 from levyexp.pricing.greeks.stencils import difference_weights
-from levyexp.pricing.greeks.variation import Room, Variation
+from levyexp.pricing.greeks.variation import Neighbourhood, Variation
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.methods import computed_value
 
@@ -38,10 +38,10 @@ class _Extrapolation(NamedTuple):
 
 def true_greek(greek: Greek, variation: Variation, price: Value) -> Value | None:
     """The Greek with its error; None if it is unsure by more than 2%, unless it is surely negligible."""
-    rooms = [variation.room(greek), *filter(None, [variation.room_away_from_edge()])]
-    scale = variation.value * variation.log_scale if variation.key == "model.spot" else rooms[0].scale
-    negligible = _NOTHING * abs(price.value) / (scale or rooms[0].scale) ** greek.order
-    found = [value for room in rooms if (value := _settled(greek, variation, room, price, negligible))]
+    candidates = [variation.neighbourhood(greek), *filter(None, [variation.one_sided_neighbourhood()])]
+    scale = variation.value * variation.log_scale if variation.key == "model.spot" else candidates[0].scale
+    negligible = _NOTHING * abs(price.value) / (scale or candidates[0].scale) ** greek.order
+    found = [value for around in candidates if (value := _limit(greek, variation, around, price, negligible))]
     best = min(found, key=lambda each: each.error, default=None)
     if best is None or best.error <= _WORST_ERROR * abs(best.value):
         return best
@@ -49,10 +49,10 @@ def true_greek(greek: Greek, variation: Variation, price: Value) -> Value | None
     return Value(0.0, bound) if bound <= negligible else None
 
 
-def _settled(greek: Greek, variation: Variation, room: Room, price: Value, negligible: float) -> Value | None:
+def _limit(greek: Greek, variation: Variation, around: Neighbourhood, price: Value, negligible: float) -> Value | None:
     """The surest extrapolation. Halving ends once that has settled, or the prices' errors outweigh what it may gain."""
-    margin, best, found = _SINGULAR_MARGIN if room.is_singular else _MARGIN, None, []
-    for longer, shorter in pairwise(_differences(greek, variation, room, price)):
+    margin, best, found = _SINGULAR_MARGIN if around.is_singular else _MARGIN, None, []
+    for longer, shorter in pairwise(_differences(greek, variation, around, price)):
         value, noise = shorter.times(4 / 3).plus(longer, -1 / 3)
         found.append(_Extrapolation(value, noise, value - shorter.value))
         if len(found) == 1:
@@ -74,10 +74,10 @@ def _with_error(found: list[_Extrapolation], position: int, margin: float) -> Va
     return Value(own.value, error)
 
 
-def _differences(greek: Greek, variation: Variation, room: Room, price: Value) -> Iterator[Value]:
+def _differences(greek: Greek, variation: Variation, around: Neighbourhood, price: Value) -> Iterator[Value]:
     """The differences at steps that halve. A precise price allows a short first step, and so fewer of them."""
-    weights = difference_weights(greek.order, room.side)
-    longest = (room.side or 1) * _LONGEST_REACH * room.scale / max(weights)
+    weights = difference_weights(greek.order, around.side)
+    longest = (around.side or 1) * _LONGEST_REACH * around.scale / max(weights)
     relative_error = price.error / (abs(price.value) or 1)
     shares = [_LONGEST_REACH / 2 ** (k + 3) for k in range(_MOST_SKIPPED)]  # the third step, if k + 1 are skipped
     skipped = sum(relative_error / share**greek.order < _SETTLED / 10 for share in shares)

@@ -222,7 +222,7 @@ def test_a_users_payoff_gets_the_step_of_the_like_built_in_one(model, pays, extr
         ]
         for payoff in (own_payoff(pays, extremum=extremum), built_in)
     )
-    assert mine.stencils[0].room.scale == pytest.approx(theirs.stencils[0].room.scale, rel=0.1)
+    assert mine.stencils[0].neighbourhood.scale == pytest.approx(theirs.stencils[0].neighbourhood.scale, rel=0.1)
 
 
 def test_an_average_that_is_decided_early_gets_a_short_step():

@@ -12,7 +12,7 @@ from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.shape import Shape
 from levyexp.pricing.greeks.names import Greek
 from levyexp.pricing.greeks.scales import widths
-from levyexp.pricing.greeks.variation import Room, Variation
+from levyexp.pricing.greeks.variation import Neighbourhood, Variation
 
 Weights = dict[int, float]
 """The weight of the price at each multiple of the step."""
@@ -28,10 +28,11 @@ _THIRD: Weights = {-1: -1 / 6, 0: 0.5, 1: -0.5, 2: 1 / 6}
 # The measured error is multiplied by these, in case it falls more slowly than h². For a one-sided difference the
 # margin holds for order 1, and at a singularity down to order 0.3.
 _MARGIN, _ONE_SIDED_MARGIN, _SINGULAR_MARGIN = 1.5, 3.0, 15.0
-# Of the scale. A longer step keeps the variance small: that of gamma, and of any Greek of a discontinuous payoff.
+# The step is h = share·scale. The share starts at the first of these, and gains the others for the spot and for a rough
+# payoff, since a longer step keeps down the variance of gamma, and of any Greek of a discontinuous payoff.
 _STEP, _FOR_SPOT, _FOR_ROUGHNESS = 0.1, 0.08, 0.08
 _RESIDUAL = 0.2
-# Of a target: what the step is expected to take, and what the tables may.
+# The step's error is aimed at the first share of a Greek's target, and the tables' errors may take the second.
 _STEP_SHARE, _TABLE_SHARE = 0.1, 0.3
 
 
@@ -49,11 +50,15 @@ class Stencil(NamedTuple):
     greek: Greek
     nodes: tuple[Node, ...]
     step: float
-    room: Room
+    neighbourhood: Neighbourhood
     margin: float
     """The step's true error may be this many times what is measured."""
     heights: tuple[float, float] = (0.0, 0.0)
     """About how far one path's payoff can move in one step: if it is continuous, and if it is not."""
+
+    @property
+    def room(self) -> Neighbourhood:
+        return self.neighbourhood
 
     @property
     def magnification(self) -> float:
@@ -63,8 +68,8 @@ class Stencil(NamedTuple):
     @property
     def residual(self) -> float:
         """The next term of the step's error, as a share of the Greek's size. It matters where the first vanishes."""
-        is_symmetric = self.greek.key == "model.spot" and not self.room.side
-        return _RESIDUAL * abs(self.step / self.room.scale) ** (4 if is_symmetric else 3)
+        is_symmetric = self.greek.key == "model.spot" and not self.neighbourhood.side
+        return _RESIDUAL * abs(self.step / self.neighbourhood.scale) ** (4 if is_symmetric else 3)
 
     @property
     def price_tolerance(self) -> float:
@@ -87,35 +92,39 @@ def difference_weights(order: int, side: int) -> Weights:
 
 def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
     """The stencil that a run samples. Its step is long, for a small variance, unless a target needs a shorter."""
-    room, problem = variation.room(greek), variation.centre
-    share = _STEP + _FOR_SPOT * (variation.key == "model.spot") + _FOR_ROUGHNESS * problem.is_rough
+    around, problem = variation.neighbourhood(greek), variation.centre
+    share = _STEP
+    if variation.key == "model.spot":
+        share += _FOR_SPOT
+    if problem.is_rough:
+        share += _FOR_ROUGHNESS
     unit, has_slope = problem.shape.unit or 1, isinstance(problem.shape, Shape) and problem.shape.kinks
     if greek.target:
         change = unit * (variation.log_scale if has_slope and not problem.needs.barriers else 1)
         # The error of the step is about share²/6 of the Greek's natural size.
-        share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * room.scale**greek.order / change))
+        share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * around.scale**greek.order / change))
     kinked = unit * share * (variation.log_scale if has_slope else 1) / 2
     stepped = unit * (min(2 * widths(problem).bulk, 1) if has_slope else 1)
-    return _stencil(greek, variation, room, share)._replace(heights=(kinked, stepped))
+    return _stencil(greek, variation, around, share)._replace(heights=(kinked, stepped))
 
 
-def _stencil(greek: Greek, variation: Variation, room: Room, share: float) -> Stencil:
+def _stencil(greek: Greek, variation: Variation, around: Neighbourhood, share: float) -> Stencil:
     """The Greek's stencil with a step of this share of the scale, halved until every node is a valid problem."""
-    if room.side:
-        weights, margin = _FORWARD[greek.order], _SINGULAR_MARGIN if room.is_singular else _ONE_SIDED_MARGIN
+    if around.side:
+        weights, margin = _FORWARD[greek.order], _SINGULAR_MARGIN if around.is_singular else _ONE_SIDED_MARGIN
         errors = _by_doubling(weights, greek.order)
-        step = room.side * share * room.scale / max(errors) * 2
+        step = around.side * share * around.scale / max(errors) * 2
     else:
-        weights, margin, step = _CENTRAL[greek.order], _MARGIN, share * room.scale
+        weights, margin, step = _CENTRAL[greek.order], _MARGIN, share * around.scale
         # Delta and gamma share their prices.
         errors = _by_doubling(weights, greek.order) if variation.key == "model.spot" else _THIRD
     nodes, factor = [], greek.sign / step**greek.order
     for k in sorted(weights.keys() | errors.keys()):
         if (problem := variation.at(k * step)) is None:
-            return _stencil(greek, variation, room, share / 2)
+            return _stencil(greek, variation, around, share / 2)
         place = (variation.key, k * step) if k else None
         nodes.append(Node(place, problem.model, problem.payoff, factor * weights.get(k, 0), factor * errors.get(k, 0)))
-    return Stencil(greek, tuple(nodes), step, room, margin)
+    return Stencil(greek, tuple(nodes), step, around, margin)
 
 
 def _by_doubling(weights: Weights, order: int) -> Weights:

@@ -28,19 +28,22 @@ from levyexp.schemes.problem import Problem
 REACH = 4
 """No stencil goes further than so many steps."""
 TRIAL_SHARE = 0.1
-"""Of a scale: the step at which it is tried."""
+"""A scale is tested with the step h = TRIAL_SHARE·scale."""
 # Beside an edge, a central difference is tried with so many steps, each a third of the last, before a one-sided one.
 _CENTRAL_TRIALS, _MOST_CENTRAL_TRIALS = 3, 10
 _NARROWEST = 1e-6
 _SHORTEST_SHARE = 1e-10
-_LARGEST_RATE_SCALE = 0.5  # over the maturity: beyond it the discount factor bends too much
+# The scale of the rate is at most this over the maturity, since the discount factor bends too much beyond that.
+_LARGEST_RATE_SCALE = 0.5
 
 
 class NoGreekError(ValueError):
     """Why a Greek cannot be had. The message is the end of a sentence that starts with the Greek's name."""
 
 
-class Room(NamedTuple):
+class Neighbourhood(NamedTuple):
+    """The values of a parameter around its own, over which the price is like a low polynomial."""
+
     scale: float
     """The change of the parameter over which the price bends."""
     side: int = 0
@@ -107,18 +110,18 @@ class Variation:
         """The move of the log price over which the price bends, away from the edges."""
         return min(bend.scale for bend in self._bends)
 
-    def room(self, greek: Greek) -> Room:
+    def neighbourhood(self, greek: Greek) -> Neighbourhood:
         if self.key == "model.spot" and self.value > 0:
-            return self._room_of_spot(greek.order)
+            return self._around_spot(greek.order)
         if self.key == "payoff.maturity" and (not self.value or isinstance(self.unsettled.needs.dates, tuple)):
             fix = "with listed dates: give their number instead" if self.value else "at maturity 0: remove it"
             raise NoGreekError(f"is not defined {fix}")
-        return self._room_of_parameter
+        return self._around_parameter
 
-    def _room_of_spot(self, order: int) -> Room:
+    def _around_spot(self, order: int) -> Neighbourhood:
         edge, problem = distance_to_edge(self.unsettled), self.unsettled
         if edge > ROUNDING:
-            return Room(self.value * min(self.log_scale, edge, WIDEST))
+            return Neighbourhood(self.value * min(self.log_scale, edge, WIDEST))
         if problem.needs.barriers or not problem.shape.is_declared:
             raise NoGreekError("does not exist with the spot on a barrier or threshold: move the spot to one side")
         # The extremum is compared with a level at the spot. Beyond it, the price is linear in the spot.
@@ -127,36 +130,37 @@ class Variation:
         is_smooth = bool(problem.dates) or is_diffusive
         if self.at(outwards * TRIAL_SHARE * scale) is None and (is_smooth or order == 1):
             width = problem.dates.count**-0.5 if problem.dates else 1
-            return Room(width * scale / 2, -outwards, is_singular=not is_diffusive)
+            return Neighbourhood(width * scale / 2, -outwards, is_singular=not is_diffusive)
         if order == 1 and not problem.dates and (is_diffusive or _leaves_at_once(problem)):
-            return Room(scale, outwards)
+            return Neighbourhood(scale, outwards)
         raise NoGreekError("does not exist with the spot at a lookback's strike or extremum: move either a little")
 
-    def room_away_from_edge(self) -> Room | None:
-        """More room for the spot, on one side, if it is near an edge. On dates the price is smooth right up to that."""
+    def one_sided_neighbourhood(self) -> Neighbourhood | None:
+        """A wider one for a spot near an edge, on the side away from it. On dates the price is smooth up to an edge."""
         moves = edges(self.unsettled)
         if self.key != "model.spot" or not self.unsettled.dates or not len(moves):
             return None
         nearest = moves[np.argmin(np.abs(moves))]
         scale = min(self.log_scale, WIDEST, *np.abs(moves[moves * nearest < 0]))
-        return Room(self.value * scale, -int(np.sign(nearest))) if ROUNDING < abs(nearest) < scale / 2 else None
+        is_near = ROUNDING < abs(nearest) < scale / 2
+        return Neighbourhood(self.value * scale, -int(np.sign(nearest))) if is_near else None
 
     @cached_property
-    def _room_of_parameter(self) -> Room:
+    def _around_parameter(self) -> Neighbourhood:
         step, side = self._smooth_step()
         has_law = self.centre.offers("levy")
         for trial in range(_MOST_CENTRAL_TRIALS):
             change = -side * REACH * step / 3**trial
             if self._is_open(change):
-                return Room(step / 3**trial / TRIAL_SHARE)
+                return Neighbourhood(step / 3**trial / TRIAL_SHARE)
             # Only the law can show that the price is smooth right up to an edge of the range.
             if has_law and trial >= _CENTRAL_TRIALS and self.at(change) is None:
-                return Room(step / TRIAL_SHARE, side)
+                return Neighbourhood(step / TRIAL_SHARE, side)
         if self.at(change):
             raise self._corner()
         if self.value:
             raise NoGreekError(f"cannot be estimated honestly at this edge of the range of {self.key}: move it inside")
-        return Room(step / TRIAL_SHARE, side, is_singular=True)
+        return Neighbourhood(step / TRIAL_SHARE, side, is_singular=True)
 
     def _smooth_step(self) -> tuple[float, int]:
         """The longest step that keeps the law near its tangent, and a side to which the parameter can take it."""
