@@ -5,7 +5,7 @@ A model offers the views that are true of it. A scheme reads one view, and never
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,27 @@ from levyexp.models.coefficients import Coefficients
 from levyexp.models.jump_rates import RateShape
 from levyexp.models.jumps import Complex, Jumps, mean_move
 from levyexp.models.measures import JumpMeasure
+from levyexp.models.tails import Side, Tail
+
+_TIMES, _TIME_WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+class LogReturnLaw(Protocol):
+    """All that the bounds on rare paths ask of a log return X. It need not be a Lévy process."""
+
+    def log_mgf(self, z: Any, time: float) -> Complex:
+        """log E exp(z·X_t)."""
+
+    def log_mgf_of_average(self, z: np.ndarray, time: float) -> np.ndarray:
+        """The same, or a bound on it, for the time average of X up to t, at each real z."""
+
+    def mean_at(self, time: float) -> float:
+        """E X_t, which may be infinite."""
+
+    def drift_at(self, time: float) -> float:
+        """A finite centre of X_t, for where it has no mean."""
+
+    def tail(self, side: Side) -> Tail: ...
 
 
 @dataclass(frozen=True)
@@ -41,6 +62,22 @@ class Levy:
         """κ(z) = log E exp(z·X_1)."""
         z = np.asarray(z, dtype=complex)
         return self.drift * z + (self.sigma * z) ** 2 / 2 + self.jumps.cumulant(z)
+
+    def log_mgf(self, z: Any, time: float) -> Complex:
+        return time * self.cumulant(z)
+
+    def log_mgf_of_average(self, z: np.ndarray, time: float) -> np.ndarray:
+        """t·∫ κ(s·z) ds over 0 < s < 1, by Gauss's rule."""
+        return time * self.cumulant(np.outer(z, (1 + _TIMES) / 2)).real @ _TIME_WEIGHTS / 2
+
+    def mean_at(self, time: float) -> float:
+        return time * self.mean
+
+    def drift_at(self, time: float) -> float:
+        return time * self.drift
+
+    def tail(self, side: Side) -> Tail:
+        return self.jumps.tail(side)
 
     @property
     def growth(self) -> float:
