@@ -138,7 +138,6 @@ def _estimator_citations(estimator: Estimator) -> list[Citation]:
 
 
 def _techniques(scheme: Scheme, case: Case, problem: Problem, from_table: bool | None) -> Iterator[Technique]:
-    needs = problem.needs
     if isinstance(scheme, ExactIncrements):
         if from_table is None and (scheme.increments or why_not_direct(problem)):
             from_table = scheme.increments != "direct"
@@ -150,11 +149,11 @@ def _techniques(scheme: Scheme, case: Case, problem: Problem, from_table: bool |
         yield Technique.STABLE_DRAWS
         if Feature.CONTROLS in case.required_features:
             yield Technique.WEIGHT_CONTROLS
-    if isinstance(scheme, StickBreaking) and problem.dates and needs.extremum:
+    if isinstance(scheme, StickBreaking) and problem.dates and problem.bounds.has_extremum:
         yield Technique.STICKS_ON_DATES
     if isinstance(scheme, GaussianStickBreaking | SmallJumpEuler) and _has_small_jumps(scheme, problem):
         yield Technique.SMALL_JUMPS
-    if isinstance(scheme, Euler) and (needs.extremum or needs.corridor) and not needs.dates:
+    if isinstance(scheme, Euler) and problem.has_continuous_extremum:
         yield Technique.GRID_EXTREMUM
 
 

@@ -17,8 +17,9 @@ from levyexp.estimators.base import Estimator
 from levyexp.models import MODELS
 from levyexp.models.base import Model
 from levyexp.payoffs import PAYOFFS
+from levyexp.payoffs.barrier import DoubleBarrier
 from levyexp.payoffs.base import Payoff, Settled
-from levyexp.payoffs.settling import settle
+from levyexp.payoffs.probing import settle
 from levyexp.payoffs.touch import Ruin
 from levyexp.pricing.greeks.names import Greek, parse_greeks
 from levyexp.pricing.greeks.stencils import NoStencil, Stencil, sampled_stencil
@@ -189,7 +190,7 @@ class Case(Parameters):
             raise BadKeyError("scheme", f"{scheme.name} {refusal}" + (f"; use {one_of(others)}" if others else ""))
 
     def _needs_dates(self, problem: Problem) -> bool:
-        if not problem.needs.corridor or problem.dates or applicable_schemes(problem, {}):
+        if not isinstance(problem.payoff, DoubleBarrier) or problem.dates or applicable_schemes(problem, {}):
             return False
         return bool(applicable_schemes(Problem(self.model, problem.payoff.model_copy(update={"dates": 1})), {}))
 

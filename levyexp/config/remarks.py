@@ -1,6 +1,7 @@
 """Values that are allowed, but are more likely a slip, as of units. Each gets a remark, and the run goes on."""
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from levyexp.component import is_built_in
 from levyexp.config.case import Case
@@ -8,6 +9,7 @@ from levyexp.config.tree import Tree, find_at
 from levyexp.models.base import LevyModel
 from levyexp.models.levy_process import LevyProcess
 from levyexp.payoffs.extremum import LogLookback
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Observable, Terminal
 from levyexp.payoffs.touch import Ruin
 from levyexp.text.spelling import is_list
 
@@ -32,10 +34,9 @@ def remarks(case: Case, typed: Tree) -> Iterator[Remark]:
     if isinstance(case.payoff, Ruin):  # X is then money, in any unit, over any horizon
         yield from _of_fractions(case, typed, ["rate"])
         return
-    has_known_keys = isinstance(case.model, LevyModel | LevyProcess)
-    keys = list(
-        _LARGEST_FRACTIONS if isinstance(case.model, LevyModel) else ["sigma", "dividend"] * has_known_keys + ["rate"]
-    )
+    keys = ["sigma", "dividend", "rate"] if isinstance(case.model, LevyProcess) else ["rate"]
+    if isinstance(case.model, LevyModel):
+        keys = list(_LARGEST_FRACTIONS)
     yield from _of_fractions(case, typed, keys)
     if (years := case.payoff.maturity) >= _LONGEST_MATURITY:
         yield ("payoff", "maturity"), f"{years:g} is in years; for {years:g} days, write {years:g}/365"
@@ -50,13 +51,25 @@ def remarks(case: Case, typed: Tree) -> Iterator[Remark]:
 def of_first_component(case: Case) -> str:
     """For a payoff of several assets or components: what it reads of the first one alone, in words; or nothing."""
     count = len(case.model.spots)
-    if count == 1 or not (needs := case.problem().needs).all_components:
+    if count == 1 or not (observed := case.problem().observed).all_components:
         return ""
-    watched = [needs.extremum, needs.barriers and "barrier", needs.average and "average"]
-    if not (words := [*filter(None, watched), *(["threshold"] if needs.threshold is not None else [])]):
+    if not (words := [word for each in observed if (word := _in_words(each))]):
         return ""
     kind = "assets" if isinstance(case.model, LevyModel) else "components"
-    return f"for its {' and '.join(map(str, words))} it watches only the first of the {count} {kind}"
+    return f"for its {' and '.join(words)} it watches only the first of the {count} {kind}"
+
+
+def _in_words(observable: Observable) -> str:
+    match observable:
+        case Terminal(threshold):
+            return "" if threshold is None else "threshold"
+        case Extremum(kind):
+            return kind
+        case Average():
+            return "average"
+        case BarrierHit() | Corridor():
+            return "barrier"
+    assert_never(observable)
 
 
 def _of_fractions(case: Case, typed: Tree, keys: list[str]) -> Iterator[Remark]:

@@ -3,6 +3,7 @@
 A model offers the views that are true of it. A scheme reads one view, and never asks for the model's class.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -18,7 +19,7 @@ from levyexp.models.tails import Side, Tail
 _TIMES, _TIME_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-class LogReturnLaw(Protocol):
+class LogReturnLaw(Hashable, Protocol):
     """All that the bounds on rare paths ask of a log return X. It need not be a Lévy process."""
 
     def log_mgf(self, z: Any, time: float) -> Complex:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import PlainValidator, model_validator
 
-from levyexp.component import Component
+from levyexp.component import Component, is_built_in
 from levyexp.payoffs.dates import Dates, GivenDates, check_dates, parse_dates
 from levyexp.payoffs.legs import Cash, Leg
 from levyexp.payoffs.shape import BOUNDED, Growth, Kink, Shape
@@ -59,6 +59,12 @@ class Contract(Payoff):
 
     def check_spot(self, spot: float) -> None:
         """Raises `BadKeyError` if a key contradicts the price at time 0."""
+
+
+def declared(payoff: Payoff) -> Contract | None:
+    """The payoff, if it declares itself. A user's subclass of a built-in one may pay something else, and does not."""
+    is_believed = is_built_in(payoff) or "shape" in vars(type(payoff))
+    return payoff if isinstance(payoff, Contract) and is_believed else None
 
 
 class Dated(Contract):

@@ -1,21 +1,14 @@
-"""What a payoff looks like: its kinks and steps, how it grows, and its unit.
-
-Schemes read their rates and their error bounds from this, so that none has to find it out by trying the payoff.
-"""
+"""What a contract declares of itself: its kinks, its steps, its barriers and its unit."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from levyexp.payoffs.summary import Array
 
 Direction = Literal["up", "down"]
-Event = Literal["survival", "above_threshold"]
-
-_HIGHEST_PRICE = 1e300
 
 
 class Growth(NamedTuple):
@@ -60,24 +53,12 @@ class Knock(NamedTuple):
         )
 
 
-class Bends(NamedTuple):
-    """At each of some prices, the change of slope and the size of any step."""
-
-    prices: Array
-    kinks: Array
-    steps: Array
-    slope_at_spot: float
-    final_slope: float
-
-
 @dataclass(frozen=True)
 class Shape:
     """The payoff, up to a constant, of a path that makes one large move from the spot to a price.
 
     It is the sum of the kinks and the steps. For a European call that is `Shape((Kink(strike, 0, 1),))`.
     """
-
-    is_declared: ClassVar[bool] = True
 
     kinks: tuple[Kink, ...] = ()
     steps: tuple[Step, ...] = ()
@@ -98,29 +79,10 @@ class Shape:
     steps_in_time: bool = False
     """The payoff also depends on whether something happened before a given time."""
 
-    @property
-    def is_discontinuous(self) -> bool:
-        return bool(self.steps or self.log_steps or self.knock or self.steps_in_time)
-
-    def growth(self, side: Direction) -> Growth:
-        slope = sum(kink.right if side == "up" else kink.left for kink in self.kinks)
-        if not slope or (self.knock and self.knock.caps(side)):
-            return BOUNDED
-        if self.in_logs:
-            return Growth(degree=self.power)
-        return Growth(exponent=self.power) if side == "up" else BOUNDED
-
-    def takes_probability(self, event: Event) -> bool:
-        """Whether a scheme may give the event's conditional probability in place of 0 or 1."""
-        return True
-
-    def outlines(self, spot: float, prices: Array, overshoot: float) -> list[Array]:
-        """What paths that move to these prices pay, with a row for each thing that they may have done on the way.
-
-        `overshoot` is the factor by which the price typically comes back from an extremum.
-        """
+    def outlines(self, spot: float, prices: Array, overshoot: float, share: float) -> list[Array]:
+        """`PayoffBounds.outlines`, for a payoff that sees this share of the move."""
         of_rise = 1 - 1 / overshoot if self.rise_must_reverse else 1.0
-        seen = (1 - self.share) * spot + self.share * prices
+        seen = (1 - share) * spot + share * prices
         paid = np.zeros(len(prices))
         for step in self.steps:
             paid += step.height * (seen > step.price)
@@ -138,23 +100,3 @@ class Shape:
         rows = [np.where(is_alive, paid, rebate)]
         # A path that ends short of a barrier may have been there and come back, and one beyond it may not be seen.
         return [*rows, paid] if kind == "in" or not self.knock.watches_maturity else rows
-
-    def span(self, spot: float, low: float, high: float) -> float:
-        """The most by which two payments can differ, among paths that stay between these prices."""
-        if (high == math.inf and any(self.growth("up"))) or (low <= 0 and any(self.growth("down"))):
-            return math.inf
-        marks = [low, high, *(self.knock[:2] if self.knock else ()), *(each[0] for each in self.kinks + self.steps)]
-        with np.errstate(all="ignore"):
-            prices = np.clip(np.outer(marks, [1 - 1e-12, 1, 1 + 1e-12]).ravel(), low, min(high, _HIGHEST_PRICE))
-            paid = replace(self, share=1.0).outlines(spot, prices, math.inf)
-            return float(np.nan_to_num(np.ptp(paid), nan=math.inf, posinf=math.inf))
-
-    def bends(self, spot: float, grid: Array, weigh: Callable[[Array], Array]) -> Bends:
-        """For a payoff of a terminal or average price. `grid` and `weigh` serve only a shape that must be searched."""
-        rows = [(price, (right - left) / (price if self.in_logs else 1), 0.0) for price, left, right in self.kinks]
-        rows += [(price, 0.0, abs(height)) for price, height in self.steps]
-        prices, kinks, steps = np.reshape(rows, (-1, 3)).T
-        if self.in_logs:  # a straight line in the log price does not depend on the mean price
-            return Bends(prices, kinks, steps, 0.0, 0.0)
-        at_spot = sum(kink.right if spot >= kink.price else kink.left for kink in self.kinks)
-        return Bends(prices, kinks, steps, at_spot, sum(kink.right for kink in self.kinks))

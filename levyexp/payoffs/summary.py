@@ -2,7 +2,7 @@
 
 import math
 import traceback
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
 
@@ -73,15 +73,6 @@ class Needs:
     def barriers(self) -> tuple[float, ...]:
         """The prices that `survival` is about."""
         return self.corridor or (() if self.barrier is None else (self.barrier,))
-
-
-# A summary derives these from the rest, so they ask nothing more of a scheme.
-_DERIVED = ("barrier", "threshold", "all_components", "vanishes_on_hit")
-
-
-def asked_of_scheme(needs: Needs) -> list[str]:
-    """The fields that are set, by name. So a scheme refuses a new field of `Needs` until it lists it as provided."""
-    return [field.name for field in fields(Needs) if getattr(needs, field.name) and field.name not in _DERIVED]
 
 
 _PRICES = ("terminal", "terminal_std", "maximum", "minimum", "average", "components")

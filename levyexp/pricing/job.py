@@ -11,7 +11,7 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.requests import Request
 from levyexp.estimators.tally import Derivative, Output
-from levyexp.payoffs.inferred import declared
+from levyexp.payoffs.base import declared
 from levyexp.payoffs.legs import Leg, Vanilla
 from levyexp.payoffs.summary import Array
 from levyexp.pricing.draws import Draws

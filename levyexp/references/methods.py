@@ -10,9 +10,8 @@ from levyexp.models.base import Model
 from levyexp.models.gbm import GBM
 from levyexp.models.jump_diffusion import JumpDiffusion
 from levyexp.models.user_views import views_of
-from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.base import Payoff, declared
 from levyexp.payoffs.dates import Dates
-from levyexp.payoffs.inferred import declared
 from levyexp.payoffs.legs import Below, Cash, Instrument, Vanilla
 from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.brownian import max_call

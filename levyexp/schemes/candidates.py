@@ -7,11 +7,12 @@ taken on a short run, and pilots choose on a long one.
 
 import math
 from collections.abc import Collection
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, assert_never
 
 from levyexp.component import Feature
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tempered_measure import TemperedMeasure
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.schemes.increments.option import ExactIncrements, has_atom, rejections, why_not_direct
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.scheme import Scheme
@@ -90,19 +91,28 @@ def matching_rows(problem: Problem, required: Collection[Feature]) -> list[Row]:
 
 
 def _traits(problem: Problem, required: Collection[Feature]) -> set[Trait]:
-    needs = problem.needs
     holds: dict[Trait, object] = {
-        "terminal": needs.is_terminal,
-        "threshold": needs.threshold is not None,
-        "extremum": needs.extremum,
-        "barrier": needs.barrier,
+        "terminal": problem.observed.is_terminal,
         "given survival": problem.can_be_conditioned,
-        "average": needs.average and not problem.dates,
         "dates": problem.dates,
         "Sobol points": Feature.SOBOL in required,
         "nearby problems": problem.purpose == "smoothness",
         "smooth paths": problem.wants_smooth_paths,
     }
+    for each in problem.observed:
+        match each:
+            case Terminal(threshold):
+                holds["threshold"] = threshold is not None
+            case Extremum():
+                holds["extremum"] = True
+            case BarrierHit(level):
+                holds["barrier"] = level
+            case Average():
+                holds["average"] = not problem.dates
+            case Corridor():
+                pass
+            case _:
+                assert_never(each)
     if problem.offers("levy"):
         jumps = problem.levy.jumps
         holds |= {
@@ -144,6 +154,6 @@ def _direct_draws(problem: Problem, epsilon: float) -> float:
     """About how many increments, jumps and rejected trials a whole run with direct increments draws."""
     levy = problem.levy
     variance = min(-2 * problem.maturity * float(levy.cumulant(1j).real), 1)  # of X_T, roughly
-    samples = max(variance * (problem.shape.unit / epsilon) ** 2, 2000)
-    increments = len(problem.dates.steps) if problem.dates and problem.needs.average else 1
+    samples = max(variance * (problem.bounds.unit / epsilon) ** 2, 2000)
+    increments = len(problem.dates.steps) if problem.dates and problem.bounds.is_averaged else 1
     return samples * (increments + levy.jumps.source_rate * problem.maturity + rejections(problem))

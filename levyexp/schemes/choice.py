@@ -1,7 +1,6 @@
 """Which schemes serve a problem: the one place where what a scheme declares meets what a problem asks."""
 
 from levyexp.component import Feature, Registry
-from levyexp.payoffs.summary import asked_of_scheme
 from levyexp.payoffs.terminal import MaxCall
 from levyexp.schemes.candidates import CANDIDATES
 from levyexp.schemes.custom import method_of
@@ -34,7 +33,7 @@ def refusal_of(scheme: Scheme, problem: Problem, required: dict[Feature, str]) -
         return f"needs {method.serves}"
     if method.reads and not isinstance(problem.jump_measure(method.reads), method.draws):
         return f"cannot draw the jumps of {problem.model.name}, and needs {method.serves}"
-    for need in asked_of_scheme(problem.needs):
+    for need in problem.observed.asked:
         if need not in method.provides:
             reason = f", as {method.why_not[need]}" if need in method.why_not else ""
             return f"gives no {_NEEDS_IN_WORDS.get(need, need)}{reason}"

@@ -59,7 +59,7 @@ class _UserMethod(Method):
     """Declares for a level sampler, which must gain no member: one could collide with a parameter of the user's."""
 
     reads = None
-    provides = frozenset(field.name for field in fields(Needs))
+    provides = frozenset(field.name for field in fields(Needs))  # so that `refusal` gives its reason for any payoff
     user: LevelSampler
 
     def refusal(self, problem: Problem) -> str | None:

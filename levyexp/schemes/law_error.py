@@ -11,22 +11,21 @@ estimate from the same formula.
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.models.base import Model
 from levyexp.models.coefficients import evaluate
-from levyexp.payoffs.shape import Bends
+from levyexp.payoffs.bounds import FURTHEST, Bends, PayoffBounds
 from levyexp.payoffs.summary import Array
-from levyexp.payoffs.tried import FURTHEST
-from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import tail_probability
+from levyexp.schemes.rare_paths import Price, tail_probability
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
 _LOG_STEP = math.log(FREQUENCIES[1] / FREQUENCIES[0])
-# A user's coefficients are only tried at a few points.
+# The exposure of a user's equation is multiplied by this, as its coefficients are only tried at a few points.
 _USER_MARGIN = 2.0
 # The error at a far price falls like the probability of passing it, times a factor that grows with the distance.
 _FAR_MARGIN = 30
@@ -50,60 +49,66 @@ class Exposure(NamedTuple):
         return integral / math.pi + (self.forward * forward_gap if self.forward else 0.0)
 
 
-def exposure(problem: Problem) -> Exposure:
-    """To the noise in a log price. A payoff is cash, a forward, and an option at each kink (Carr and Madan)."""
-    grid = problem.spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES))
-    bends = problem.shape.bends(
-        problem.spot, grid, lambda prices: np.minimum(_FAR_MARGIN * tail_probability(problem, prices), 1)
-    )
-    asset, forward = problem.widest_price, 0.0
-    if asset is not None and asset.levy.jumps.tail("up").has_moment(1):
-        log_growth = problem.maturity * asset.levy.growth
-        forward = abs(bends.final_slope) * asset.spot * math.exp(min(log_growth, 600))
-    kink, step, discount = float(np.abs(bends.kinks) @ bends.prices), float(bends.steps.sum()), problem.discount
+def exposure(price: Price | None, payoff: PayoffBounds, discount: float) -> Exposure:
+    """The exposure to noise in a log price.
+
+    By Carr and Madan's formula, a payoff is cash, a forward, and an option at each kink.
+    """
+    grid, forward = payoff.spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES)), 0.0
+    bends = _bends(payoff, grid, lambda prices: np.minimum(_FAR_MARGIN * tail_probability(price, payoff, prices), 1))
+    if price is not None:
+        spot, law = price
+        if law.tail("up").has_moment(1):
+            forward = abs(bends.final_slope) * spot * math.exp(min(float(law.log_mgf(1, payoff.maturity).real), 600))
+    kink, step = float(np.abs(bends.kinks) @ bends.prices), float(bends.steps.sum())
     return Exposure(discount * kink, discount * step, discount * forward, in_logs=True)
 
 
-def user_exposure(problem: Problem, coefficient: float) -> Exposure:
-    """To a noise in a user's equation, a unit of which moves the state by `coefficient`."""
-    bends, margin = _bends_near_start(problem, coefficient), _USER_MARGIN * problem.discount
+def user_exposure(payoff: PayoffBounds, discount: float, coefficient: float) -> Exposure:
+    """The exposure to a noise in a user's equation, a unit of which moves the state by `coefficient`."""
+    bends, margin = _bends_near_start(payoff, coefficient), _USER_MARGIN * discount
     # Through the coefficients, even a straight payoff feels the law.
     slope = max(float(np.abs(bends.kinks).sum()), abs(bends.slope_at_spot))
     return Exposure(margin * slope * coefficient, margin * float(bends.steps.sum()))
 
 
-def _bends_near_start(problem: Problem, coefficient: float) -> Bends:
-    spot, scale = problem.spot, max(map(abs, problem.model.spots)) + coefficient or 1.0
+def _bends(payoff: PayoffBounds, grid: Array, weigh: Callable[[Array], Array]) -> Bends:
+    """Where they are unknown, the payoff is taken to have a call's kink at the spot, and a step of its whole unit."""
+    return payoff.bends(grid, weigh) or Bends(np.array([payoff.spot]), np.ones(1), np.array([payoff.unit or 1]), 1, 1)
+
+
+def _bends_near_start(payoff: PayoffBounds, coefficient: float) -> Bends:
+    spot, scale = payoff.spot, max(map(abs, payoff.starts)) + coefficient or 1.0
     grid = spot + scale * np.sinh(np.linspace(-12, 12, _PRICES))
-    return problem.shape.bends(spot, grid, lambda states: 1 / np.maximum(np.abs(states - spot) / (4 * scale), 1) ** 4)
+    return _bends(payoff, grid, lambda states: 1 / np.maximum(np.abs(states - spot) / (4 * scale), 1) ** 4)
 
 
-def coefficient_sizes(problem: Problem, name: str, nodes: Iterable[float] = ()) -> Array:
+def coefficient_sizes(model: Model, payoff: PayoffBounds, name: str, nodes: Iterable[float] = ()) -> Array:
     """The largest magnitude of each entry of a user's coefficient. `nodes` are times at which it changes."""
-    return np.max([*_sizes_by_time(problem, name, nodes).values()], axis=0)
+    return np.max([*_sizes_by_time(model, payoff, name, nodes).values()], axis=0)
 
 
-def active_time(problem: Problem, name: str, nodes: Iterable[float]) -> float:
+def active_time(model: Model, payoff: PayoffBounds, name: str, nodes: Iterable[float]) -> float:
     """∫c² dt / max c², for a user's coefficient c. If its noise acts only briefly, the law is that of a short time."""
-    sizes = _sizes_by_time(problem, name, nodes)
+    sizes = _sizes_by_time(model, payoff, name, nodes)
     squares = np.array([np.square(each).sum() for each in sizes.values()])
     if squares.min() == squares.max():
-        return problem.maturity
-    return float(np.diff([*sizes]) @ squares[:-1] / squares.max()) or problem.maturity
+        return payoff.maturity
+    return float(np.diff([*sizes]) @ squares[:-1] / squares.max()) or payoff.maturity
 
 
-def _sizes_by_time(problem: Problem, name: str, nodes: Iterable[float]) -> dict[float, Array]:
+def _sizes_by_time(model: Model, payoff: PayoffBounds, name: str, nodes: Iterable[float]) -> dict[float, Array]:
     """At the nodes and a few other times, in order: the largest magnitudes at three states.
 
     Those are the start, a quarter above it, and where the payoff bends most.
     """
-    bends, start = _bends_near_start(problem, 0.0), problem.model.spots
+    bends, start = _bends_near_start(payoff, 0.0), model.spots
     sizes = np.abs(bends.kinks) + bends.steps
     strike = bends.prices[np.argmax(sizes)] if sizes.max(initial=0) > 1e-6 * abs(bends.slope_at_spot) else start[0]
     states = [start, [1.25 * value if value else 1.0 for value in start], [strike, *start[1:]]]
     found: dict[float, Array] = {}
-    for time, state in itertools.product(np.union1d(problem.maturity * _TRIED_TIMES, [*nodes]).tolist(), states):
+    for time, state in itertools.product(np.union1d(payoff.maturity * _TRIED_TIMES, [*nodes]).tolist(), states):
         with suppress(ValueError), np.errstate(all="ignore"):  # outside the coefficient's domain
-            size = np.nan_to_num(np.abs(evaluate(problem.model, name, state, time)), posinf=0)
+            size = np.nan_to_num(np.abs(evaluate(model, name, state, time)), posinf=0)
             found[time] = np.maximum(size, found.get(time, 0.0))
     return found

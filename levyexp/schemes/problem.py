@@ -1,10 +1,13 @@
-"""A model and a payoff, as a scheme sees them: the model's views, and the payoff's needs and shape."""
+"""A model and a payoff, as a scheme sees them: the model's views, and the payoff's observables and bounds."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, cast, get_args
+
+import numpy as np
 
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
@@ -14,12 +17,15 @@ from levyexp.models.measures import CompoundPoisson, JumpMeasure
 from levyexp.models.tails import SIDES, Side, Tail
 from levyexp.models.user_views import views_of
 from levyexp.models.views import Asset, DrivenEquation, Equation, Levy
-from levyexp.payoffs.base import Constant, Payoff
+from levyexp.payoffs.base import Constant, Payoff, declared
+from levyexp.payoffs.bounds import PayoffBounds
 from levyexp.payoffs.dates import Dates
-from levyexp.payoffs.inferred import needs_of
-from levyexp.payoffs.shape import Growth, Shape
-from levyexp.payoffs.summary import Needs
-from levyexp.payoffs.tried import TriedShape, shape_of
+from levyexp.payoffs.legs import Leg
+from levyexp.payoffs.observables import Corridor, Extremum, Observed
+from levyexp.payoffs.probing import bounds_of, observed_by
+from levyexp.payoffs.shape import Growth
+from levyexp.payoffs.summary import Array, Needs, PathSummary
+from levyexp.schemes.rare_paths import rare_variance
 
 View = Literal["levy", "equation", "driven_equation"]
 # What the paths are for, besides a price at the least cost: to move smoothly with the parameters, or to be looked at.
@@ -77,66 +83,90 @@ class Problem:
         return self._views.widest_price(self.maturity)
 
     @cached_property
+    def observed(self) -> Observed:
+        return observed_by(self.payoff)
+
+    @cached_property
+    def bounds(self) -> PayoffBounds:
+        return bounds_of(self.payoff, self.observed, self.model.spots)
+
+    @property
     def needs(self) -> Needs:
-        return needs_of(self.payoff)
+        return self.observed.needs
+
+    @property
+    def shape(self) -> PayoffBounds:
+        return self.bounds
 
     @cached_property
     def dates(self) -> Dates | None:
-        return Dates.of(self.needs.dates, self.maturity) if self.needs.dates else None
-
-    @cached_property
-    def shape(self) -> Shape | TriedShape:
-        return shape_of(self.payoff, self.model.spots)
+        return Dates.of(self.observed.dates, self.maturity) if self.observed.dates else None
 
     @cached_property
     def growth(self) -> dict[Side, Growth]:
-        return {side: self.shape.growth(side) for side in SIDES}
+        return {side: self.bounds.growth(side) for side in SIDES}
 
     @property
-    def is_rough(self) -> bool:
-        """Whether the payoff may be discontinuous."""
-        return self.shape.is_discontinuous or not self.shape.is_declared
+    def legs(self) -> list[Leg]:
+        """The standard claims that the payoff is known to be a sum of."""
+        return contract.legs() if (contract := declared(self.payoff)) else []
+
+    @property
+    def has_continuous_extremum(self) -> bool:
+        """Whether the payoff depends on the highest or lowest price at any time, and not only on dates."""
+        return not self.dates and bool(self.observed.find(Extremum) or self.observed.find(Corridor))
 
     @property
     def can_be_conditioned(self) -> bool:
-        """Whether paths may be drawn given survival. A contract says which terminal price goes with survival."""
+        """Whether paths may be drawn given survival."""
         lower, upper = self.barrier_moves
-        if self.purpose == "inspection":
-            return False
-        if isinstance(self.shape, Shape) and not self.shape.kinks and self.dates and self.dates.count == 1:
-            return False  # a touch on one date would have nothing random left
-        return (self.needs.vanishes_on_hit or self.shape.is_declared) and lower < 0 < upper < math.inf
+        return self.purpose != "inspection" and self.bounds.takes_surviving_paths and lower < 0 < upper < math.inf
 
     @property
     def wants_smooth_paths(self) -> bool:
         """Whether a scheme must take care that paths move smoothly with the parameters. Under GBM they always do."""
         return self.purpose == "smoothness" and self.offers("levy") and not isinstance(self.model, GBM)
 
-    @property
-    def is_knock_in(self) -> bool:
-        """A knock-in is the European less the knock-out, so a path that is drawn given survival needs a free twin."""
-        return isinstance(self.shape, Shape) and self.shape.knock is not None and self.shape.knock.kind == "in"
-
     @cached_property
     def paths_key(self) -> Hashable:
         """Under one model, payoffs with the same key can read the same paths, as a strip of strikes does."""
-        needs, shape = self.needs, self.shape
         if isinstance(self.payoff, Constant):
             return self.maturity
-        of_barrier = needs.barriers and (self.can_be_conditioned, self.is_knock_in, shape.takes_probability("survival"))
-        of_threshold = needs.threshold is not None and shape.takes_probability("above_threshold")
-        return self.maturity, replace(needs, threshold=None), of_barrier, of_threshold, shape.is_declared
+        bounds, needs, of_barrier = self.bounds, replace(self.observed.needs, threshold=None), None
+        if bounds.has_barrier:
+            of_barrier = self.can_be_conditioned, bounds.is_knock_in, bounds.takes_probability("survival")
+        of_threshold = bounds.has_threshold and bounds.takes_probability("above_threshold")
+        return self.maturity, needs, of_barrier, of_threshold, bounds.may_alter_paths
+
+    @property
+    def paths_scale_with_spot(self) -> bool:
+        """Whether another spot only multiplies each path by a constant, so that `own_summary` can serve it."""
+        return self.offers("levy") and not self.observed.barriers
+
+    def own_summary(self, path: PathSummary, is_shared: bool) -> PathSummary:
+        """Paths that were drawn for a problem with the same `paths_key`, as this payoff is to read them."""
+        if is_shared and self.bounds.may_alter_paths:
+            path = deepcopy(path)
+        if (path.spot, path.needs.threshold) == (self.spot, self.observed.threshold):
+            return path
+        return path.for_reader(self.spot, self.observed.needs)
+
+    def columns(self, path: PathSummary) -> dict[str, Array]:
+        """The arrays that these paths hold, by name. They are copies, as a user's payoff may write into them."""
+        columns = {name: np.array(getattr(path, name)) for name in self.observed.quantities_in(path)}
+        if len(self.model.spots) > 1:
+            columns |= {f"component_{number}": row.copy() for number, row in enumerate(path.components)}
+        return columns
 
     @property
     def barrier_moves(self) -> tuple[float, float]:
         """The values of direction·X between which a path survives. They are infinite where there is no barrier."""
-        moves = [self.direction * math.log(price / self.spot) for price in self.needs.barriers if price > 0]
+        moves = [self.direction * math.log(price / self.spot) for price in self.observed.barriers if price > 0]
         return moves[0] if len(moves) == 2 else -math.inf, moves[-1] if moves else math.inf
 
     @property
     def direction(self) -> float:
-        """Kernels follow a maximum. With −1 it is that of −X, which gives the minimum of X."""
-        return -1.0 if self.needs.extremum == "minimum" else 1.0
+        return self.observed.direction
 
     @property
     def discount(self) -> float:
@@ -145,13 +175,17 @@ class Problem:
     @property
     def default_epsilon(self) -> float:
         """The accuracy to approximate to where a config asks for none, as in a convergence study alone."""
-        return 1e-4 * (self.shape.unit or 1)
+        return 1e-4 * (self.bounds.unit or 1)
 
     @property
     def rarest_jumps(self) -> float:
         """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
         sources = [source for view in get_args(View) if self.offers(view) for source in self.jump_measure(view).sources]
         return min(map(rarest_rate, sources), default=math.inf) * self.maturity
+
+    def rare_variance(self, asset: Asset | None, discount: float) -> Callable[[float], float]:
+        """A function of the number of samples: the part of the payoff's variance that they miss, under this law."""
+        return rare_variance(None if self.model.is_deterministic else asset, self.bounds, discount)
 
     def heavy_tail(self, moment: int) -> Tail | None:
         """The tail that makes this moment of the payoff infinite, if one does."""

@@ -1,4 +1,4 @@
-"""The part of a payoff's variance that lies in paths too rare for a sample to hold, from the model's exponent alone.
+"""The part of a payoff's variance that lies in paths too rare for a sample to hold, from log E exp(z·X_T) alone.
 
 N samples seldom pass the log return q that has probability 1/N. With f the payoff of a path that ends at x, what they
 miss is E[(f(X) − f(q))²; X > q]. Markov's inequality bounds it, and q too: for any h ≥ 0,
@@ -16,93 +16,90 @@ from functools import cache, lru_cache
 import numpy as np
 
 from levyexp.models.tails import SIDES, Side
-from levyexp.models.views import Asset, Levy
+from levyexp.models.views import LogReturnLaw
+from levyexp.payoffs.bounds import FURTHEST, Excursion, PayoffBounds
 from levyexp.payoffs.summary import LARGEST_LOG, Array
-from levyexp.payoffs.tried import FURTHEST
-from levyexp.schemes.problem import Problem
 
-# A sample misses an event that it expects this many times with probability 5%.
-_EVENTS = 3
+Price = tuple[float, LogReturnLaw]
+"""The spot and the law of X, for the price spot·exp(X). Where a model has none, nothing is known of its tails."""
+
+MISSED_EVENTS = 3
+"""A sample misses an event that it expects this many times with probability exp(−3) = 5%."""
 # Every sample is taken to meet a step whose chance is bounded by no less than this.
 _BULK = 0.1
 _EXPONENTS = np.geomspace(2**-6, 2**26, 65)
 _NEAR_THE_STRIP = np.array([0.7, 0.85, 0.93, 0.97, 0.99, 1])
-_DISTANCE_STEP = 0.04  # relative
+# Each point of the grid of x is further from the centre than the last by this share.
+_DISTANCE_STEP = 0.04
 _LARGEST_LOG_VARIANCE = 450.0
-_TIMES, _TIME_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-def tail_probability(problem: Problem, prices: Array) -> Array:
-    """A bound on the probability of ending beyond each price, on its side of the bulk."""
-    asset, logs = problem.widest_price, np.zeros_like(prices)
-    if asset is None:
+def tail_probability(price: Price | None, payoff: PayoffBounds, prices: Array) -> Array:
+    """A bound on the probability of ending beyond each of these prices, on its side of the bulk."""
+    if price is None:
         return np.ones_like(prices)
+    (spot, law), logs = price, np.zeros_like(prices)
     for side in SIDES:
-        with np.errstate(all="ignore"):
-            _, x, log_bounds = _markov_bounds(asset.levy, problem, side)
-        outwards = np.log(prices / asset.spot) * (1 if side == "up" else -1)
+        _, x, log_bounds = _markov_bounds(law, payoff.maturity, side, payoff.excursion(side))
+        outwards = np.log(prices / spot) * (1 if side == "up" else -1)
         logs += np.interp(outwards, x, np.min(log_bounds, axis=0, initial=0), left=0)
     return np.exp(logs)
 
 
-def rare_variance(problem: Problem, asset: Asset | None, discount: float) -> Callable[[float], float]:
-    """A function of the number of samples: the part of a finite variance that they miss, under this asset's law."""
+def rare_variance(price: Price | None, payoff: PayoffBounds, discount: float) -> Callable[[float], float]:
+    """A function of the number of samples: the part of a finite variance that they miss, under this price's law."""
 
     @cache
     def tails() -> list[_Tail]:
-        if asset is None or problem.model.is_deterministic:
-            return []
         with np.errstate(all="ignore"):
-            return [_Tail(asset, problem, side) for side in SIDES]
+            return [_Tail(price, payoff, side) for side in SIDES] if price else []
 
     at_power_of_two = cache(lambda bits: discount**2 * sum(tail.missed_by(2.0**bits) for tail in tails()))
     return lambda samples: at_power_of_two(math.floor(math.log2(max(samples, 1))))
 
 
-def payoff_span(problem: Problem, samples: float) -> float:
+def payoff_span(price: Price | None, payoff: PayoffBounds, discount: float, samples: float) -> float:
     """The most by which two discounted payoffs can differ, leaving out paths too rare for so many samples.
 
     With infinitely many samples it is the payoff's whole range. A user's equation may have any state, even below 0.
     """
-    asset = problem.widest_price
-    if asset is None:
+    if price is None:
         ends = [-math.inf, math.inf]
     elif samples == math.inf:
         ends = [0.0, math.inf]
     else:
-        ends = [asset.spot * math.exp(_furthest_move(asset, problem, side, samples)) for side in ("down", "up")]
-    cash_at_hit = max(problem.discount, 1) if problem.needs.cash_at_hit else problem.discount
-    return cash_at_hit * problem.shape.span(problem.spot, *ends)
+        spot, law = price
+        ends = [spot * math.exp(_furthest_move(law, payoff, side, samples)) for side in ("down", "up")]
+    return payoff.largest_discount(discount) * payoff.span(*ends)
 
 
-def _furthest_move(asset: Asset, problem: Problem, side: Side, samples: float) -> float:
-    """A log return that so many samples are expected to pass at most `_EVENTS` times."""
-    with np.errstate(all="ignore"):
-        _, x, log_bounds = _markov_bounds(asset.levy, problem, side)
-    is_rare = np.min(log_bounds, axis=0, initial=0) <= math.log(_EVENTS / samples)
+def _furthest_move(law: LogReturnLaw, payoff: PayoffBounds, side: Side, samples: float) -> float:
+    """A log return that so many samples are expected to pass at most `MISSED_EVENTS` times."""
+    _, x, log_bounds = _markov_bounds(law, payoff.maturity, side, payoff.excursion(side))
+    is_rare = np.min(log_bounds, axis=0, initial=0) <= math.log(MISSED_EVENTS / samples)
     return min(max(x[np.argmax(is_rare)] if is_rare.any() else math.inf, 0), LARGEST_LOG) * (1 if side == "up" else -1)
 
 
 class _Tail:
     """One side, turned so that x grows outwards."""
 
-    def __init__(self, asset: Asset, problem: Problem, side: Side) -> None:
-        growth, sign = problem.growth[side], 1 if side == "up" else -1
-        exponents, x, self.log_bounds = _markov_bounds(asset.levy, problem, side)
+    def __init__(self, price: Price, payoff: PayoffBounds, side: Side) -> None:
+        (spot, law), growth, sign = price, payoff.growth(side), 1 if side == "up" else -1
+        exponents, x, self.log_bounds = _markov_bounds(law, payoff.maturity, side, payoff.excursion(side))
         self.can_bound = exponents >= 2 * growth.exponent
         self.log_probability = np.min(self.log_bounds, axis=0, initial=0)
         # Further out, rounding would spoil a payoff's value, so it is carried on by its growth.
         beyond = np.maximum(x, FURTHEST)
         self.log_scale = growth.exponent * (beyond - FURTHEST) + growth.degree * np.log(beyond / FURTHEST)
-        prices = asset.spot * np.exp(sign * np.clip(x, -FURTHEST, FURTHEST))
+        prices = spot * np.exp(sign * np.clip(x, -FURTHEST, FURTHEST))
         spread = min(x[np.argmax(self.log_probability < -1)] - x[0], FURTHEST)
-        self.values = np.array(problem.shape.outlines(asset.spot, prices, math.exp(spread)))
+        self.values = np.array(payoff.outlines(spot, prices, math.exp(spread)))
         rises = np.nan_to_num(np.abs(np.diff(self.values))).max(axis=0)
         is_step = rises > 5 * np.maximum(np.append(0, rises[:-1]), np.append(rises[1:], 0))
-        self.tail_steps = np.minimum(rises, 1e90) * (is_step & (self.log_probability[1:] < math.log(_BULK)))
+        self.tail_steps = np.where(is_step & (self.log_probability[1:] < math.log(_BULK)), np.minimum(rises, 1e90), 0)
 
     def missed_by(self, samples: float) -> float:
-        log_chance = math.log(_EVENTS / samples)
+        log_chance = math.log(MISSED_EVENTS / samples)
         first = int(np.argmax(self.log_probability <= log_chance))  # 0 where nothing bounds the tail
         values, log_scale = self.values[:, first:], self.log_scale[first:]
         with np.errstate(all="ignore"):
@@ -114,32 +111,21 @@ class _Tail:
         return max(beyond, self.tail_steps[:first].max(initial=0) ** 2 * math.exp(log_chance))
 
 
-def _markov_bounds(levy: Levy, problem: Problem, side: Side) -> tuple[Array, Array, Array]:
+@lru_cache(maxsize=8)  # the payoffs that share their paths share these too
+@np.errstate(all="ignore")
+def _markov_bounds(law: LogReturnLaw, maturity: float, side: Side, excursion: Excursion) -> tuple[Array, Array, Array]:
     """For each h its exponent a; a grid of x; and log(E h(X) / h(x)), with a row for each h."""
-    needs = problem.needs
-    is_time_average = needs.average == "geometric" and not (needs.dates or problem.shape.has_floating_strike)
-    reads_whole_path = needs.corridor or (needs.average and not is_time_average)
-    is_extremum = bool(reads_whole_path) or needs.extremum == ("maximum" if side == "up" else "minimum")
-    return _bounds_of_law(levy, problem.maturity, side, is_time_average, is_extremum)
-
-
-@lru_cache(maxsize=8)  # the payoffs of a strip share them
-def _bounds_of_law(
-    levy: Levy, maturity: float, side: Side, is_time_average: bool, is_extremum: bool
-) -> tuple[Array, Array, Array]:
-    tail, sign = levy.jumps.tail(side), 1 if side == "up" else -1
+    tail, sign = law.tail(side), 1 if side == "up" else -1
     candidates = np.concatenate([_EXPONENTS, tail.tempering * _NEAR_THE_STRIP])
     a = np.array([each for each in candidates if 0 < each < math.inf and tail.has_moment(each)])
-    mean = sign * maturity * levy.mean
-    if is_time_average:  # X is then the time average of the log return
-        mean /= 2
-        log_moment = maturity * levy.cumulant(sign * np.outer(a, (1 + _TIMES) / 2)).real @ _TIME_WEIGHTS / 2
+    if excursion.of_time_average:  # X is then the time average of the log return
+        mean, log_moment = sign * law.mean_at(maturity / 2), law.log_mgf_of_average(sign * a, maturity)
     else:
-        log_moment = maturity * levy.cumulant(sign * a).real
+        mean, log_moment = sign * law.mean_at(maturity), law.log_mgf(sign * a, maturity).real
     # The last term is for rounding, which a difference of nearly equal cumulants magnifies.
     centred = np.maximum(log_moment - a * mean, 0) + 1e-11 * maturity * (1 + a)
-    centre = mean if math.isfinite(mean) else sign * maturity * levy.drift
-    if is_extremum:
+    centre = mean if math.isfinite(mean) else sign * law.drift_at(maturity)
+    if excursion.at_any_time:
         centre, log_moment = max(centre, 0), np.maximum(log_moment, 0)
     of_use = np.isfinite(log_moment) & ((a <= 16) | (log_moment - a * centre < 200))
     a, log_moment, centred = a[of_use], log_moment[of_use], centred[of_use]

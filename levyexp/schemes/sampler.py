@@ -12,9 +12,10 @@ import numpy as np
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.payoffs.base import Payoff
+from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import payoff_span, rare_variance
+from levyexp.schemes.rare_paths import payoff_span
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
@@ -82,12 +83,12 @@ class Sampler(ABC):
         return LevelInfo(
             cost=self.cost,
             is_deterministic=problem.model.is_deterministic,
-            is_rough=problem.is_rough,
+            is_rough=problem.bounds.is_rough,
             has_variance=problem.heavy_tail(moment=2) is None,
             rarest_jumps=problem.rarest_jumps,
-            rare_variance=rare_variance(problem, problem.widest_price, problem.discount),
-            span=partial(payoff_span, problem),
-            bounds_tail=problem.offers("levy") and problem.needs.is_terminal,
+            rare_variance=problem.rare_variance(problem.widest_price, problem.discount),
+            span=partial(payoff_span, problem.widest_price, problem.bounds, problem.discount),
+            bounds_tail=problem.offers("levy") and problem.bounds.is_its_outline,
             rare_paths_remedy=_FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that",
             blank_remedy=_what_to_check(problem.payoff),
         )
@@ -108,22 +109,22 @@ class Sampler(ABC):
         raise NotImplementedError(f"{type(self).__name__} draws only two levels at once")
 
     def summary(self, weight: Array | None = None, **given: Array) -> PathSummary:
-        return PathSummary(self.problem.spot, self.problem.needs, weight, **given)
+        return PathSummary(self.problem.spot, self.problem.observed.needs, weight, **given)
 
     def surviving_summary(self, survival: Array, free_terminal: Array, **given: Array) -> PathSummary:
         """The summary of paths drawn given survival, from the probability of that and X_T of their free twins."""
-        if self.problem.needs.vanishes_on_hit:
+        if self.problem.observed.vanishes_on_hit:
             return self.summary(survival, survival=np.ones_like(survival), **given)
         given["log_surviving_terminal"] = given.pop("log_terminal")
-        if self.problem.is_knock_in:
+        if self.problem.bounds.is_knock_in:
             given["log_terminal"] = free_terminal
         return self.summary(survival=survival, **given)
 
     def averaged_summary(self, log_terminal: Array, average: Array | None) -> PathSummary:
         """`average` is the time average of X for a geometric one, and of exp(X) for an arithmetic one."""
-        if average is None or self.problem.needs.average is None:
+        if average is None or not self.problem.observed.find(Average):
             return self.summary(log_terminal=log_terminal)
-        if self.problem.needs.average == "geometric":
+        if Average("geometric") in self.problem.observed:
             return self.summary(log_terminal=log_terminal, log_average=average)
         return self.summary(log_terminal=log_terminal, average=self.problem.spot * average)
 

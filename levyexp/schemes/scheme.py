@@ -35,7 +35,7 @@ class Method(Scheme):
     serves: ClassVar[str]
     """Those models in words, for a message."""
     provides: ClassVar[frozenset[str]] = frozenset()
-    """The fields of `Needs` that it meets. Every scheme gives the terminal value."""
+    """The words of `Observed.asked` that it meets. Every scheme gives the terminal value."""
     why_not: ClassVar[dict[str, str]] = {}
     """For a need that it does not meet, a reason to show."""
 

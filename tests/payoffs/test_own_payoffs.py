@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import levyexp
+from levyexp.payoffs.probing import bounds_of, observed_by
 from levyexp.payoffs.shape import Growth
-from levyexp.payoffs.tried import TriedShape
 from tests.support import GBM, KOU, assert_right, estimate, own_payoff
 
 LOOKBACK_PUT, LOOKBACK_CALL, UP_AND_OUT = 14.290568, 17.216802, 1.176065
@@ -84,7 +84,8 @@ def test_a_mistaken_need_is_refused_where_it_is_written(needs):
     ],
 )
 def test_growth_is_found_by_trying_far_prices(value, up, down):
-    found = [TriedShape(own_payoff(value), [100.0]).growth(side) for side in ("up", "down")]
+    payoff = own_payoff(value)
+    found = [bounds_of(payoff, observed_by(payoff), [100.0]).growth(side) for side in ("up", "down")]
     assert found == [Growth(*up), Growth(*down)]
 
 

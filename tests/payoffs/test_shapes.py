@@ -5,7 +5,8 @@ import pytest
 
 from levyexp.config.catalogue import examples
 from levyexp.payoffs import PAYOFFS
-from levyexp.payoffs.tried import TriedShape
+from levyexp.payoffs.bounds import DeclaredBounds
+from levyexp.payoffs.probing import ProbedBounds, observed_by
 
 SPOT = 1.1
 PRICES = SPOT * np.geomspace(1e-3, 1e3, 400)
@@ -30,7 +31,7 @@ pytestmark = pytest.mark.parametrize("payoff", [*BUILT_IN, *map(PAYOFFS.build, V
 
 def shapes(payoff):
     spot = 1.0 if payoff.name == "log_lookback" else SPOT  # any other spot moves its kink a little
-    return spot, payoff.shape(spot), TriedShape(payoff, [spot])
+    return spot, *(kind(payoff, observed_by(payoff), [spot]) for kind in (DeclaredBounds, ProbedBounds))
 
 
 def test_the_declared_outline_is_what_a_path_that_moves_straight_pays(payoff):

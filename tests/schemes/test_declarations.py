@@ -1,7 +1,5 @@
 """A scheme refuses whatever it has not declared."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
@@ -11,7 +9,6 @@ from levyexp.models import MODELS
 from levyexp.models.base import LevyModel
 from levyexp.models.measures import JumpMeasure
 from levyexp.models.tails import Tail
-from levyexp.payoffs import summary
 from levyexp.references.methods import true_value
 from levyexp.schemes import SCHEMES
 from levyexp.schemes.choice import refusal_of
@@ -53,16 +50,12 @@ def test_jumps_that_are_known_only_by_their_cumulant_are_tabulated_or_refused_an
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
-def test_a_new_need_is_refused_by_every_scheme_without_an_edit(method, monkeypatch):
-    @dataclass(frozen=True)
-    class WiderNeeds(levyexp.Needs):
-        exercise: int | None = None
-
-    monkeypatch.setattr(summary, "Needs", WiderNeeds)
-    monkeypatch.setattr(levyexp, "Needs", WiderNeeds, raising=False)
-    plain, wider = own_payoff(lambda path: path.terminal), own_payoff(lambda path: path.terminal, exercise=12)
+def test_a_new_need_is_refused_by_every_scheme_without_an_edit(method):
+    plain = own_payoff(lambda path: path.terminal)
     model = next(model for model in examples(MODELS) if not refusal_of(method, Problem(model, plain), {}))
-    assert refusal_of(method, Problem(model, wider), {}) == "gives no exercise"
+    wider = Problem(model, plain)
+    wider.observed.asked.append("exercise")
+    assert refusal_of(method, wider, {}) == "gives no exercise"
 
 
 class Bare(Method):

@@ -129,7 +129,9 @@ def test_the_bound_on_the_cutoffs_bias_covers_a_far_strike(payoff, value):
 
 @pytest.mark.parametrize("strike", [0.5, 1.5, 90, 900, 1e5])
 def test_a_kink_counts_in_proportion_to_its_strike(strike):
-    case = problem(CGMY | {"Y": 0.5, "rate": 0}, CALL | {"strike": strike})
-    assert exposure(case.problem())[:3] == pytest.approx((strike, 0, 100), rel=1e-4, abs=1e-6)
-    case = problem(CGMY | {"Y": 0.5, "rate": 0}, {"name": "digital", "strike": strike, "cash": 3})
-    assert exposure(case.problem())[:3] == pytest.approx((0, 3, 0))
+    def exposure_of(payoff):
+        posed = problem(CGMY | {"Y": 0.5, "rate": 0}, payoff).problem()
+        return exposure(posed.widest_price, posed.bounds, posed.discount)[:3]
+
+    assert exposure_of(CALL | {"strike": strike}) == pytest.approx((strike, 0, 100), rel=1e-4, abs=1e-6)
+    assert exposure_of({"name": "digital", "strike": strike, "cash": 3}) == pytest.approx((0, 3, 0))

@@ -13,10 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from levyexp.models.views import Levy
-from levyexp.payoffs.inferred import declared
-from levyexp.payoffs.shape import Shape
 from levyexp.payoffs.summary import Array
-from levyexp.pricing.greeks.tried_levels import moves_to_bends, nearest_bend
 from levyexp.schemes.law_error import coefficient_sizes
 from levyexp.schemes.problem import Problem
 
@@ -24,7 +21,6 @@ ROUNDING = 1e-9
 """Log prices that are nearer than this are one."""
 WIDEST = 0.5
 """The price exp(X) itself bends over this move of X."""
-_TRIED_ENDS = np.array([-2.7, -1.3, 1.1, 2.9])  # in widths from the spot
 _FREQUENCIES = np.geomspace(1e-1, 1e10, 330)
 # A feature of the law counts while |φ| is above exp(−_FAINT).
 _FAINT = 9.0
@@ -54,7 +50,7 @@ def widths(problem: Problem) -> Widths:
     if problem.maturity == 0 or problem.model.is_deterministic:
         return Widths(WIDEST / 5, 0.0)
     widths_at = _widths_by_time(problem)
-    if not problem.needs.average:
+    if not problem.bounds.is_averaged:
         return widths_at(problem.maturity)
     times = problem.dates.times if problem.dates else np.linspace(0, problem.maturity, 101)[1:]
     # Each step moves the average by the weight of the dates that are still to come.
@@ -98,10 +94,9 @@ def _fading(log_modulus: Array) -> int:
 
 def unit_of_moves(problem: Problem) -> float:
     """A move of X that is large. It is 1 for a log price, but a payoff that reads X itself may have it in any unit."""
-    reads_logs = problem.needs.logarithms or (isinstance(problem.shape, Shape) and problem.shape.in_logs)
-    if not (reads_logs and problem.offers("levy")) or problem.model.is_deterministic:
+    if not (problem.bounds.reads_logs and problem.offers("levy")) or problem.model.is_deterministic:
         return 1.0
-    return 100 * float(_UNITS[_fading(problem.maturity * problem.levy.cumulant(1j / _UNITS).real)])
+    return 100 * float(_UNITS[_fading(problem.levy.log_mgf(1j / _UNITS, problem.maturity).real)])
 
 
 def _speed_of_equation(problem: Problem) -> float:
@@ -109,36 +104,20 @@ def _speed_of_equation(problem: Problem) -> float:
     coefficients = problem.coefficients
     if coefficients is None or "diffusion" not in coefficients.names or not problem.spot:
         return 0.05
-    move = float(np.linalg.norm(np.atleast_2d(coefficient_sizes(problem, "diffusion"))[0])) / abs(problem.spot)
+    sizes = coefficient_sizes(problem.model, problem.bounds, "diffusion")
+    move = float(np.linalg.norm(np.atleast_2d(sizes)[0])) / abs(problem.spot)
     return move / 2 or 0.05
 
 
-def edges(problem: Problem) -> Array:
-    """The log moves from the spot to the known levels at which the price has a corner as the spot passes them.
-
-    Those are the barriers, and the levels that an extremum is compared with.
-    """
-    needs = problem.needs
-    return _log_moves(
-        problem, np.array(needs.barriers) if needs.barriers or not needs.extremum else _fixed_levels(problem)
-    )
+def distance_to_edge(problem: Problem) -> float | None:
+    """In the log price, from the spot to the nearest of `PayoffBounds.edges`; or None if they are not all known."""
+    if (searched := _searched_edges(problem)) is None:
+        return None
+    return float(np.abs(np.append(problem.bounds.edges(), searched)).min(initial=math.inf))
 
 
-def distance_to_edge(problem: Problem) -> float:
-    """In the log price, from the spot to the nearest edge. Those of a user's payoff are found by trying it."""
-    distances = list(np.abs(edges(problem)))
-    for start, end in _tried_paths(problem):
-        distances.append(nearest_bend(problem, start, end))
-    return float(min(distances, default=math.inf))
-
-
-def _tried_paths(problem: Problem) -> list[tuple[dict[str, float], dict[str, float]]]:
-    """For a user's payoff of an extremum: paths whose extremum is at the spot, each with its own end."""
-    extremum, spot = problem.needs.extremum, problem.spot
-    if not extremum or problem.shape.is_declared:
-        return []
-    ends = spot * np.exp(min(widths(problem).bulk, WIDEST) * _TRIED_ENDS)
-    return [({extremum: spot}, {"terminal": end, "average": end}) for end in ends]
+def _searched_edges(problem: Problem) -> Array | None:
+    return problem.bounds.searched_edges(lambda: min(widths(problem).bulk, WIDEST))
 
 
 def _quiet_speed(levy: Levy) -> float:
@@ -148,34 +127,12 @@ def _quiet_speed(levy: Levy) -> float:
 
 def distance_to_peak(problem: Problem) -> float:
     """In the log price, from what a path shows that never jumps, to the nearest kink or step of the payoff."""
-    shape, asset, dates, needs = problem.shape, problem.widest_price, problem.dates, problem.needs
+    asset, dates = problem.widest_price, problem.dates
     if asset is None:
         return 0.0
     speed, times = _quiet_speed(asset.levy), dates.times if dates else np.linspace(0, problem.maturity, 401)[1::2]
-    end, path = speed * problem.maturity, np.append(speed * times, [0.0] * bool(dates and dates.has_start))
-    average = path.mean() if needs.average == "geometric" else np.logaddexp.reduce(path) - math.log(len(path))
-    if not isinstance(shape, Shape):
-        moves = {"terminal": end, "average": average, "maximum": max(end, 0), "minimum": min(end, 0)}
-        return nearest_bend(problem, {name: problem.spot * math.exp(min(x, 600)) for name, x in moves.items()}, {})
-    if needs.average and shape.has_floating_strike:
-        return float(abs(end - average))
-    seen = np.array([average]) if needs.average else np.append(path if dates else [], end)
-    levels = _log_moves(problem, np.append(_fixed_levels(problem), needs.barriers))
-    levels = np.append(levels, [step.price for step in shape.log_steps])
-    return float(np.abs(levels[:, np.newaxis] - seen).min(initial=math.inf))
-
-
-def _fixed_levels(problem: Problem) -> Array:
-    """The prices of the payoff's kinks and steps, without those that follow the spot."""
-    if (contract := declared(problem.payoff)) is None:
-        return np.empty(0)
-    shapes = {spot: contract.shape(spot) for spot in (problem.spot or 1) * np.array([1e-3, 1, 1e3])}
-    return np.array([at for spot, shape in shapes.items() for at, *_ in (*shape.kinks, *shape.steps) if at != spot])
-
-
-def _log_moves(problem: Problem, prices: Array) -> Array:
-    ratios = prices / (problem.spot or 1)
-    return np.log(ratios[ratios > 0])
+    path = np.append(speed * times, [0.0] if dates and dates.has_start else [])
+    return problem.bounds.distance_to_bend(path, speed * problem.maturity)
 
 
 def find_bends(problem: Problem) -> list[Bend]:
@@ -197,7 +154,7 @@ def _bends_on_dates(problem: Problem, scale: float) -> list[Bend]:
 
     Only the dates whose peaks are within `scale` of a level are tried: the nearest of them, and a spread of the rest.
     """
-    if not problem.dates or problem.needs.average or problem.model.is_deterministic:
+    if not problem.dates or problem.bounds.is_averaged or problem.model.is_deterministic:
         return []
     times = problem.dates.times
     distances = _distances_to_levels(problem, times)
@@ -214,9 +171,10 @@ def _bends_on_dates(problem: Problem, scale: float) -> list[Bend]:
 
 def _distances_to_levels(problem: Problem, times: Array) -> Array:
     """At each time, from the peak of the law of X to the nearest level that the extremum is compared with."""
-    known = edges(problem)
-    tried = np.concatenate([np.empty(0), *(moves_to_bends(problem, *path) for path in _tried_paths(problem))])
-    levels = np.append(known, tried)[:, np.newaxis]
+    known, searched = problem.bounds.edges(), _searched_edges(problem)
+    if searched is None:  # a level may be anywhere
+        return np.zeros_like(times)
+    levels = np.append(known, searched)[:, np.newaxis]
     if problem.widest_price is None or len(problem.model.spots) > 1:  # the peak is anywhere that the drift can reach
         gaps = np.maximum(np.abs(levels) - 2 * _largest_drift(problem) * times, 0)
     else:
@@ -232,14 +190,14 @@ def _largest_drift(problem: Problem) -> float:
         return abs(float(problem.equation.linear.growth[0]))
     if problem.coefficients is None or "drift" not in problem.coefficients.names or not problem.spot:
         return 0.0
-    return float(coefficient_sizes(problem, "drift").flat[0]) / abs(problem.spot)
+    return float(coefficient_sizes(problem.model, problem.bounds, "drift").flat[0]) / abs(problem.spot)
 
 
 def damped_characteristic(problem: Problem, bends: list[Bend]) -> Array:
     """φ of X at each bend's time, at the frequencies that matter on its scale; and the payoff's forward."""
     levy, values = problem.levy, []
     for share, scale in bends:
-        exponent = share * problem.maturity * levy.cumulant(1j * _SHAPE_FREQUENCIES / scale)
+        exponent = levy.log_mgf(1j * _SHAPE_FREQUENCIES / scale, share * problem.maturity)
         values.append(np.exp(exponent - _SHAPE_FREQUENCIES**2 / 8))
-    forward = np.exp(problem.maturity * levy.cumulant(np.ones(1 if problem.growth["up"].exponent else 0)))
+    forward = np.exp(levy.log_mgf(np.ones(1 if problem.growth["up"].exponent else 0), problem.maturity))
     return np.concatenate([*values, forward])

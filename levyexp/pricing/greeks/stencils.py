@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
-from levyexp.payoffs.shape import Shape
 from levyexp.pricing.greeks.names import Greek
 from levyexp.pricing.greeks.scales import widths
 from levyexp.pricing.greeks.variation import Neighbourhood, Variation
@@ -96,11 +95,11 @@ def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
     share = _STEP
     if variation.key == "model.spot":
         share += _FOR_SPOT
-    if problem.is_rough:
+    if problem.bounds.is_rough:
         share += _FOR_ROUGHNESS
-    unit, has_slope = problem.shape.unit or 1, isinstance(problem.shape, Shape) and problem.shape.kinks
+    unit, has_slope = problem.bounds.unit or 1, problem.bounds.has_slope
     if greek.target:
-        change = unit * (variation.log_scale if has_slope and not problem.needs.barriers else 1)
+        change = unit * (variation.log_scale if has_slope and not problem.bounds.has_barrier else 1)
         # The error of the step is about share²/6 of the Greek's natural size.
         share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * around.scale**greek.order / change))
     kinked = unit * share * (variation.log_scale if has_slope else 1) / 2

@@ -18,7 +18,6 @@ from levyexp.pricing.greeks.scales import (
     Bend,
     damped_characteristic,
     distance_to_edge,
-    edges,
     find_bends,
     unit_of_moves,
     widths,
@@ -113,16 +112,21 @@ class Variation:
     def neighbourhood(self, greek: Greek) -> Neighbourhood:
         if self.key == "model.spot" and self.value > 0:
             return self._around_spot(greek.order)
-        if self.key == "payoff.maturity" and (not self.value or isinstance(self.unsettled.needs.dates, tuple)):
+        if self.key == "payoff.maturity" and (not self.value or self.unsettled.bounds.has_listed_dates):
             fix = "with listed dates: give their number instead" if self.value else "at maturity 0: remove it"
             raise NoGreekError(f"is not defined {fix}")
         return self._around_parameter
 
     def _around_spot(self, order: int) -> Neighbourhood:
         edge, problem = distance_to_edge(self.unsettled), self.unsettled
+        if edge is None:
+            raise NoGreekError(
+                "cannot be estimated honestly, as the payoff fails on the made-up paths that would show its kinks and "
+                "steps near the spot: let it return a number, or NaN, for any prices"
+            )
         if edge > ROUNDING:
             return Neighbourhood(self.value * min(self.log_scale, edge, WIDEST))
-        if problem.needs.barriers or not problem.shape.is_declared:
+        if problem.bounds.may_jump_at_edges:
             raise NoGreekError("does not exist with the spot on a barrier or threshold: move the spot to one side")
         # The extremum is compared with a level at the spot. Beyond it, the price is linear in the spot.
         scale, outwards = self.value * min(self.log_scale, WIDEST), int(problem.direction)
@@ -137,7 +141,7 @@ class Variation:
 
     def one_sided_neighbourhood(self) -> Neighbourhood | None:
         """A wider one for a spot near an edge, on the side away from it. On dates the price is smooth up to an edge."""
-        moves = edges(self.unsettled)
+        moves = self.unsettled.bounds.edges()
         if self.key != "model.spot" or not self.unsettled.dates or not len(moves):
             return None
         nearest = moves[np.argmin(np.abs(moves))]
@@ -203,9 +207,10 @@ class Variation:
 
 def _quiet_direction(problem: Problem) -> float | None:
     """Which way a path goes between jumps, if an extremum depends on that. The price has a corner where it turns."""
-    if not (problem.needs.extremum and problem.offers("levy")) or problem.levy.sigma or problem.levy.jumps.index >= 1:
+    if not (problem.bounds.has_extremum and problem.offers("levy")):
         return None
-    return float(np.sign(round(problem.levy.linear_drift, 12)))
+    levy = problem.levy
+    return None if levy.sigma or levy.jumps.index >= 1 else float(np.sign(round(levy.linear_drift, 12)))
 
 
 def _leaves_at_once(problem: Problem) -> bool:

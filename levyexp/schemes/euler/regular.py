@@ -87,8 +87,7 @@ class EulerSampler(SteppingSampler):
 
     @property
     def reads_nodes(self) -> bool:
-        needs = self.problem.needs
-        return bool(needs.extremum or needs.corridor) and not needs.dates
+        return self.problem.has_continuous_extremum
 
     def describe_levels(self) -> LevelInfo:
         return self.euler_levels(step_nanoseconds=NANOSECONDS["euler"])

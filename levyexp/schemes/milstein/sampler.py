@@ -1,6 +1,7 @@
 """Sets a Milstein kernel up for a problem, and reads its output."""
 
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output, new_record, new_rows, output_rows
 from levyexp.kernels.streams import Source, Stream
 from levyexp.models.jumps import mean_move
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
 from levyexp.schemes.increments.schedule import Schedule, new_schedule
@@ -45,19 +47,27 @@ _SAFE_EXPLOSIVENESS = 0.07
 
 
 def _functional(problem: Problem) -> Functional:
-    needs, direction = problem.needs, problem.direction
-    if needs.dates:
-        return Functional(TERMINAL_ONLY)
-    if needs.corridor:
-        return Functional(CORRIDOR, 1.0, barrier=needs.corridor[1], floor=needs.corridor[0])
-    if needs.average:
-        return Functional(INTEGRAL if needs.average == "arithmetic" else LOG_INTEGRAL)
-    if needs.extremum and needs.barrier is not None and problem.shape.takes_probability("survival"):
-        return Functional(SURVIVAL, 1.0, direction, float(needs.barrier), 0.0, needs.cash_at_hit, problem.model.rate)
-    if needs.extremum:
-        return Functional(MAXIMUM, direction * problem.spot, direction)
-    is_digital = needs.threshold is not None and problem.shape.takes_probability("above_threshold")
-    return Functional(DIGITAL if is_digital else TERMINAL_ONLY)
+    """What to follow between the nodes. The scheme refuses a payoff that would need two things followed."""
+    direction, bounds, functional = problem.direction, problem.bounds, Functional(TERMINAL_ONLY)
+    if problem.dates:
+        return functional
+    for each in problem.observed:
+        match each:
+            case Terminal(threshold):
+                if threshold is not None and bounds.takes_probability("above_threshold"):
+                    functional = Functional(DIGITAL)
+            case Extremum():
+                functional = Functional(MAXIMUM, direction * problem.spot, direction)
+            case BarrierHit(level, reached_by, pays_at_hit=pays_at_hit):
+                if reached_by and bounds.takes_probability("survival"):
+                    return Functional(SURVIVAL, 1.0, direction, float(level), 0.0, pays_at_hit, problem.model.rate)
+            case Corridor(lower, upper):
+                functional = Functional(CORRIDOR, 1.0, barrier=upper, floor=lower)
+            case Average(kind):
+                functional = Functional(INTEGRAL if kind == "arithmetic" else LOG_INTEGRAL)
+            case _:
+                assert_never(each)
+    return functional
 
 
 class MilsteinSampler(SteppingSampler):
@@ -108,7 +118,8 @@ class MilsteinSampler(SteppingSampler):
         if kind == LOG_INTEGRAL:
             return {"terminal": terminal, "average": np.exp(np.maximum(functional / problem.maturity, -800))}
         if kind == MAXIMUM:
-            return {"terminal": terminal, str(problem.needs.extremum): problem.direction * functional}
+            extremum = "maximum" if problem.direction > 0 else "minimum"
+            return {"terminal": terminal, extremum: problem.direction * functional}
         if kind in (SURVIVAL, CORRIDOR):
             paid = {"cash_at_hit": cash} if self.functional.pays_at_hit else {}
             return {"terminal": terminal, "survival": functional} | paid

@@ -31,14 +31,14 @@ class Milstein(Stepping):
     """Under thinning, make both paths take the same jumps and weight them: variance rate 2 in place of 1."""
 
     def refusal(self, problem: Problem) -> str | None:
-        needs, equation = problem.needs, problem.equation
+        bounds, equation = problem.bounds, problem.equation
         if refusal := super().refusal(problem):
             return refusal
         if len(equation.start) > 1:
             return "needs a single component"
         if equation.coefficients and "diffusion_derivative" not in equation.coefficients.names:
             return "needs the equation's diffusion_derivative(t, x)"
-        if not needs.dates and sum(need is not None for need in (needs.average, needs.extremum, needs.threshold)) > 1:
+        if not problem.dates and [bounds.is_averaged, bounds.has_extremum, bounds.has_threshold].count(True) > 1:
             return "follows only one of an average, an extremum and a threshold"
         candidates = equation.state_rate.supremum * problem.maturity if equation.state_rate else 0
         if self.jumps == "thinning" and candidates > MOST_JUMPS:
@@ -50,14 +50,14 @@ class Milstein(Stepping):
         return features | {Feature.FAST_DECAY} if self.variance_rate(problem) > 1 else features
 
     def variance_rate(self, problem: Problem) -> float:
-        needs = problem.needs
+        bounds = problem.bounds
         if self.state_method(problem)[0] == "thinning":
             return 1.0
-        if not problem.shape.is_discontinuous:
+        if not bounds.is_discontinuous:
             return 2.0
-        if needs.dates or (not needs.barriers and needs.threshold is None):  # a step that the scheme cannot smooth
+        if problem.dates or not (bounds.has_barrier or bounds.has_threshold):  # a step that the scheme cannot smooth
             return 1.0
-        is_smoothed = problem.shape.takes_probability("survival" if needs.threshold is None else "above_threshold")
+        is_smoothed = bounds.takes_probability("above_threshold" if bounds.has_threshold else "survival")
         linear = problem.equation.linear
         return 1.5 if is_smoothed and (linear is None or linear.volatility.any()) else 1.0
 

@@ -9,6 +9,7 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.streams import Source
+from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
@@ -24,7 +25,7 @@ from levyexp.schemes.stepping.time_variation import added_nodes
 from levyexp.schemes.timings import NANOSECONDS
 
 _BIAS_SHARE = 0.2
-_AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, "arithmetic": OF_EXPONENTIAL, "geometric": OF_VALUE}
+_AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, Average("arithmetic"): OF_EXPONENTIAL, Average("geometric"): OF_VALUE}
 
 
 class SmallJumpSampler(SteppingSampler):
@@ -54,11 +55,11 @@ class SmallJumpSampler(SteppingSampler):
 
     @property
     def average(self) -> int:
-        return _AVERAGES_OF_LOG_PRICE[self.problem.needs.average] if self.steps_log_price else super().average
+        return _AVERAGES_OF_LOG_PRICE[self.problem.observed.find(Average)] if self.steps_log_price else super().average
 
     def describe_levels(self) -> LevelInfo:
-        needs, edges = self.problem.needs, self.cutoffs.edges
-        is_exact_in_time = self.steps_log_price and (needs.is_terminal or needs.dates)
+        observed, edges = self.problem.observed, self.cutoffs.edges
+        is_exact_in_time = self.steps_log_price and (observed.is_terminal or observed.dates)
         info = self.euler_levels(step_nanoseconds=NANOSECONDS["small_jump_euler"])
         cutoff = f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else ""
         return replace(
@@ -101,11 +102,12 @@ class SmallJumpSampler(SteppingSampler):
 
 
 def _cutoff_errors(problem: Problem) -> CutoffErrors:
-    driver = problem.driven_equation.driver
+    driver, model, payoff = problem.driven_equation.driver, problem.model, problem.bounds
     bins = jump_bins(driver.jumps)
     assert bins is not None
     if problem.coefficients is None:
-        return CutoffErrors(driver, bins, problem.maturity, exposure(problem))
+        return CutoffErrors(driver, bins, problem.maturity, exposure(problem.widest_price, payoff, problem.discount))
     nodes = added_nodes(problem, compile_driven(problem.driven_equation, jump_rows=2))
-    size = float(np.linalg.norm(coefficient_sizes(problem, "coefficient", nodes)))
-    return CutoffErrors(driver, bins, active_time(problem, "coefficient", nodes), user_exposure(problem, size))
+    size = float(np.linalg.norm(coefficient_sizes(model, payoff, "coefficient", nodes)))
+    time = active_time(model, payoff, "coefficient", nodes)
+    return CutoffErrors(driver, bins, time, user_exposure(payoff, problem.discount, size))

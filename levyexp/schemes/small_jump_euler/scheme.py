@@ -33,7 +33,7 @@ class SmallJumpEuler(Method):
     """Smaller jumps are Gaussian at every level. By default it is chosen from ε."""
 
     def refusal(self, problem: Problem) -> str | None:
-        if problem.needs.logarithms and problem.driven_equation.coefficients:
+        if problem.observed.logarithms and problem.driven_equation.coefficients:
             return "gives no logarithm, as it may step to a value that is not positive"
         return None
 

@@ -11,11 +11,11 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import SamplingError
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output
 from levyexp.kernels.callback import first_failure
+from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sampler import Sampler, grid_levels, key_of_drawn_jumps
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
 from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
@@ -23,7 +23,7 @@ from levyexp.schemes.stepping.euler_step import Path, new_path
 from levyexp.schemes.stepping.time_variation import added_nodes
 from levyexp.schemes.stepping.watch import Stretches, Watch, new_watch, watched
 
-_AVERAGES = {None: NO_AVERAGE, "arithmetic": OF_VALUE, "geometric": OF_LOG}
+_AVERAGES = {None: NO_AVERAGE, Average("arithmetic"): OF_VALUE, Average("geometric"): OF_LOG}
 _SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
 # Likewise from barriers that are read at the nodes. An error of order h may offset that of order √h, and fades slowly.
 _GRID_SETTLING_STEPS = 32
@@ -81,7 +81,7 @@ class SteppingSampler(Sampler):
 
     @property
     def average(self) -> int:
-        return _AVERAGES[self.problem.needs.average]
+        return _AVERAGES[self.problem.observed.find(Average)]
 
     def grid(self, level: int, coupled: bool) -> Grid:
         return Grid(self.problem.maturity, self.base_steps * self.refinement**level, self.refinement, coupled)
@@ -98,18 +98,18 @@ class SteppingSampler(Sampler):
             info,
             step_nanoseconds=step_nanoseconds,
             study_depth=max(round(6 / bits), 2),
-            variance_rate=bits / 2 if problem.shape.is_discontinuous else bits,
+            variance_rate=bits / 2 if problem.bounds.is_discontinuous else bits,
             # While the jumps set the step, the corrections are small and still growing.
             shallowest_stop=info.shallowest_stop + int(math.log(1 + jump_nodes / self.first_steps, self.refinement)),
             choices=self._about_added_nodes(),
             controls_are_exact=False,
-            starts_fine=problem.is_rough and (self.first_steps > 1 or problem.dates is not None),
-            unseen_control_variance=rare_variance(terminal_price, problem.widest_price, discount=1.0),
+            starts_fine=problem.bounds.is_rough and (self.first_steps > 1 or problem.dates is not None),
+            unseen_control_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
         )
         if self.reads_nodes:  # Asmussen, Glynn and Pitman (1995): the nodes miss the extremum by about 0.58·σ·√h
             info = replace(info, weak_rate=bits / 2)
-        steps = _GRID_SETTLING_STEPS if self.reads_nodes and problem.is_rough else _SETTLING_STEPS
-        settles_late = problem.is_rough or self.reads_nodes
+        steps = _GRID_SETTLING_STEPS if self.reads_nodes and problem.bounds.is_rough else _SETTLING_STEPS
+        settles_late = problem.bounds.is_rough or self.reads_nodes
         return info.settling_at((steps + jump_nodes) / self.first_steps) if settles_late else info
 
     def _about_added_nodes(self) -> str:
@@ -138,7 +138,7 @@ class SteppingSampler(Sampler):
         """What the payoff needs of the equation's own state, on the fine path and any coarse one."""
         rows, found = fine_and_coarse(paths.out, len(self.equation.start) + 1, count), []
         for number, path in enumerate(rows):
-            average = {"average": path[-1]} if self.problem.needs.average else {}
+            average = {"average": path[-1]} if self.problem.observed.find(Average) else {}
             seen = watched(self.problem, paths.watch, number, self.equation.start[0], count)
             found.append({"terminal": path[0], "components": path[:-1]} | average | seen)
         return found

@@ -22,7 +22,7 @@ class Stepping(Method):
 
     def refusal(self, problem: Problem) -> str | None:
         equation = problem.equation
-        if equation.linear and len(equation.start) > 1 and not problem.needs.all_components:
+        if equation.linear and len(equation.start) > 1 and not problem.observed.all_components:
             return f"has {len(equation.start)} assets for a payoff of one (max_call takes several)"
         if equation.jump_rate * problem.maturity > MOST_JUMPS:
             return f"follows at most {MOST_JUMPS:,} jumps on a path"

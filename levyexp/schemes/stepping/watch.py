@@ -5,7 +5,7 @@ grid of its own, so all those times are nodes at every level.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from levyexp.kernels.blocks import BLOCK, Array, Row, blocks_for, fill, new_rows
 from levyexp.kernels.jit import block, inline
 from levyexp.kernels.vecmath import exp
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.average import OF_EXPONENTIAL, OF_LOG, log_price
@@ -59,11 +60,11 @@ class Watch(NamedTuple):
 
 
 def new_watch(problem: Problem, stretches: Stretches, at_nodes: bool, summed: int, start: float, count: int) -> Watch:
-    needs, blocks = problem.needs, blocks_for(count) if at_nodes or problem.dates else 0
+    hit, blocks = problem.observed.find(BarrierHit), blocks_for(count) if at_nodes or problem.dates else 0
     seen = np.empty((2, _ROWS, blocks, BLOCK))
     seen[:, _HIGHEST], seen[:, _LOWEST], seen[:, _TOTAL], seen[:, _HIT_TIME] = start, start, 0.0, math.inf
     lower, upper = (
-        float(needs.barrier) if needs.barrier is not None and needs.extremum == side else never
+        float(hit.level) if hit and hit.reached_by == side else never
         for side, never in (("minimum", -math.inf), ("maximum", math.inf))
     )
     return Watch(stretches, at_nodes, summed, lower, upper, new_rows(), seen)
@@ -117,19 +118,27 @@ def _read(watch: Watch, seen: Array, index: int, state: Row) -> None:
 
 def watched(problem: Problem, watch: Watch, path: int, start: float, count: int) -> dict[str, Array]:
     """What the payoff needs of those readings, for its summary."""
-    needs, dates, given = problem.needs, problem.dates, {}
     if not watch.seen.size:
         return {}
     highest, lowest, total, hit_time = watch.seen[path].reshape(_ROWS, -1)[:, :count]
-    if needs.extremum:
-        given[str(needs.extremum)] = highest if needs.extremum == "maximum" else lowest
-    if needs.corridor:
-        given |= {"minimum": lowest, "maximum": highest}
-    if needs.cash_at_hit:
-        time_left = problem.maturity - np.minimum(hit_time, problem.maturity)
-        given["cash_at_hit"] = np.exp(problem.model.rate * time_left) * np.isfinite(hit_time)
-    if needs.average and dates:
-        first = {OF_LOG: log_price, OF_EXPONENTIAL: math.exp}.get(watch.summed, float)(start) if dates.has_start else 0
-        mean = dates.share * (first + total)
-        given["average"] = np.exp(np.maximum(mean, -800)) if watch.summed == OF_LOG else mean
+    dates, given = problem.dates, {}
+    for each in problem.observed:
+        match each:
+            case Terminal():
+                pass
+            case Extremum(kind):
+                given[str(kind)] = highest if kind == "maximum" else lowest
+            case Corridor():
+                given |= {"minimum": lowest, "maximum": highest}
+            case BarrierHit(pays_at_hit=pays_at_hit):
+                if pays_at_hit:
+                    grown = np.exp(problem.model.rate * (problem.maturity - np.minimum(hit_time, problem.maturity)))
+                    given["cash_at_hit"] = np.where(np.isfinite(hit_time), grown, 0.0)
+            case Average():
+                if dates:  # a continuous one is integrated as the path is stepped
+                    summand = {OF_LOG: log_price, OF_EXPONENTIAL: math.exp}.get(watch.summed, float)
+                    mean = dates.share * ((summand(start) if dates.has_start else 0) + total)
+                    given["average"] = np.exp(np.maximum(mean, -800)) if watch.summed == OF_LOG else mean
+            case _:
+                assert_never(each)
     return given

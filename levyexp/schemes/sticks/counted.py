@@ -77,16 +77,16 @@ class CountedSampler(StickSampler):
         # The remainder's p-th moment falls like (1 + p)^−l, which gives ϑ_1 of (23). A discontinuous payoff is wrong
         # with about that probability: faster than the bound of Proposition 3.1, and what is observed.
         weak_rate = math.log2(1 + 1 / max(index, 1))
-        if problem.needs.extremum_time:
+        if problem.observed.has_extremum_time:
             weak_rate = min(weak_rate, 0.75)
         return replace(
             super().describe_levels(),
             last_level=100,
-            exact_level=0 if problem.needs.is_terminal or problem.dates else None,
+            exact_level=0 if problem.observed.is_terminal or problem.dates else None,
             study_depth=16,
             weak_rate=weak_rate,
-            variance_rate=weak_rate if problem.shape.is_discontinuous else 1.0,
-            settling_level=3 if problem.is_rough else -math.inf,  # where a far barrier's corrections peak
+            variance_rate=weak_rate if problem.bounds.is_discontinuous else 1.0,
+            settling_level=3 if problem.bounds.is_rough else -math.inf,  # where a far barrier's corrections peak
             shallowest_stop=6,
         )
 
@@ -106,7 +106,7 @@ class CountedSampler(StickSampler):
         paths, shared = self._rows(span, sticks, count, source, new_output(0, count))
         if span.coupled:
             paths[1, TERMINAL] = paths[0, TERMINAL]  # equal but for rounding
-        return [self.summary(**path_rows(self.problem.needs, rows), **shared) for rows in paths]
+        return [self.summary(**path_rows(self.problem.observed, rows), **shared) for rows in paths]
 
     def nested_paths(self, levels: range, count: int, source: Source) -> Iterator[PathSummary]:
         """At each level, the later sticks together are the remainder."""
@@ -123,6 +123,6 @@ class CountedSampler(StickSampler):
             if level in levels:
                 extremum, time = rise + np.maximum(rest[level], 0), rise_time + left[level] * (rest[level] > 0)
                 rows = np.stack([finest[TERMINAL], direction * extremum, time])
-                yield self.summary(**path_rows(self.problem.needs, rows), **shared)
+                yield self.summary(**path_rows(self.problem.observed, rows), **shared)
             rise += np.maximum(moves[level], 0)
             rise_time += lengths[level] * (moves[level] > 0)

@@ -18,7 +18,7 @@ from levyexp.kernels.blocks import BLOCK, Array, Record, Row, copy, fill, record
 from levyexp.kernels.jit import block, by_class, inline
 from levyexp.kernels.streams import Stream, prefer_sobol, start_paths, uniforms
 from levyexp.kernels.vecmath import log
-from levyexp.payoffs.summary import Needs
+from levyexp.payoffs.observables import Extremum, Observed
 from levyexp.schemes.increments.interface import draw_increments, start_increments
 
 # The three sums above, in that order, for direction·X.
@@ -153,11 +153,11 @@ def _store(sums: Record, direction: float, out: Array, row: int, index: int) -> 
         out[row + TIME, index, i] = sums.rise_time[i]
 
 
-def path_rows(needs: Needs, rows: Array) -> dict[str, Array]:
+def path_rows(observed: Observed, rows: Array) -> dict[str, Array]:
     """A path's rows by their names in a summary: only those needed, as the levels suit nothing else."""
     given = {"log_terminal": rows[TERMINAL]}
-    if needs.extremum:
-        given[f"log_{needs.extremum}"] = rows[EXTREMUM]
-    if needs.extremum_time:
-        given["extremum_time"] = rows[TIME]
+    if extremum := observed.find(Extremum):
+        given[f"log_{extremum.kind}"] = rows[EXTREMUM]
+        if extremum.with_time:
+            given["extremum_time"] = rows[TIME]
     return given

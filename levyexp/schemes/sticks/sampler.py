@@ -42,7 +42,7 @@ class StickSampler(Sampler):
 
     @property
     def _horizon_rate(self) -> float:
-        return self.problem.model.rate if self.problem.needs.cash_at_hit else 0.0
+        return self.problem.model.rate if self.problem.observed.pays_at_hit else 0.0
 
     def span(self, coupled: bool) -> Span:
         problem, dates = self.problem, self.problem.dates
@@ -57,7 +57,7 @@ class StickSampler(Sampler):
         if rate:
             source.rewind(count)
             shorter = self.paths_over(span._replace(horizon_rate=rate), level, count, source)
-        if self.problem.needs.cash_at_hit:
+        if self.problem.observed.pays_at_hit:
             for path, short in zip(paths, shorter, strict=True):
                 path.cash_at_hit = 1 - path.survival + math.expm1(rate * span.maturity) * (1 - short.survival)
         return paths

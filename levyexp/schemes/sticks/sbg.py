@@ -123,7 +123,7 @@ class GaussianSampler(StickSampler):
         """The level variance is of the order κ^variance_order: 2 − index, or half that for a discontinuous payoff."""
         super().__init__(problem)
         self.variance_order = variance_order
-        self.wants_extremum = problem.needs.extremum is not None
+        self.wants_extremum = problem.bounds.has_extremum
         # A cutoff is an edge of the bins, numbered up from the smallest. The jumps double every 1 / index octaves.
         self.edges_per_level = round(BINS_PER_OCTAVE / max(problem.levy.jumps.index, 0.5))
         edges = []
@@ -145,7 +145,7 @@ class GaussianSampler(StickSampler):
             return replace(info, exact_level=0)
         # X_T is wrong first in its third cumulant, of order κ^(3 − index). An extremum's bias is of order κ, up to
         # a logarithm. That is proved for Lipschitz payoffs only, and the driver believes a slower decay if it sees one.
-        weak_order = 3 - problem.levy.jumps.index if problem.needs.is_terminal else 1
+        weak_order = 3 - problem.levy.jumps.index if problem.observed.is_terminal else 1
         octaves = self.edges_per_level / BINS_PER_OCTAVE  # the rates are in powers of 2 per level
         info = replace(info, weak_rate=octaves * weak_order, variance_rate=octaves * self.variance_order)
         if edges[-1] == 0:  # the levels reach the smallest cutoff, 6e-14, whose bias is lost in rounding
@@ -158,15 +158,14 @@ class GaussianSampler(StickSampler):
     def path_cost(self, level: int, coupled: bool) -> float:
         """In sticks and jumps. The coarse path draws nothing of its own."""
         rate = self.cutoffs.jump_rate(level)
-        return (
-            1 + self.wants_extremum * (self.sticks_on_dates or 1 + _STICKS * (rate > 0)) + rate * self.problem.maturity
-        )
+        sticks = self.sticks_on_dates or (1 + _STICKS if rate > 0 else 1)
+        return 1 + (sticks if self.wants_extremum else 0) + rate * self.problem.maturity
 
     def paths_over(self, span: Span, level: int, count: int, source: Source) -> list[PathSummary]:
-        problem, out = self.problem, new_output(PATH_ROWS * (1 + span.coupled), count)
+        observed, out = self.problem.observed, new_output(PATH_ROWS * (1 + span.coupled), count)
         truncation = self.cutoffs.truncation(level)
-        rule = _UntilNoJumps(self.wants_extremum, bool(problem.needs.extremum_time), truncation.fine, truncation.coarse)
+        rule = _UntilNoJumps(self.wants_extremum, observed.has_extremum_time, truncation.fine, truncation.coarse)
         increments = TruncatedIncrements(truncation, span.coupled)
         gaussian_sticks(source.stream, increments, rule, span, new_record(_LANES), out)
         paths = fine_and_coarse(out, PATH_ROWS, count)
-        return [self.summary(**path_rows(problem.needs, rows)) for rows in paths]
+        return [self.summary(**path_rows(observed, rows)) for rows in paths]

@@ -28,7 +28,7 @@ class CountedStickBreaking(StickBreaking):
 
     def features(self, problem: Problem) -> set[Feature]:
         features = super().features(problem) | {Feature.FAST_DECAY, Feature.SOBOL}
-        return features if problem.needs.cash_at_hit else features | {Feature.ALL_LEVELS}
+        return features if problem.observed.pays_at_hit else features | {Feature.ALL_LEVELS}
 
 
 class TemperedStickBreaking(CountedStickBreaking):
@@ -79,7 +79,7 @@ class ExactStickBreaking(ExactIncrements, CountedStickBreaking):
         from levyexp.schemes.sticks.tabulated import TabulatedSampler
         from levyexp.schemes.walk.sampler import TabulatedWalk
 
-        if problem.needs.is_terminal:  # no stick changes X_T, so one row of a table will do
+        if problem.observed.is_terminal:  # no stick changes X_T, so one row of a table will do
             return TabulatedWalk(problem, epsilon)
         return (SurvivingSampler if problem.can_be_conditioned else TabulatedSampler)(problem, epsilon)
 
@@ -104,7 +104,7 @@ class GaussianStickBreaking(StickBreaking):
 
     def _variance_order(self, problem: Problem) -> float:
         """The level variance is of this order in the cutoff, and the cost of the order −index."""
-        return (2 - problem.levy.jumps.index) / (2 if problem.shape.is_discontinuous else 1)
+        return (2 - problem.levy.jumps.index) / (2 if problem.bounds.is_discontinuous else 1)
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
         from levyexp.schemes.sticks.sbg import GaussianSampler

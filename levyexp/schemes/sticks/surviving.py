@@ -130,15 +130,15 @@ class SurvivingSampler(TabulatedSampler):
         return super().path_cost(level, coupled) + _COUPLING_STICKS * (coupled and not self.problem.dates)
 
     def describe_levels(self) -> LevelInfo:
-        nanoseconds = NANOSECONDS["sb, knock-in" if self.problem.is_knock_in else "sb, given survival"]
+        nanoseconds = NANOSECONDS["sb, knock-in" if self.problem.bounds.is_knock_in else "sb, given survival"]
         return super().describe_levels().drawn_given_survival(nanoseconds)
 
     def counted_paths(self, span: Span, sticks: int, count: int, source: Source) -> list[PathSummary]:
         problem, out, extras = self.problem, new_output(PATH_ROWS * (1 + span.coupled), count), new_output(3, count)
-        rule = _SurvivingSticks(sticks, self.increments, problem.is_knock_in)
+        rule = _SurvivingSticks(sticks, self.increments, problem.bounds.is_knock_in)
         surviving_sticks(source.stream, rule, span, new_record(_LANES), out, extras)
         *weights, free_terminal = output_rows(extras, count)
         return [
-            self.surviving_summary(weight, free_terminal, **path_rows(problem.needs, rows))
+            self.surviving_summary(weight, free_terminal, **path_rows(problem.observed, rows))
             for rows, weight in zip(fine_and_coarse(out, PATH_ROWS, count), weights, strict=False)
         ]

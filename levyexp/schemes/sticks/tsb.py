@@ -16,7 +16,6 @@ from levyexp.models.views import Asset
 from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
 from levyexp.schemes.increments.stable import WORK, StableIncrements, stable_increments, tempered_twice
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import rare_variance
 from levyexp.schemes.sampler import key_of_drawn_jumps
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
@@ -76,7 +75,7 @@ class TemperedSampler(CountedSampler):
             hidden_bias_remedy="the up jumps are tempered by barely more than 1: temper them more",
             weight_moment=math.exp(min(jumps.log_weight_moment(problem.maturity), LARGEST_EXPONENT - 20)),
             weight_remedy="scheme sbg needs no weight, and scheme auto picks the best",
-            rare_variance=rare_variance(problem, Asset(problem.spot, tempered_twice(problem.levy)), problem.discount),
+            rare_variance=problem.rare_variance(Asset(problem.spot, tempered_twice(problem.levy)), problem.discount),
         )
 
     def _value_beyond_floats(self) -> float:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, new_output, new_record, output_rows
 from levyexp.kernels.streams import Source
 from levyexp.payoffs.dates import Dates
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments import direct
 from levyexp.schemes.increments.table import any_time, dated_steps, fixed_step
@@ -57,7 +59,7 @@ class DatedWalk(Sampler):
             problem.model.rate,
             problem.direction,
             *problem.barrier_moves,
-            problem.needs.average == "arithmetic",
+            Average("arithmetic") in problem.observed,
         )
 
     @abstractmethod
@@ -71,23 +73,39 @@ class DatedWalk(Sampler):
         return replace(super().describe_levels(), exact_level=0, last_level=100)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        needs, out, given = self.problem.needs, new_output(ROWS, count), {}
+        out = new_output(ROWS, count)
         self.draw(source, out)
         rows = output_rows(out, count)
-        if needs.extremum:
-            given[f"log_{needs.extremum}"] = self.problem.direction * rows[PEAK]
-        if needs.average == "arithmetic":
-            given["average"] = self.problem.spot * self.dates.share * (rows[TOTAL] + self.dates.has_start)
-        if needs.average == "geometric":
-            given["log_average"] = self.dates.share * rows[TOTAL]
-        if needs.cash_at_hit:
-            given["cash_at_hit"] = rows[CASH]
+        given = self._readings(rows)
         if self.info.given_survival:
-            path = self.surviving_summary(rows[SURVIVAL], rows[FREE_TERMINAL], log_terminal=rows[TERMINAL], **given)
+            given.pop("survival", None)
+            path = self.surviving_summary(rows[SURVIVAL], rows[FREE_TERMINAL], **given)
         else:
-            survival = {"survival": rows[SURVIVAL]} if needs.corridor else {}
-            path = self.summary(log_terminal=rows[TERMINAL], **survival, **given)
+            path = self.summary(None, **given)
         return [path] * (1 + coupled)
+
+    def _readings(self, rows: Array) -> dict[str, Array]:
+        """The kernel's rows, by their names in a summary."""
+        problem, dates, given = self.problem, self.dates, {}
+        for each in problem.observed:
+            match each:
+                case Terminal():
+                    given["log_terminal"] = rows[TERMINAL]
+                case Extremum(kind):
+                    given[f"log_{kind}"] = problem.direction * rows[PEAK]
+                case Average(kind):
+                    if kind == "arithmetic":
+                        given["average"] = problem.spot * dates.share * (rows[TOTAL] + dates.has_start)
+                    else:
+                        given["log_average"] = dates.share * rows[TOTAL]
+                case BarrierHit(pays_at_hit=pays_at_hit):
+                    if pays_at_hit:
+                        given["cash_at_hit"] = rows[CASH]
+                case Corridor():
+                    given["survival"] = rows[SURVIVAL]
+                case _:
+                    assert_never(each)
+        return given
 
 
 class DirectDates(DatedWalk, direct.FromDirectIncrements):
@@ -122,7 +140,7 @@ class CurveDates(DatedWalk, FromTable[dated_steps.DateTables]):
             curve_dates(source.stream, free, contract, new_record(self._LANES), out)
             return
         barriers = contract.lower, contract.upper, self.dates.count
-        surviving = dated_steps.SurvivingSteps(free, distributions, *barriers, self.problem.is_knock_in)
+        surviving = dated_steps.SurvivingSteps(free, distributions, *barriers, self.problem.bounds.is_knock_in)
         surviving_dates(source.stream, surviving, contract, new_record(self._SURVIVING_LANES), out)
 
 

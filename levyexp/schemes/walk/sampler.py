@@ -17,6 +17,7 @@ from levyexp.kernels.blocks import BLOCK, Array, Record, fill, new_output, new_r
 from levyexp.kernels.jit import inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.kernels.vecmath import exp
+from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import LARGEST_LOG, PathSummary
 from levyexp.schemes.increments import direct
 from levyexp.schemes.increments.interface import draw_increments, start_increments
@@ -89,22 +90,22 @@ class WalkSampler(Sampler):
         return True
 
     def _depth(self, level: int) -> int:
-        return 0 if self.problem.needs.is_terminal else level
+        return 0 if self.problem.observed.is_terminal else level
 
     def cost(self, level: int, coupled: bool) -> float:
         return 2 ** self._depth(level)
 
     def describe_levels(self) -> LevelInfo:
         problem, info = self.problem, replace(super().describe_levels(), **grid_levels(2, 1))
-        if problem.needs.is_terminal:
+        if problem.observed.is_terminal:
             return replace(info, exact_level=0, last_level=100)
-        if problem.is_rough:
-            return replace(info, variance_rate=1.0 if problem.shape.is_discontinuous else 2.0).settling_at(1)
+        if problem.bounds.is_rough:
+            return replace(info, variance_rate=1.0 if problem.bounds.is_discontinuous else 2.0).settling_at(1)
         return replace(info, weak_rate=2.0, variance_rate=2.0)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         problem, depth, out = self.problem, self._depth(level), new_output(_ROWS, count)
-        self.draw(depth, _Walk(problem.maturity, 2**depth, problem.needs.average == "arithmetic"), source, out)
+        self.draw(depth, _Walk(problem.maturity, 2**depth, Average("arithmetic") in problem.observed), source, out)
         log_terminal, *averages = output_rows(out, count)
         return [self.averaged_summary(log_terminal, average) for average in averages[: 1 + coupled]]
 
@@ -122,7 +123,7 @@ class TabulatedWalk(WalkSampler, FromTable[fixed_step.Curves]):
 
     def describe_levels(self) -> LevelInfo:
         info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, table"])
-        if self.problem.needs.is_terminal:
+        if self.problem.observed.is_terminal:
             return info
         return replace(info, last_level=len(self.checked.table.coefficients) - 1, last_level_remedy="raise epsilon")
 

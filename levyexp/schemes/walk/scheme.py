@@ -18,13 +18,13 @@ class Walk(ExactIncrements):
     provides = frozenset({"average", "logarithms", "dates", "extremum", "corridor", "cash_at_hit"})
 
     def refusal(self, problem: Problem) -> str | None:
-        if (problem.needs.extremum or problem.needs.corridor) and not problem.dates:
+        if problem.has_continuous_extremum:
             return "gives no continuous extremum, as it sees a path only at its nodes"
         return super().refusal(problem)
 
     def features(self, problem: Problem) -> set[Feature]:
         features = {Feature.ANTITHETIC, Feature.GREEKS, Feature.SOBOL}
-        is_slow = problem.shape.is_discontinuous and problem.needs.average and not problem.dates
+        is_slow = problem.bounds.is_discontinuous and problem.bounds.is_averaged and not problem.dates
         return features if is_slow else features | {Feature.FAST_DECAY}
 
     def direct_sampler(self, problem: Problem) -> Sampler:

@@ -19,24 +19,26 @@ _WALK_AT_KINK, _WALK_AT_STEP = 0.17, 0.4
 class WeakBias:
     def __init__(self, problem: Problem, nodes: Iterable[float]) -> None:
         """`nodes` are the times at which a user's coefficients jump or change fast."""
-        equation, sizes_of = problem.equation, partial(coefficient_sizes, problem, nodes=nodes)
+        equation, model, payoff = problem.equation, problem.model, problem.bounds
         self.maturity = maturity = problem.maturity
         self.sources = equation.sources
         if equation.linear:
-            unit = exposure(problem)
+            unit = exposure(problem.widest_price, payoff, problem.discount)
             sigmas = np.linalg.norm(equation.linear.volatility, axis=1)
             growth = np.abs(equation.linear.growth).max() + sigmas.max() ** 2
             self.walk = unit._replace(kink=unit.kink * np.linalg.norm(sigmas) * (1 + sigmas.max() ** 2 * maturity))
             self.stepping = max(unit.kink, unit.forward) * (growth * maturity) ** 2
             self.jumps = [(unit, sigmas[0]) for _ in self.sources]
         else:
+            sizes_of = partial(coefficient_sizes, model, payoff, nodes=nodes)
+            exposure_to = partial(user_exposure, payoff, problem.discount)
             diffusion = float(np.linalg.norm(sizes_of("diffusion"))) if equation.brownians else 0.0
             sizes = np.linalg.norm(sizes_of("jump"), axis=0) if self.sources else []
-            self.walk = user_exposure(problem, diffusion)
-            self.stepping = user_exposure(problem, float(np.linalg.norm(sizes_of("drift"))) * maturity).kink
+            self.walk = exposure_to(diffusion)
+            self.stepping = exposure_to(float(np.linalg.norm(sizes_of("drift"))) * maturity).kink
             # In units of a jump, the diffusion is what smooths a discrete law. Half of its largest value is counted on.
-            diffusion *= math.sqrt(active_time(problem, "diffusion", nodes) / maturity) if diffusion else 0.0
-            self.jumps = [(user_exposure(problem, size), diffusion / 2 / size if size else 0.0) for size in sizes]
+            diffusion *= math.sqrt(active_time(model, payoff, "diffusion", nodes) / maturity) if diffusion else 0.0
+            self.jumps = [(exposure_to(size), diffusion / 2 / size if size else 0.0) for size in sizes]
 
     def of_increments(self, top: int) -> float:
         at_step = self.walk.step * _WALK_AT_STEP * 2 ** (-top / 2) if self.walk.kink or self.walk.step else 0.0

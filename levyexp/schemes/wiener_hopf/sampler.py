@@ -10,6 +10,7 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, fine_and_coarse, new_output
 from levyexp.kernels.streams import Source
+from levyexp.payoffs.observables import Extremum
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, grid_levels
@@ -46,12 +47,12 @@ class WienerHopfSampler(Sampler):
     def walk(self, level: int, count: int, source: Source, coupled: bool, out: Array) -> None: ...
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
-        out, extremum = new_output(PATH_ROWS * (1 + coupled), count), self.problem.needs.extremum
+        out, extremum = new_output(PATH_ROWS * (1 + coupled), count), self.problem.observed.find(Extremum)
         self.walk(level, count, source, coupled, out)
         if self.problem.direction < 0:
             out *= -1
         return [
-            self.summary(log_terminal=rows[POSITION], **({f"log_{extremum}": rows[SUPREMUM]} if extremum else {}))
+            self.summary(log_terminal=rows[POSITION], **({f"log_{extremum.kind}": rows[SUPREMUM]} if extremum else {}))
             for rows in fine_and_coarse(out, PATH_ROWS, count)
         ]
 
@@ -65,10 +66,10 @@ class WienerHopfSampler(Sampler):
             last_level=max(info.last_level, first),
             study_depth=max(round(8 / bits), 2),
             choices=f"levels start at {first}, as coarser horizons give this payoff heavy tails" if first else "",
-            variance_rate=bits * self.variance_order / (2 if problem.shape.is_discontinuous else 1),
+            variance_rate=bits * self.variance_order / (2 if problem.bounds.is_discontinuous else 1),
             is_deterministic=False,  # the horizon is random even if the path is not
         )
-        return info.settling_at(self._settling_steps() / self.base_steps) if problem.is_rough else info
+        return info.settling_at(self._settling_steps() / self.base_steps) if problem.bounds.is_rough else info
 
     def _first_level_with_moments(self) -> int:
         """At an exponential time of rate q, E exp(pX) is finite only if κ(p) < q. A factor 2 keeps it moderate."""

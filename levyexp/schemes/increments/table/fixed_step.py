@@ -100,7 +100,7 @@ class StepTabulator(CurveTabulator[Curves]):
     def build(self, resolution: float) -> Checked[Curves]:
         axis, rows, gaps, errors = self.score_axis(resolution), [], [], []
         inversion, truth = self.inversion(self.maturity, resolution), self.truth(resolution)
-        for level in range(1 if self.problem.needs.is_terminal else _LAST_LEVEL + 1):
+        for level in range(1 if self.problem.observed.is_terminal else _LAST_LEVEL + 1):
             time = self.maturity / 2**level
             coefficients, found = self.curve(axis, time, inversion.at(time), truth)
             errors.append(self.sensitivity.of_increment(found))

@@ -8,16 +8,16 @@ Nothing is allowed to cancel, so the true bias is as a rule far smaller.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
+from levyexp.payoffs.bounds import FURTHEST, Response
+from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import Array
-from levyexp.payoffs.tried import FURTHEST
 from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Law, Unresolved
-from levyexp.schemes.increments.table.trials import STEPS, Response, tried_response
 from levyexp.schemes.problem import Problem
 
 LARGEST_SCORE = 7.3
@@ -26,8 +26,6 @@ CHECKS_PER_CELL = 0.809
 """Far from any simple fraction, so that the points of a check fall at every place within a cell."""
 # What lies beyond a table's end is taken to be this many times its probability, times the payoff at the end.
 _BEYOND = 2
-# A user's payoff is only tried on a few kinds of path.
-_USER_MARGIN = 2
 # The error at a step rests on the few scores beside it.
 _STEP_MARGIN = 2
 _MOVES = np.sinh(np.linspace(-1, 1, 1201) * math.asinh(FURTHEST * 1e4)) / 1e4
@@ -71,26 +69,26 @@ class Sensitivity:
         self.barriers = [move for move in problem.barrier_moves if math.isfinite(move)]
         self.barrier = max(self.barriers, default=0.0)
         # Cash at the hit may be paid at any time, and a knock-in is the difference of two paths.
-        margin = problem.discount + (abs(1 - problem.discount) if problem.needs.cash_at_hit else 0)
-        margin, tried = margin * (2 if problem.is_knock_in else 1), Response()
-        if not problem.shape.is_declared:
-            margin *= _USER_MARGIN
-            step, width = inversion.at(problem.maturity / STEPS), max(self.deviation, (high - low) / 30)
-            tried = Response(*np.multiply(margin, tried_response(problem, step, min(width, 1), self.barrier)))
+        margin = problem.discount + (abs(1 - problem.discount) if problem.observed.pays_at_hit else 0)
+        margin *= (2 if problem.bounds.is_knock_in else 1) * problem.bounds.margin
+        width = min(max(self.deviation, (high - low) / 30), 1)
+        *response, unseen_change = problem.bounds.response(self._quantiles, width, self.barrier)
+        tried = Response(*np.multiply(margin, response))
         prices, overshoot = problem.spot * np.exp(problem.direction * _MOVES), math.exp(min(self.deviation, 1))
-        self.outlines = margin * np.nan_to_num(problem.shape.outlines(problem.spot, prices, overshoot))
+        self.outlines = margin * np.nan_to_num(problem.bounds.outlines(problem.spot, prices, overshoot))
 
         usual_moves = np.linspace(min(low, 0), max(high, 0), 50)
         self.usual_payment = max(float(self._payment(usual_moves).max()), tried.largest_payment)
         self.barrier_payment = max(self._barrier_payment(self.barrier), tried.barrier_payment)
         self.levels, self.heights = self._steps(np.sort(prices), margin)
-        self.slope = max(self._largest_slope() * (overshoot if problem.needs.extremum else 1), tried.slope)
+        self.slope = max(self._largest_slope() * (overshoot if problem.bounds.has_extremum else 1), tried.slope)
         if not (self.slope or len(self.levels) or tried.largest_payment):  # it pays only where it was not tried
-            self.slope = margin * problem.shape.unit / (self.deviation + 1e-9)
+            self.slope = margin * problem.bounds.unit / (self.deviation + 1e-9)
         self.time_slope = max(4 * self.usual_payment / problem.maturity, tried.time_slope)
-        self.step_slope = 0.0 if problem.needs.is_terminal else float(self.heights @ self._densities())
+        self.step_slope = 0.0 if problem.observed.is_terminal else float(self.heights @ self._densities())
         """The steps, as the rest of the path smooths them."""
-        self.levels_off_at = min(1 + 2 * self.deviation, high - low + self._furthest_change()) + 1e-9
+        furthest_change = max(self._furthest_change(), unseen_change)
+        self.levels_off_at = min(1 + 2 * self.deviation, high - low + furthest_change) + 1e-9
         """On a side where the payoff is bounded, its slope is taken to fall like 1/x beyond this."""
 
     @property
@@ -113,7 +111,7 @@ class Sensitivity:
 
     def _of_unresolved(self, time: float, missed: Unresolved) -> float:
         """The bias from what even the finer inversion cannot see."""
-        heights = self.heights.sum() + (time * self.time_slope if self.problem.needs.extremum_time else 0)
+        heights = self.heights.sum() + (time * self.time_slope if self.problem.observed.has_extremum_time else 0)
         return float(heights * missed.probability + 2 * (self.slope + self.step_slope) * missed.size)
 
     def _slopes(self, moves: Array, from_median: Array) -> Array:
@@ -129,7 +127,7 @@ class Sensitivity:
         gap / spacing of them cross it.
         """
         levels, heights = self.levels, self.heights
-        if self.problem.needs.extremum_time:  # an increment of the wrong sign moves that by its own length
+        if self.problem.observed.has_extremum_time:  # an increment of the wrong sign moves that by its own length
             levels, heights = np.append(levels, 0), np.append(heights, time * self.time_slope)
         if not len(levels):
             return 0.0
@@ -145,6 +143,9 @@ class Sensitivity:
         The distances rise to that of the spot, where a path stays until it first moves towards the barrier.
         """
         return self.step_slope * float(np.trapezoid(gaps, rooms)) + self.barrier_payment * float(gaps[-3:].max())
+
+    def _quantiles(self, time: float, scores: Array) -> Array:
+        return self.inversion.at(time).quantile(ndtr(scores))
 
     def _move_to(self, price: float) -> float:
         return self.problem.direction * math.log(price / self.problem.spot)
@@ -174,23 +175,20 @@ class Sensitivity:
         largest = float(np.median([slopes[:, :-2], slopes[:, 1:-1], slopes[:, 2:]], axis=0).max())  # without steps
         if not (exponent := problem.growth["up"].exponent):
             return largest
-        return largest * math.exp(np.clip(problem.maturity * problem.levy.cumulant(exponent).real, 0, 300))
+        return largest * math.exp(np.clip(problem.levy.log_mgf(exponent, problem.maturity).real, 0, 300))
 
     def _furthest_change(self) -> float:
-        """How far out the payoff still changes, on the sides where it is bounded."""
-        if not self.problem.shape.is_declared:
-            return math.inf
+        """How far out the payoff's outlines still change, on the sides where it is bounded."""
         changes = np.diff(self.outlines).any(axis=0) & ~np.where(_MOVES[1:] <= 0, *map(any, self.growth))
         return float(max(np.abs(_MOVES[1:][changes]).max(initial=0), np.abs(self.levels).max(initial=0)))
 
     def _steps(self, prices: Array, margin: float) -> tuple[Array, Array]:
         """The move to each, and its height."""
-        bends = self.problem.shape.bends(self.problem.spot, prices, np.ones_like)
-        is_step = bends.steps > 1e-9 * bends.steps.max(initial=0)
-        steps = list(zip(map(self._move_to, bends.prices[is_step]), margin * bends.steps[is_step], strict=True))
-        steps += [
-            (self.problem.direction * move, margin * abs(height)) for move, height in self.problem.shape.log_steps
-        ]
+        problem = self.problem
+        steps = [(problem.direction * move, margin * abs(height)) for move, height in problem.bounds.log_steps]
+        if bends := problem.bounds.bends(prices, np.ones_like):  # if unknown, they count in the response's slope
+            is_step = bends.steps > 1e-9 * bends.steps.max(initial=0)
+            steps += zip(map(self._move_to, bends.prices[is_step]), margin * bends.steps[is_step], strict=True)
         for barrier in self.barriers:
             if not np.isclose([level for level, _ in steps], barrier).any():
                 height = self.barrier_payment if barrier == self.barrier else self._barrier_payment(barrier)
@@ -205,10 +203,18 @@ class Sensitivity:
             lower, upper = (self.terminal.below(moves[:, np.newaxis] + sign * _WINDOWS) for sign in (-1, 1))
             return ((upper - lower) / (2 * _WINDOWS)).max(axis=1)
 
-        if self.problem.needs.average:  # it moves about half as far as the price
-            return 2 * np.maximum(of_terminal(self.levels), of_terminal(2 * self.levels))
+        is_floor = np.zeros(len(self.levels), bool)
+        for each in self.problem.observed:
+            match each:
+                case Average():  # it moves about half as far as the price
+                    return 2 * np.maximum(of_terminal(self.levels), of_terminal(2 * self.levels))
+                case Corridor():
+                    is_floor = self.levels < 0
+                case Terminal() | Extremum() | BarrierHit():
+                    pass
+                case _:
+                    assert_never(each)
         # Paths that pass a level b and come back add about P(sup X ≤ b) / b, as in Kendall's identity.
         distances = np.maximum(np.abs(self.levels), self.deviation / 10 + 1e-9)
         below = self.terminal.below(self.levels)
-        is_floor = (self.levels < 0) & (self.problem.needs.corridor is not None)
         return 2 * of_terminal(self.levels) + np.where(is_floor, 1 - below, below) / distances
