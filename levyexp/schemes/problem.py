@@ -9,6 +9,7 @@ from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
+from levyexp.bounds.rare_paths import rare_variance
 from levyexp.models.base import Model
 from levyexp.models.coefficients import Coefficients
 from levyexp.models.gbm import GBM
@@ -25,7 +26,6 @@ from levyexp.payoffs.observables import Corridor, Extremum, Observed
 from levyexp.payoffs.probing import bounds_of, observed_by
 from levyexp.payoffs.shape import Growth
 from levyexp.payoffs.summary import Array, Needs, PathSummary
-from levyexp.schemes.rare_paths import rare_variance
 
 View = Literal["levy", "equation", "driven_equation"]
 # What the paths are for, besides a price at the least cost: to move smoothly with the parameters, or to be looked at.

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.rare_paths import payoff_span
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.rare_paths import payoff_span
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source

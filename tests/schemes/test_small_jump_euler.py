@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import levyexp
+from levyexp.bounds.law_error import exposure
 from levyexp.models import MODELS
-from levyexp.schemes.law_error import exposure
 from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from tests.support import (
     CALL,

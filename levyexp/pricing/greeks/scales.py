@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.law_error import coefficient_sizes
 from levyexp.models.views import Levy
 from levyexp.payoffs.summary import Array
-from levyexp.schemes.law_error import coefficient_sizes
 from levyexp.schemes.problem import Problem
 
 ROUNDING = 1e-9

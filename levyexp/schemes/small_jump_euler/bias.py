@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from levyexp.bounds.law_error import FREQUENCIES, Exposure
 from levyexp.models.views import Levy
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, UNIT_EDGE, JumpBins
-from levyexp.schemes.law_error import FREQUENCIES, Exposure
 
 _MOST_JUMPS = 1e6
 

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from levyexp.bounds.law_error import active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.streams import Source
@@ -14,7 +15,6 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import Cutoffs
 from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, edge_at, edge_size, jump_bins
 from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
-from levyexp.schemes.law_error import active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from levyexp.schemes.stepping.average import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy.special import log1p
 
+from levyexp.bounds.law_error import FREQUENCIES, active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.models.jumps import Rule
-from levyexp.schemes.law_error import FREQUENCIES, active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.schemes.problem import Problem
 
 # The Fourier bound for a walk of n steps of ±1/√n against a normal: at a kink it is this over n, of which 0.033 is the

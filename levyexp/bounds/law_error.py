@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.rare_paths import Price, tail_probability
 from levyexp.models.base import Model
 from levyexp.models.coefficients import evaluate
 from levyexp.payoffs.bounds import FURTHEST, Bends, PayoffBounds
 from levyexp.payoffs.summary import Array
-from levyexp.schemes.rare_paths import Price, tail_probability
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
 _LOG_STEP = math.log(FREQUENCIES[1] / FREQUENCIES[0])
