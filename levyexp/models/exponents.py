@@ -106,7 +106,7 @@ class ExponentMeasure(JumpMeasure):
         self.formula, self.reach = formula, reach
         self.asymptote = _Asymptote(formula, reach if math.isfinite(reach) else 1e8)
 
-    def second_opinion(self) -> JumpMeasure:
+    def other_approximation(self) -> JumpMeasure:
         return self if math.isinf(self.reach) else ExponentMeasure(self.formula, self.reach / 2)
 
     def cumulant(self, z: Complex) -> Complex:

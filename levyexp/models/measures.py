@@ -32,8 +32,8 @@ class JumpMeasure(ABC):
         """Jumps per year from the `sources`."""
         return sum(source.rate for source in self.sources)
 
-    def second_opinion(self) -> "JumpMeasure":
-        """Where `cumulant` is partly an approximation: the same measure by another, which shows the first's error."""
+    def other_approximation(self) -> "JumpMeasure":
+        """If `cumulant` is partly an approximation, the same measure by another one. The two differ by its error."""
         return self
 
     @abstractmethod

@@ -8,7 +8,7 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.euler.regular import EulerSampler
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
 from levyexp.schemes.increments.grid import CLOCK, Grid, is_unfinished, reset_clock, tick
-from levyexp.schemes.increments.schedule import Schedule, add_due, draw_schedule, pass_jumps, scale_due
+from levyexp.schemes.increments.jumps import Schedule, add_due, draw_schedule, pass_jumps, scale_due
 from levyexp.schemes.stepping.average import NO_AVERAGE, move_average
 from levyexp.schemes.stepping.equation import LINEAR, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, euler_step, general_jump, restart, store_pair

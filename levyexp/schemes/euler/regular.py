@@ -7,8 +7,7 @@ from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.increments.schedule import Schedule, draw_schedule, new_schedule, sum_jumps
-from levyexp.schemes.increments.size_laws import exact_law
+from levyexp.schemes.increments.jumps import Schedule, draw_schedule, exact_law, new_schedule, sum_jumps
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import CompiledEquation, compile_equation
 from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair

@@ -1,18 +1,43 @@
-"""The Brownian increments of a step.
+"""The drift and the Gaussian part of an increment, and the Brownian increments of a step.
 
 Sobol points are best in their first coordinates. So on a quasi-random stream a skeleton of the path is drawn first,
 from its end inwards by bisection, and each step is then a piece of the bridge to the next node of the skeleton.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, new_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream, normals, prefer_sobol
-from levyexp.schemes.increments.gaussian import brownian_increments
 from levyexp.schemes.increments.grid import Grid
+
+
+class Diffusion(NamedTuple):
+    """drift·t + sigma·W_t."""
+
+    drift: float
+    sigma: float
+
+
+@block
+def brownian_increments(stream: Stream, length: Row, out: Row) -> None:
+    normals(stream, 1.0, out)
+    for i in range(BLOCK):
+        out[i] *= math.sqrt(length[i])
+
+
+@block
+def add_diffusion(stream: Stream, diffusion: Diffusion, length: Row, scratch: Row, total: Row) -> None:
+    drift, sigma = diffusion
+    if sigma > 0:
+        prefer_sobol(stream, 1)
+        normals(stream, sigma, scratch)
+    for i in range(BLOCK):
+        total[i] += drift * length[i] + (math.sqrt(length[i]) * scratch[i] if sigma > 0 else 0.0)
+
 
 _MOST_SEGMENTS = 16
 

@@ -29,8 +29,8 @@ from levyexp.kernels.streams import Stream
 from levyexp.kernels.subordinators import Subordinator, subordinator, subordinator_increments
 from levyexp.models.tempered_measure import as_tempered
 from levyexp.models.views import Levy
-from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion
-from levyexp.schemes.increments.size_laws import exact_law
+from levyexp.schemes.increments.brownian import Diffusion, add_diffusion
+from levyexp.schemes.increments.jumps import exact_law
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
 from levyexp.schemes.timings import NANOSECONDS

@@ -14,7 +14,7 @@ from levyexp.kernels.streams import Stream, prefer_sobol
 from levyexp.kernels.vecmath import log
 from levyexp.models.tempered_measure import TemperedMeasure, TemperedSide, as_tempered
 from levyexp.models.views import Levy
-from levyexp.schemes.increments.gaussian import Diffusion, add_diffusion
+from levyexp.schemes.increments.brownian import Diffusion, add_diffusion
 
 # Each side has its own factor of Υ_λ.
 WORK = record_type("increment part log_length scratch log_weight_up log_weight_down")

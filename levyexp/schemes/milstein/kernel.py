@@ -15,7 +15,7 @@ from levyexp.kernels.jit import block, inline, kernel, lane
 from levyexp.kernels.streams import Stream, start_paths
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, uniform_move
 from levyexp.schemes.increments.grid import Grid, is_unfinished, reset_clock, tick
-from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps, scale_due
+from levyexp.schemes.increments.jumps import Schedule, draw_schedule, pass_jumps, scale_due
 from levyexp.schemes.milstein.functionals import (
     DIGITAL,
     TERMINAL_ONLY,

@@ -12,8 +12,7 @@ from levyexp.models.jumps import mean_move
 from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import new_skeleton
-from levyexp.schemes.increments.schedule import Schedule, new_schedule
-from levyexp.schemes.increments.size_laws import exact_law
+from levyexp.schemes.increments.jumps import Schedule, exact_law, new_schedule
 from levyexp.schemes.milstein.functionals import (
     CORRIDOR,
     DIGITAL,

@@ -26,7 +26,7 @@ from levyexp.kernels.vecmath import exp, log
 from levyexp.models.jump_rates import RateShape
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
 from levyexp.schemes.increments.grid import Grid, is_unfinished, reset_clock, tick
-from levyexp.schemes.increments.schedule import Schedule, draw_schedule, pass_jumps
+from levyexp.schemes.increments.jumps import Schedule, draw_schedule, pass_jumps
 from levyexp.schemes.milstein.functionals import follow_coarse_step, follow_fine_step, restart_paths, store_paths
 from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
 from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup

@@ -4,7 +4,7 @@ import numpy as np
 
 from levyexp.bounds.law_error import FREQUENCIES, Exposure
 from levyexp.models.views import Levy
-from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, UNIT_EDGE, JumpBins
+from levyexp.schemes.increments.cutoffs import BINS_PER_OCTAVE, UNIT_EDGE, JumpBins
 
 _MOST_JUMPS = 1e6
 

@@ -18,7 +18,7 @@ from levyexp.kernels.blocks import Array
 from levyexp.kernels.callback import compile_callback, parameter_array
 from levyexp.models.coefficients import Coefficients
 from levyexp.models.views import DrivenEquation, Equation
-from levyexp.schemes.increments.gaussian import Diffusion
+from levyexp.schemes.increments.brownian import Diffusion
 
 LINEAR, GENERAL, DRIVEN, ADDITIVE = range(4)
 

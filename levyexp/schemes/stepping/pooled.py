@@ -1,19 +1,47 @@
-"""The Euler kernel of `weak_euler` and `small_jump_euler`, whose increments only approximate those of the noise."""
+"""The Euler kernel of `weak_euler` and `small_jump_euler`, whose increments only approximate those of the noise.
+
+The increments of a uniform step are binomial or normal, and its jumps come from a pool.
+"""
 
 import math
 from typing import NamedTuple
 
-from levyexp.kernels.arrivals import start_arrivals
-from levyexp.kernels.binomial import Binomial
-from levyexp.kernels.blocks import Array, Record, fill
+from levyexp.kernels.alias import NO_TABLE
+from levyexp.kernels.arrivals import POOL, start_arrivals, sum_arrivals
+from levyexp.kernels.binomial import BITS, Binomial, binomials
+from levyexp.kernels.blocks import Array, Record, fill, record_type
 from levyexp.kernels.jit import inline, kernel
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream, normals
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.increments.pooled import draw_step
 from levyexp.schemes.stepping.equation import CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
 from levyexp.schemes.stepping.watch import Watch, end_stretch, stretch_grid
+
+NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
+WORK = record_type("until", pool=POOL, bits=BITS)
+
+
+@inline
+def draw_step(
+    stream: Stream,
+    increments: Binomial,
+    law: SizeLaw,
+    spacing: float,
+    end: float,
+    work: Record,
+    motions: Array,
+    jumps: Array,
+) -> None:
+    """Sets a row of `motions` for each Brownian motion, and one of `jumps` for each mark."""
+    for motion in range(len(motions)):
+        if increments.terms:
+            binomials(stream, increments, work.bits, motions[motion])
+        else:
+            normals(stream, math.sqrt(spacing), motions[motion])
+    if law.rate > 0:
+        fill(work.until, end)
+        sum_arrivals(stream, law, work.pool, work.until, jumps)
 
 
 class LevelNoise(NamedTuple):

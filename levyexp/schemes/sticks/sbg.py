@@ -22,10 +22,15 @@ from levyexp.kernels.bridge import bridge_maximum, bridge_peak_share
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.increments.cutoffs import Cutoffs
-from levyexp.schemes.increments.gaussian import Diffusion, brownian_increments
-from levyexp.schemes.increments.jump_bins import BINS_PER_OCTAVE, jump_bins
-from levyexp.schemes.increments.truncated import WORK, TruncatedIncrements, has_jumps_before
+from levyexp.schemes.increments.brownian import Diffusion, brownian_increments
+from levyexp.schemes.increments.cutoffs import (
+    BINS_PER_OCTAVE,
+    WORK,
+    Cutoffs,
+    TruncatedIncrements,
+    has_jumps_before,
+    jump_bins,
+)
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import key_of_drawn_jumps
 from levyexp.schemes.sticks.loop import (

@@ -42,7 +42,7 @@ from levyexp.schemes.timings import NANOSECONDS
 
 # A `free` increment is one with no barrier. `free_sum` adds up those of the fine path's last stick and remainder, and
 # `free_total` all of them.
-_LANES = stick_lanes(WORK, "weight coarse_weight coarse_room coarse_left free_sum free_total free")
+_LANES = stick_lanes(WORK, "weight coarse_weight coarse_headroom coarse_left free_sum free_total free")
 _COUPLING_STICKS = 2  # the work of the coarse remainder
 
 
@@ -67,7 +67,7 @@ class _SurvivingSticks(NamedTuple):
         if span.coupled and piece == self.sticks - 1:
             branch_off(lanes)
             for i in range(BLOCK):
-                lanes.coarse_weight[i], lanes.coarse_room[i] = lanes.weight[i], work.room[i]
+                lanes.coarse_weight[i], lanes.coarse_headroom[i] = lanes.weight[i], work.headroom[i]
                 lanes.coarse_left[i], lanes.free_sum[i] = lanes.length[i] + lanes.left[i], 0.0
         if self.wants_free or (span.coupled and piece >= self.sticks - 1):
             free_twin(self.increments, lanes.length, work, lanes.free)
@@ -77,9 +77,9 @@ class _SurvivingSticks(NamedTuple):
         add_to_sums(lanes.fine, span.direction, lanes.length, work.increment)
         for i in range(BLOCK):
             lanes.weight[i] *= work.chance[i]
-            work.room[i] -= max(span.direction * work.increment[i], 0.0)
+            work.headroom[i] -= max(span.direction * work.increment[i], 0.0)
         if piece == self.sticks:  # back to where the coarse path branched off
-            copy(lanes.coarse_room, work.room)
+            copy(lanes.coarse_headroom, work.headroom)
             copy(lanes.coarse_left, lanes.left)
 
     def finish(self, stream: Stream, span: Span, lanes: Record) -> None:
@@ -91,7 +91,7 @@ def _add_coarse_remainder(direction: float, lanes: Record) -> None:
     work = lanes.work
     for i in range(BLOCK):
         lanes.coarse_weight[i] *= work.chance[i]
-        survives = direction * lanes.free_sum[i] < work.room[i]
+        survives = direction * lanes.free_sum[i] < work.headroom[i]
         work.increment[i] = lanes.free_sum[i] if survives else work.increment[i]
     add_to_sums(lanes.coarse, direction, lanes.length, work.increment)
 

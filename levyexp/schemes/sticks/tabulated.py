@@ -8,9 +8,8 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, Record, new_record
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
-from levyexp.schemes.increments.table.any_time import WORK, TabulatedIncrements
+from levyexp.schemes.increments.table.any_time import WORK, Surfaces, SurfaceTabulator, TabulatedIncrements
 from levyexp.schemes.increments.table.refining import FromTable
-from levyexp.schemes.increments.table.surfaces import Surfaces, SurfaceTabulator
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes

@@ -14,8 +14,8 @@ from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum,
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments import direct
 from levyexp.schemes.increments.table import any_time, dated_steps, fixed_step
+from levyexp.schemes.increments.table.any_time import Surfaces, SurfaceTabulator
 from levyexp.schemes.increments.table.refining import FromTable
-from levyexp.schemes.increments.table.surfaces import Surfaces, SurfaceTabulator
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.timings import NANOSECONDS

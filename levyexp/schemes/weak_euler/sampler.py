@@ -15,11 +15,10 @@ from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Source
 from levyexp.models.jumps import Rule
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.increments.pooled import NORMAL_INCREMENTS, WORK
-from levyexp.schemes.increments.size_laws import exact_law, tabulated_law
+from levyexp.schemes.increments.jumps import exact_law, tabulated_law
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import compile_equation
-from levyexp.schemes.stepping.pooled import LevelNoise, pooled_euler
+from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, WORK, LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import DELAY
 from levyexp.schemes.stepping.watch import Stretches

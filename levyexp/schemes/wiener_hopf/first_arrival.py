@@ -17,7 +17,7 @@ from levyexp.kernels.bridge import bridge_maximum
 from levyexp.kernels.jit import block, kernel
 from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Source, Stream, exponentials, normals, uniforms
-from levyexp.schemes.increments.size_laws import exact_law
+from levyexp.schemes.increments.jumps import exact_law
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.wiener_hopf.sampler import PATH_ROWS, POSITION, SUPREMUM, WienerHopfSampler

@@ -24,7 +24,7 @@ from levyexp.schemes.increments.table.fixed_step import (
     draw_score,
     read_quantile,
 )
-from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Law
+from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Marginal
 from levyexp.schemes.increments.table.refining import Checked
 from levyexp.schemes.increments.table.sensitivity import CHECKS_PER_CELL, Sensitivity
 from levyexp.schemes.problem import Problem
@@ -133,7 +133,7 @@ class DateTabulator(CurveTabulator[DateTables]):
         return self.checked(tables, f"{axis.cells:,.0f} quantiles for each step", bias_for)
 
 
-def _distributions(laws: list[Law], resolution: float) -> Distributions:
+def _distributions(laws: list[Marginal], resolution: float) -> Distributions:
     """A law's centre is where its density has any peak or edge, so F is smooth in the log of the distance from it."""
     reach = math.asinh(max(law.furthest for law in laws) / _NEAREST) + 1
     distances = Axis.between(-reach, reach, 1 / (_CELLS_PER_LOG_DISTANCE * resolution))
@@ -141,7 +141,7 @@ def _distributions(laws: list[Law], resolution: float) -> Distributions:
     return Distributions(distances, _NEAREST, np.array([law.centre for law in laws]), np.array(rows))
 
 
-def _largest_gap(table: Distributions, row: int, truth: Law) -> float:
+def _largest_gap(table: Distributions, row: int, truth: Marginal) -> float:
     """The largest error in the tabulated distribution function.
 
     The points nearest to the centre are left out, since a step's atom all but never lands so near to the barrier.

@@ -16,9 +16,8 @@ from levyexp.kernels.splines import SPLINE, Axis, evaluate, fit, place, read_cur
 from levyexp.kernels.streams import Source, Stream, prefer_sobol
 from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.increments.table.inversion import Inversion, Law
-from levyexp.schemes.increments.table.refining import Checked, T, Tabulator
-from levyexp.schemes.increments.table.scaling import Scaling, unpacked
+from levyexp.schemes.increments.table.inversion import Inversion, Marginal
+from levyexp.schemes.increments.table.refining import Checked, Scaling, T, Tabulator, unpacked
 from levyexp.schemes.increments.table.sensitivity import CHECKS_PER_CELL, LARGEST_SCORE, Gaps, Scores, Sensitivity
 
 # `step` counts the steps taken.
@@ -83,7 +82,7 @@ class CurveTabulator(Tabulator[T]):
     def score_axis(self, resolution: float) -> Axis:
         return Axis.between(-LARGEST_SCORE, LARGEST_SCORE, 1 / (_CELLS_PER_SCORE * resolution))
 
-    def curve(self, axis: Axis, time: float, law: Law, truth: Inversion) -> tuple[Array, Gaps]:
+    def curve(self, axis: Axis, time: float, law: Marginal, truth: Inversion) -> tuple[Array, Gaps]:
         """The coefficients for a step of this length, and their error."""
         scores = Scores(int(CHECKS_PER_CELL * axis.cells))
         coefficients = fit(self.scaling.packed_quantiles(time, law, axis.nodes))

@@ -47,7 +47,7 @@ class Unresolved(NamedTuple):
     """(1/π) ∫ |r| du/u²: at most so much of E max(X_t − x, 0)."""
 
 
-class Law(NamedTuple):
+class Marginal(NamedTuple):
     """`distribution[k]` is P(Y ≤ ±SMALLEST_SIZE·exp(step·(|k − middle| − 1/2))), with the sign of k − middle."""
 
     centre: float
@@ -163,7 +163,7 @@ class Inversion:
         # In the log price a kink's transform has no pole at 0, so rounding at the lowest frequencies is not magnified.
         return Unresolved(float(missed.sum()), float(np.sum(missed / np.hypot(self.frequencies, 0.1))))
 
-    def at(self, time: float) -> Law:
+    def at(self, time: float) -> Marginal:
         slope, spectra = self._spectra(time)
         sine, cosine = fft.irfft(np.conj(spectra * self.multipliers), _SIZES_PER_FREQUENCY * self.count)
         step, tails = self.step / _SIZES_PER_FREQUENCY, []
@@ -175,7 +175,7 @@ class Inversion:
             tail = sign * (cosine[:sizes] - ramp) - sine[:sizes]
             tails.append(tail - tail[-1])
         distribution = np.concatenate([tails[0][::-1], 1 - tails[1]])
-        return Law(slope * time, _made_monotone(distribution, self.from_tails), len(tails[0]) - 0.5, step)
+        return Marginal(slope * time, _made_monotone(distribution, self.from_tails), len(tails[0]) - 0.5, step)
 
 
 def _made_monotone(distribution: Array, from_tails: bool) -> Array:

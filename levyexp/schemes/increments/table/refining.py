@@ -1,4 +1,8 @@
-"""Refining a table until its measured error is small beside ε."""
+"""What every table shares: the form of its entries, and refining it until its measured error is small beside ε.
+
+A quantile x is tabulated as asinh((x − drift·t) / (scale·√(t/T))).
+For a Brownian motion that is nearly linear in the score and constant in time, and under any tail it grows slowly.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,23 +11,55 @@ from dataclasses import replace
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
+from scipy.special import ndtr
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.errors import SamplingError
-from levyexp.schemes.increments.table.inversion import Inversion
-from levyexp.schemes.increments.table.scaling import Scaling
+from levyexp.kernels.jit import lane
+from levyexp.kernels.vecmath import exp
+from levyexp.payoffs.summary import Array
+from levyexp.schemes.increments.table.inversion import Inversion, Marginal
 from levyexp.schemes.increments.table.sensitivity import Sensitivity
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler
 
+_FURTHEST_NODE = 7.5  # the probabilities of larger scores are lost in rounding
+
+
+class Scaling(NamedTuple):
+    drift: float
+    scale: float
+    per_maturity: float
+
+    @classmethod
+    def of(cls, terminal: Marginal, maturity: float) -> "Scaling":
+        spread = float(np.ptp(terminal.quantile(ndtr(np.array([-3.0, 3.0])))))
+        return cls(float(terminal.centre / maturity), min(max(2 * spread, 1e-9), 4.0), 1 / maturity)
+
+    def packed_quantiles(self, time: float, law: Marginal, scores: Array) -> Array:
+        x = law.quantile(ndtr(np.clip(scores, -_FURTHEST_NODE, _FURTHEST_NODE)))
+        return np.arcsinh((x - self.drift * time) / (self.scale * math.sqrt(time * self.per_maturity)))
+
+    def unpack(self, time: float, value: Array) -> Array:
+        return self.drift * time + self.scale * math.sqrt(time * self.per_maturity) * np.sinh(value)
+
+
+@lane
+def unpacked(scaling: Scaling, time: float, root: float, value: float) -> float:
+    """`Scaling.unpack`, in a kernel. `root` is √(t/T)."""
+    grown = exp(value)
+    return scaling.drift * time + 0.5 * scaling.scale * root * (grown - 1 / grown)
+
+
 T = TypeVar("T")
 
-# Of ε: the bias that is aimed at, and the most that is accepted from the finest table.
+# A table's bias is aimed at the first share of ε, and the finest table's is accepted up to the second.
 _BIAS_SHARE, _LARGEST_SHARE = 0.2, 0.6
 # The error falls like a power of the resolution: the fourth for a smooth law, and less for one with sharp features.
 _USUAL_ORDER, _SLOWEST_ORDER = 3.5, 1.0
 _FREQUENCY_STEP = 0.2
-_USEFUL_SHARE = 0.1  # of the payoff's typical change: the loosest ε that is worth advising
+# No ε is advised that is above this share of the payoff's typical change.
+_USEFUL_SHARE = 0.1
 
 
 class Checked(NamedTuple, Generic[T]):
@@ -86,7 +122,7 @@ class Tabulator(ABC, Generic[T]):
 
     def truth(self, resolution: float) -> Inversion:
         """The inversion to check against. It differs in every approximation, so it shows the first one's error too."""
-        levy = replace(self.problem.levy, jumps=self.problem.levy.jumps.second_opinion())
+        levy = replace(self.problem.levy, jumps=self.problem.levy.jumps.other_approximation())
         step = 0.77 * _FREQUENCY_STEP / (1 + resolution)
         return Inversion(levy, self.problem.direction, self.maturity, step, from_tails=True)
 

@@ -17,7 +17,7 @@ from scipy.special import ndtr
 from levyexp.payoffs.bounds import FURTHEST, Response
 from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import Array
-from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Law, Unresolved
+from levyexp.schemes.increments.table.inversion import SMALLEST_SIZE, Inversion, Marginal, Unresolved
 from levyexp.schemes.problem import Problem
 
 LARGEST_SCORE = 7.3
@@ -53,7 +53,7 @@ class Gaps(NamedTuple):
     unresolved: Unresolved
 
     @classmethod
-    def of(cls, time: float, law: Law, unresolved: Unresolved, scores: Scores, tabulated: Array) -> "Gaps":
+    def of(cls, time: float, law: Marginal, unresolved: Unresolved, scores: Scores, tabulated: Array) -> "Gaps":
         exact = law.quantile(scores.probabilities)
         return cls(time, scores, exact, np.abs(tabulated - exact) + SMALLEST_SIZE, unresolved)
 
@@ -61,7 +61,7 @@ class Gaps(NamedTuple):
 class Sensitivity:
     """A move is one of direction·X, whose laws the inversion gives. All payments are discounted."""
 
-    def __init__(self, problem: Problem, inversion: Inversion, terminal: Law | None = None) -> None:
+    def __init__(self, problem: Problem, inversion: Inversion, terminal: Marginal | None = None) -> None:
         self.problem, self.inversion, self.terminal = problem, inversion, terminal or inversion.at(problem.maturity)
         self.growth = [problem.growth[side] for side in ("down", "up")][:: int(problem.direction)]
         low, lower, upper, high = self.terminal.quantile(ndtr(np.array([-3.0, -1, 1, 3])))
@@ -131,18 +131,18 @@ class Sensitivity:
             levels, heights = np.append(levels, 0), np.append(heights, time * self.time_slope)
         if not len(levels):
             return 0.0
-        # Beside a knee a spline rings, and its largest swing may fall between two scores.
+        # Beside a sharp bend a spline rings, and its largest swing may fall between two scores.
         spacing, gaps = np.abs(np.gradient(exact)) + 1e-300, maximum_filter1d(gaps, 5)
         is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
         crossing = is_near * scores.weights * np.minimum(gaps / spacing, 1)
         return _STEP_MARGIN * float(np.sum(heights[:, np.newaxis] * crossing))
 
-    def of_chances(self, rooms: Array, gaps: Array) -> float:
+    def of_chances(self, headrooms: Array, gaps: Array) -> float:
         """The bias from one draw given survival, if its chance is out by `gaps` at these distances from the barrier.
 
         The distances rise to that of the spot, where a path stays until it first moves towards the barrier.
         """
-        return self.step_slope * float(np.trapezoid(gaps, rooms)) + self.barrier_payment * float(gaps[-3:].max())
+        return self.step_slope * float(np.trapezoid(gaps, headrooms)) + self.barrier_payment * float(gaps[-3:].max())
 
     def _quantiles(self, time: float, scores: Array) -> Array:
         return self.inversion.at(time).quantile(ndtr(scores))

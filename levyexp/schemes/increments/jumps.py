@@ -1,14 +1,17 @@
-"""The jumps of a block of paths, drawn before the paths so that the fine and the coarse one share them.
+"""A model's jumps in the form that kernels draw from: the law of their sizes, and their schedule for a block of paths.
 
+The schedule is drawn before the paths, so that the fine and the coarse one share it.
 Paths are grouped by their number of jumps. Given that number, the times are normalised sums of exponentials.
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.kernels.alias import alias_table
 from levyexp.kernels.blocks import (
     BLOCK,
     Array,
@@ -23,9 +26,30 @@ from levyexp.kernels.blocks import (
     record_type,
 )
 from levyexp.kernels.jit import block
-from levyexp.kernels.jumps import DRAWS, SizeLaw, jump_sizes
+from levyexp.kernels.jumps import DOUBLE_EXPONENTIAL, DRAWS, NORMAL, SizeLaw, jump_sizes
 from levyexp.kernels.streams import Source, Stream, exponentials, prefer_sobol
 from levyexp.kernels.vecmath import U64
+from levyexp.models.jumps import Jumps, law_of
+
+_KINDS = {"normal": NORMAL, "double_exponential": DOUBLE_EXPONENTIAL}
+
+
+def exact_law(sources: Sequence[Jumps], of_log_price: bool = False) -> SizeLaw:
+    """The moves of J or, with `of_log_price`, the draws y themselves."""
+    rate = sum(source.rate for source in sources)
+    rows, before = np.zeros((len(sources), 6)), 0.0
+    for row, source in zip(rows, sources, strict=True):
+        row[0], row[2] = before, not (source.additive or of_log_price)
+        before += source.rate / (rate or 1)
+        law = law_of(source)
+        row[1], row[3 : 3 + len(law)] = _KINDS[law.family], law
+    return SizeLaw(float(rate), rows)
+
+
+def tabulated_law(rates: Array, centres: Array, half_widths: Array, marks: Array) -> SizeLaw:
+    """Jumps that are uniform within each of some bins."""
+    return SizeLaw(float(rates.sum()), np.empty((0, 6)), alias_table(rates, centres, half_widths, marks))
+
 
 _SOBOL_SIZES, _SOBOL_GAPS = 5, 3
 _LANE_NUMBERS = (np.uint64, BLOCK)
