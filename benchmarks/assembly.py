@@ -19,7 +19,7 @@ def run() -> None:
 
 
 def inspect() -> None:
-    from levyexp.schemes.euler.adapted import adapted_euler
+    from levyexp.schemes.euler.sampler import adapted_euler
     from levyexp.schemes.milstein.kernel import milstein
     from levyexp.schemes.sticks.tsb import tempered_sticks
 

@@ -11,8 +11,7 @@ from levyexp.papers.catalogue import EXHIBITS
 from levyexp.papers.reproduce import needed_experiments, paper_experiment
 from levyexp.pricing import pricer
 from levyexp.results.compare import compare
-from levyexp.schemes.euler.adapted import AdaptedEulerSampler
-from levyexp.schemes.euler.regular import EulerSampler
+from levyexp.schemes.euler.sampler import AdaptedEulerSampler, EulerSampler
 from levyexp.schemes.milstein.sampler import MilsteinSampler
 from levyexp.schemes.small_jump_euler.sampler import SmallJumpSampler
 from levyexp.schemes.sticks.sb import ExactSampler

@@ -24,7 +24,7 @@ class Euler(EulerFamily):
         return super().features(problem) | {Feature.SOBOL}
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        from levyexp.schemes.euler.regular import EulerSampler
+        from levyexp.schemes.euler.sampler import EulerSampler
 
         return EulerSampler(problem, self.refinement, self.base_steps)
 
@@ -39,6 +39,6 @@ class JumpAdaptedEuler(Euler):
     level_meaning = "base_steps·refinement^l steps, and the jump times"
 
     def sampler(self, problem: Problem, epsilon: float) -> Sampler:
-        from levyexp.schemes.euler.adapted import AdaptedEulerSampler
+        from levyexp.schemes.euler.sampler import AdaptedEulerSampler
 
         return AdaptedEulerSampler(problem, self.refinement, self.base_steps)

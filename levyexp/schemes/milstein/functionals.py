@@ -25,7 +25,7 @@ from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol
 from levyexp.kernels.vecmath import exp
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.milstein.lanes import Functional, Setup
-from levyexp.schemes.stepping.average import log_price
+from levyexp.schemes.stepping.monitoring import log_price
 
 TERMINAL_ONLY, INTEGRAL, LOG_INTEGRAL, MAXIMUM, SURVIVAL, CORRIDOR, DIGITAL = range(7)
 TERMINAL, FUNCTIONAL, CASH, PATH_ROWS = range(4)

@@ -26,7 +26,7 @@ from levyexp.schemes.milstein.functionals import (
 )
 from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
 from levyexp.schemes.stepping.equation import GENERAL, LINEAR, CompiledEquation
-from levyexp.schemes.stepping.watch import Watch, end_stretch, stretch_grid
+from levyexp.schemes.stepping.monitoring import Monitor, end_stretch, stretch_grid
 
 
 @lane
@@ -35,7 +35,7 @@ def milstein_step(price: float, a: float, b: float, b_prime: float, duration: fl
 
 
 @kernel
-def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, watch: Watch, out: Array) -> None:
+def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, monitor: Monitor, out: Array) -> None:
     """S⁻ = S + a·k + b·ΔW + ½·b·b′·(ΔW² − k), and then any jump: the jump-adapted Milstein scheme of Xia and Giles.
 
     The rows of `out` are those of `store_paths`.
@@ -44,14 +44,14 @@ def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, wa
         start_paths(stream)
         has_jumps = draw_schedule(stream, schedule, index, setup.grid.maturity) > 0
         restart_paths(setup, lanes)
-        for stretch in range(len(watch.stretches.ends)):
-            grid = stretch_grid(setup.grid, watch.stretches, stretch)
+        for stretch in range(len(monitor.stretches.ends)):
+            grid = stretch_grid(setup.grid, monitor.stretches, stretch)
             draw_skeleton(stream, grid, setup.skeleton)
             if has_jumps:
                 _walk_with_jumps(stream, setup, grid, schedule, lanes)
             else:
                 _walk_without_jumps(stream, setup, grid, lanes)
-            end_stretch(watch, grid, stretch, index, lanes.fine.price, lanes.coarse.price)
+            end_stretch(monitor, grid, stretch, index, lanes.fine.price, lanes.coarse.price)
         store_paths(setup, lanes, out, index)
 
 

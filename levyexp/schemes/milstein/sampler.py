@@ -36,8 +36,8 @@ from levyexp.schemes.milstein.state_jumps import (
 )
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import compile_equation
+from levyexp.schemes.stepping.monitoring import Monitor, monitored
 from levyexp.schemes.stepping.sampler import SteppingSampler
-from levyexp.schemes.stepping.watch import Watch, watched
 from levyexp.schemes.timings import NANOSECONDS
 
 _METHODS = {"thinning": THINNING, "change_of_measure": CHANGE_OF_MEASURE, "cumulative": CUMULATIVE}
@@ -90,9 +90,9 @@ class MilsteinSampler(SteppingSampler):
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         grid, coefficients = self.grid(level, coupled), new_rows(self.equation.loadings.shape[1] + 1)
         setup = Setup(self.equation, grid, self.functional, new_skeleton(grid, 1, source), coefficients)
-        out, watch = new_output(PATH_ROWS * (1 + coupled), count), self.new_watch(count)
+        out, monitor = new_output(PATH_ROWS * (1 + coupled), count), self.new_monitor(count)
         weights = self.run_kernel(
-            source.stream, setup, new_schedule(self.law, grid.maturity, count, source), watch, out
+            source.stream, setup, new_schedule(self.law, grid.maturity, count, source), monitor, out
         )
         paths = fine_and_coarse(out, PATH_ROWS, count)
         self.check_finite(paths[:, TERMINAL])
@@ -100,14 +100,16 @@ class MilsteinSampler(SteppingSampler):
             self.summary(
                 None if weights is None else output_rows(weights, count)[number],
                 **self._read(*rows),
-                **watched(self.problem, watch, number, self.problem.spot, count),
+                **monitored(self.problem, monitor, number, self.problem.spot, count),
             )
             for number, rows in enumerate(paths)
         ]
 
-    def run_kernel(self, stream: Stream, setup: Setup, schedule: Schedule, watch: Watch, out: Array) -> Array | None:
+    def run_kernel(
+        self, stream: Stream, setup: Setup, schedule: Schedule, monitor: Monitor, out: Array
+    ) -> Array | None:
         """Returns the paths' weights, if they have any."""
-        milstein(stream, setup, schedule, new_record(LANES), watch, out)
+        milstein(stream, setup, schedule, new_record(LANES), monitor, out)
         return None
 
     def _read(self, terminal: Array, functional: Array, cash: Array) -> dict[str, Array]:
@@ -160,8 +162,10 @@ class StateMilsteinSampler(MilsteinSampler):
         drift = self.source.rate * (weighted_log - mean_move(self.source))
         return self.jumps.shape.exponent * drift * self.problem.maturity
 
-    def run_kernel(self, stream: Stream, setup: Setup, schedule: Schedule, watch: Watch, out: Array) -> Array | None:
+    def run_kernel(
+        self, stream: Stream, setup: Setup, schedule: Schedule, monitor: Monitor, out: Array
+    ) -> Array | None:
         weights = np.empty((2, *out.shape[1:]))
         lanes = new_record(LANES), new_record(JUMP_LANES)
-        state_milstein(stream, setup, self.jumps, schedule, *lanes, watch, out, weights)
+        state_milstein(stream, setup, self.jumps, schedule, *lanes, monitor, out, weights)
         return None if self.jumps.method == THINNING else weights

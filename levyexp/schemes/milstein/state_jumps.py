@@ -30,7 +30,7 @@ from levyexp.schemes.increments.jumps import Schedule, draw_schedule, pass_jumps
 from levyexp.schemes.milstein.functionals import follow_coarse_step, follow_fine_step, restart_paths, store_paths
 from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
 from levyexp.schemes.milstein.lanes import ONLY_MOTION, Setup
-from levyexp.schemes.stepping.watch import Watch, end_stretch, stretch_grid
+from levyexp.schemes.stepping.monitoring import Monitor, end_stretch, stretch_grid
 
 THINNING, CHANGE_OF_MEASURE, CUMULATIVE = range(3)
 
@@ -60,7 +60,7 @@ def state_milstein(
     schedule: Schedule,
     lanes: Record,
     state: Record,
-    watch: Watch,
+    monitor: Monitor,
     out: Array,
     weights: Array,
 ) -> None:
@@ -75,8 +75,8 @@ def state_milstein(
         restart_paths(setup, lanes)
         _restart_weight(state.fine)
         _restart_weight(state.coarse)
-        for stretch in range(len(watch.stretches.ends)):
-            grid = stretch_grid(setup.grid, watch.stretches, stretch)
+        for stretch in range(len(monitor.stretches.ends)):
+            grid = stretch_grid(setup.grid, monitor.stretches, stretch)
             draw_skeleton(stream, grid, setup.skeleton)
             reset_clock(grid, lanes.clock)
             while is_unfinished(grid, lanes.clock):
@@ -87,7 +87,7 @@ def state_milstein(
                 _step_both(stream, setup, grid, jumps, schedule.upcoming, lanes, state)
                 if jumps.method != CUMULATIVE:
                     pass_jumps(schedule, flagged_lanes(lanes.clock.jumps, schedule.upcoming.due))
-            end_stretch(watch, grid, stretch, index, lanes.fine.price, lanes.coarse.price)
+            end_stretch(monitor, grid, stretch, index, lanes.fine.price, lanes.coarse.price)
         store_paths(setup, lanes, out, index)
         _store_weight(state.fine, weights[0, index])
         _store_weight(state.coarse, weights[1, index])

@@ -15,8 +15,8 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.cutoffs import BINS_PER_OCTAVE, Cutoffs, edge_at, edge_size, jump_bins
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.small_jump_euler.bias import CutoffErrors
-from levyexp.schemes.stepping.average import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE
 from levyexp.schemes.stepping.equation import ADDITIVE, compile_driven, with_diffusion
+from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE
 from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, WORK, LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import added_nodes

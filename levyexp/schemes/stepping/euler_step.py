@@ -10,8 +10,8 @@ from levyexp.kernels.blocks import BLOCK, Array, Row, copy, fill, new_row_groups
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, inline
 from levyexp.schemes.increments.grid import Grid
-from levyexp.schemes.stepping.average import Average, extend_average, move_average, store_average
 from levyexp.schemes.stepping.equation import DRIVEN, GENERAL, LINEAR, CompiledEquation
+from levyexp.schemes.stepping.monitoring import TimeAverage, extend_average, move_average, store_average
 
 
 class Path(NamedTuple):
@@ -25,13 +25,13 @@ class Path(NamedTuple):
     coefficients: Array
     """Room for what a user's callback gives."""
     move: Row
-    average: Average
+    average: TimeAverage
 
 
 def new_path(equation: CompiledEquation, average: int) -> Path:
     components, noises = equation.loadings.shape
     state, noise, coefficients, single = new_row_groups(components, noises, components * noises, 5)
-    return Path(state, single[0], noise, coefficients, single[1], Average(average, single[2], single[3], single[4]))
+    return Path(state, single[0], noise, coefficients, single[1], TimeAverage(average, single[2], single[3], single[4]))
 
 
 @block

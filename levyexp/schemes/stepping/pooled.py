@@ -16,7 +16,7 @@ from levyexp.kernels.streams import Stream, normals
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.stepping.equation import CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
-from levyexp.schemes.stepping.watch import Watch, end_stretch, stretch_grid
+from levyexp.schemes.stepping.monitoring import Monitor, end_stretch, stretch_grid
 
 NORMAL_INCREMENTS = Binomial(0, 0.0, NO_TABLE)
 WORK = record_type("until", pool=POOL, bits=BITS)
@@ -57,7 +57,7 @@ class LevelNoise(NamedTuple):
 
 @kernel
 def pooled_euler(
-    stream: Stream, level: LevelNoise, grid: Grid, work: Record, fine: Path, coarse: Path, watch: Watch, out: Array
+    stream: Stream, level: LevelNoise, grid: Grid, work: Record, fine: Path, coarse: Path, monitor: Monitor, out: Array
 ) -> None:
     """X' = X + a(X)·ζ, where ζ stands for the increment of the noise: Belomestny and Nagapetyan (2017).
 
@@ -68,10 +68,10 @@ def pooled_euler(
         restart(level.fine, fine)
         if grid.coupled:
             restart(level.coarse, coarse)
-        for stretch in range(len(watch.stretches.ends)):
-            part = stretch_grid(grid, watch.stretches, stretch)
+        for stretch in range(len(monitor.stretches.ends)):
+            part = stretch_grid(grid, monitor.stretches, stretch)
             _walk(stream, level, part, work, fine, coarse)
-            end_stretch(watch, part, stretch, index, fine.state[0], coarse.state[0])
+            end_stretch(monitor, part, stretch, index, fine.state[0], coarse.state[0])
         store_pair(grid, fine, coarse, out, index)
 
 

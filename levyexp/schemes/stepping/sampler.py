@@ -17,11 +17,10 @@ from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, grid_levels, key_of_drawn_jumps
-from levyexp.schemes.stepping.average import NO_AVERAGE, OF_LOG, OF_VALUE
 from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
+from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_LOG, OF_VALUE, Monitor, Stretches, monitored, new_monitor
 from levyexp.schemes.stepping.time_variation import added_nodes
-from levyexp.schemes.stepping.watch import Stretches, Watch, new_watch, watched
 
 _AVERAGES = {None: NO_AVERAGE, Average("arithmetic"): OF_VALUE, Average("geometric"): OF_LOG}
 _SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
@@ -35,7 +34,7 @@ class EulerPaths(NamedTuple):
 
     fine: Path
     coarse: Path
-    watch: Watch
+    monitor: Monitor
     out: Array
 
 
@@ -125,21 +124,21 @@ class SteppingSampler(Sampler):
         means = self.equation.start * np.exp(self.problem.equation.mean_growth * self.problem.maturity)
         return path.components * (1 if path.weight is None else path.weight) - means[:, np.newaxis]
 
-    def new_watch(self, count: int) -> Watch:
+    def new_monitor(self, count: int) -> Monitor:
         summed = self.average if self.problem.dates else NO_AVERAGE
-        return new_watch(self.problem, self.stretches, self.reads_nodes, summed, self.equation.start[0], count)
+        return new_monitor(self.problem, self.stretches, self.reads_nodes, summed, self.equation.start[0], count)
 
     def new_paths(self, count: int, coupled: bool) -> EulerPaths:
         out = new_output((len(self.equation.start) + 1) * (1 + coupled), count)
         fine, coarse = (new_path(self.equation, NO_AVERAGE if self.problem.dates else self.average) for _ in range(2))
-        return EulerPaths(fine, coarse, self.new_watch(count), out)
+        return EulerPaths(fine, coarse, self.new_monitor(count), out)
 
     def readings(self, paths: EulerPaths, count: int) -> list[dict[str, Array]]:
         """What the payoff needs of the equation's own state, on the fine path and any coarse one."""
         rows, found = fine_and_coarse(paths.out, len(self.equation.start) + 1, count), []
         for number, path in enumerate(rows):
             average = {"average": path[-1]} if self.problem.observed.find(Average) else {}
-            seen = watched(self.problem, paths.watch, number, self.equation.start[0], count)
+            seen = monitored(self.problem, paths.monitor, number, self.equation.start[0], count)
             found.append({"terminal": path[0], "components": path[:-1]} | average | seen)
         return found
 

@@ -1,13 +1,27 @@
-"""SB-Alg: stick-breaking on direct increments."""
+"""SB-Alg: stick-breaking on exact increments, drawn directly or from a table.
 
+From a table, a stick is two uniforms and a look-up, whatever the model.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, Record, new_record
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
-from levyexp.schemes.increments.direct import WORK, DirectIncrements, FromDirectIncrements
+from levyexp.schemes.increments import direct
+from levyexp.schemes.increments.direct import DirectIncrements, FromDirectIncrements
+from levyexp.schemes.increments.table import any_time
+from levyexp.schemes.increments.table.any_time import Surfaces, SurfaceTabulator, TabulatedIncrements
+from levyexp.schemes.increments.table.refining import FromTable
+from levyexp.schemes.problem import Problem
 from levyexp.schemes.sticks.counted import RULE_ROWS, CountedSampler, CountedSticks
 from levyexp.schemes.sticks.loop import Span, follow_sticks, stick_lanes
+from levyexp.schemes.timings import NANOSECONDS
 
-_LANES = stick_lanes(WORK, RULE_ROWS)
+_DIRECT_LANES, _TABLE_LANES = stick_lanes(direct.WORK, RULE_ROWS), stick_lanes(any_time.WORK, RULE_ROWS)
 
 
 @kernel
@@ -27,5 +41,31 @@ class ExactSampler(CountedSampler, FromDirectIncrements):
         return super().path_cost(level, coupled) + self.increments.extra_cost(self.problem.maturity)
 
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
-        exact_sticks(source.stream, self.increments, rule, span, new_record(_LANES), out)
+        exact_sticks(source.stream, self.increments, rule, span, new_record(_DIRECT_LANES), out)
+        return {}
+
+
+@kernel
+def tabulated_sticks(
+    stream: Stream, increments: TabulatedIncrements, rule: CountedSticks, span: Span, lanes: Record, out: Array
+) -> None:
+    """The same as `exact_sticks`, with ξ = Q_ℓ(Φ(Z)) for the tabulated quantile function Q_ℓ."""
+    for index in range(out.shape[1]):
+        follow_sticks(stream, increments, rule, span, lanes, out, index)
+
+
+class TabulatedSampler(CountedSampler, FromTable[Surfaces]):
+    def __init__(self, problem: Problem, epsilon: float, with_chances: bool = False) -> None:
+        super().__init__(problem)
+        draws = None
+        if dates := problem.dates:  # a path has on average 1/k sticks of k steps
+            draws = dates.times, 1 / np.arange(1, dates.count + 1)
+        self.checked = SurfaceTabulator(problem, epsilon, with_chances, draws).refined()
+
+    def describe_levels(self) -> LevelInfo:
+        return replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["sb, table"])
+
+    def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
+        increments = TabulatedIncrements(self.checked.table.quantiles, span.direction)
+        tabulated_sticks(source.stream, increments, rule, span, new_record(_TABLE_LANES), out)
         return {}

@@ -75,8 +75,8 @@ class ExactStickBreaking(ExactIncrements, CountedStickBreaking):
         return ExactSampler(problem)
 
     def tabulated_sampler(self, problem: Problem, epsilon: float) -> Sampler:
+        from levyexp.schemes.sticks.sb import TabulatedSampler
         from levyexp.schemes.sticks.surviving import SurvivingSampler
-        from levyexp.schemes.sticks.tabulated import TabulatedSampler
         from levyexp.schemes.walk.sampler import TabulatedWalk
 
         if problem.observed.is_terminal:  # no stick changes X_T, so one row of a table will do

@@ -37,7 +37,7 @@ from levyexp.schemes.sticks.loop import (
     path_rows,
     stick_lanes,
 )
-from levyexp.schemes.sticks.tabulated import TabulatedSampler
+from levyexp.schemes.sticks.sb import TabulatedSampler
 from levyexp.schemes.timings import NANOSECONDS
 
 # A `free` increment is one with no barrier. `free_sum` adds up those of the fine path's last stick and remainder, and

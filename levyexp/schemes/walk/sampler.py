@@ -30,7 +30,7 @@ from levyexp.schemes.timings import NANOSECONDS
 _ROWS = 3
 
 
-class _Walk(NamedTuple):
+class _Nodes(NamedTuple):
     maturity: float
     steps: int
     of_exponential: bool
@@ -43,7 +43,7 @@ def _lanes(work: np.dtype) -> np.dtype:
 
 
 @inline
-def _walk(stream: Stream, increments: Any, walk: _Walk, lanes: Record, out: Array, index: int) -> None:
+def _walk(stream: Stream, increments: Any, walk: _Nodes, lanes: Record, out: Array, index: int) -> None:
     """A_n = (f(0)/2 + f(X_h) + ... + f(X_(T−h)) + f(X_T)/2) / n. The rows of `out` are X_T, A_n and A_(n/2)."""
     spacing, start = walk.maturity / walk.steps, 1.0 if walk.of_exponential else 0.0
     start_paths(stream)
@@ -68,21 +68,21 @@ def _walk(stream: Stream, increments: Any, walk: _Walk, lanes: Record, out: Arra
 
 @kernel
 def tabulated_walk(
-    stream: Stream, increments: fixed_step.StepIncrements, walk: _Walk, lanes: Record, out: Array
+    stream: Stream, increments: fixed_step.StepIncrements, walk: _Nodes, lanes: Record, out: Array
 ) -> None:
     for index in range(out.shape[1]):
         _walk(stream, increments, walk, lanes, out, index)
 
 
 @kernel
-def direct_walk(stream: Stream, increments: direct.DirectIncrements, walk: _Walk, lanes: Record, out: Array) -> None:
+def direct_walk(stream: Stream, increments: direct.DirectIncrements, walk: _Nodes, lanes: Record, out: Array) -> None:
     for index in range(out.shape[1]):
         _walk(stream, increments, walk, lanes, out, index)
 
 
 class WalkSampler(Sampler):
     @abstractmethod
-    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+    def draw(self, level: int, walk: _Nodes, source: Source, out: Array) -> None:
         """Runs the kernel into `out`."""
 
     @property
@@ -105,7 +105,7 @@ class WalkSampler(Sampler):
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         problem, depth, out = self.problem, self._depth(level), new_output(_ROWS, count)
-        self.draw(depth, _Walk(problem.maturity, 2**depth, Average("arithmetic") in problem.observed), source, out)
+        self.draw(depth, _Nodes(problem.maturity, 2**depth, Average("arithmetic") in problem.observed), source, out)
         log_terminal, *averages = output_rows(out, count)
         return [self.averaged_summary(log_terminal, average) for average in averages[: 1 + coupled]]
 
@@ -127,7 +127,7 @@ class TabulatedWalk(WalkSampler, FromTable[fixed_step.Curves]):
             return info
         return replace(info, last_level=len(self.checked.table.coefficients) - 1, last_level_remedy="raise epsilon")
 
-    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+    def draw(self, level: int, walk: _Nodes, source: Source, out: Array) -> None:
         increments = fixed_step.step_increments(self.checked.table, np.full(walk.steps, level, np.int64), source)
         tabulated_walk(source.stream, increments, walk, new_record(self._LANES), out)
 
@@ -138,5 +138,5 @@ class DirectWalk(WalkSampler, direct.FromDirectIncrements):
     def cost(self, level: int, coupled: bool) -> float:
         return super().cost(level, coupled) + self.increments.extra_cost(self.problem.maturity)
 
-    def draw(self, level: int, walk: _Walk, source: Source, out: Array) -> None:
+    def draw(self, level: int, walk: _Nodes, source: Source, out: Array) -> None:
         direct_walk(source.stream, self.increments, walk, new_record(self._LANES), out)

@@ -18,10 +18,10 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.jumps import exact_law, tabulated_law
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.equation import compile_equation
+from levyexp.schemes.stepping.monitoring import Stretches
 from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, WORK, LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import DELAY
-from levyexp.schemes.stepping.watch import Stretches
 from levyexp.schemes.timings import NANOSECONDS
 from levyexp.schemes.weak_euler.bias import WeakBias
 from levyexp.schemes.weak_euler.gauss_rules import log_rule, size_rule

@@ -28,7 +28,7 @@ _LANES = record_type(
 )
 
 
-class _Walk(NamedTuple):
+class _Rates(NamedTuple):
     direction: float
     drift: float
     """The slope of X between jumps."""
@@ -41,7 +41,7 @@ class _Walk(NamedTuple):
 
 
 @block
-def _diffuse_to_next_event(stream: Stream, walk: _Walk, lanes: Record) -> None:
+def _diffuse_to_next_event(stream: Stream, walk: _Rates, lanes: Record) -> None:
     exponentials(stream, lanes.wait)
     normals(stream, walk.sigma, lanes.normal)
     exponentials(stream, lanes.exponential)
@@ -55,7 +55,7 @@ def _diffuse_to_next_event(stream: Stream, walk: _Walk, lanes: Record) -> None:
 
 
 @block
-def _resolve_event(stream: Stream, walk: _Walk, lanes: Record) -> int:
+def _resolve_event(stream: Stream, walk: _Rates, lanes: Record) -> int:
     """Returns the number of lanes that are not done.
 
     One uniform on (0, rate + jump rate) says what the event is. Below the coarse rate it is a kept arrival, from there
@@ -80,7 +80,7 @@ def _resolve_event(stream: Stream, walk: _Walk, lanes: Record) -> int:
 
 
 @kernel
-def first_arrival_walk(stream: Stream, walk: _Walk, lanes: Record, out: Array) -> None:
+def first_arrival_walk(stream: Stream, walk: _Rates, lanes: Record, out: Array) -> None:
     """X and its supremum at the first arrival after T: section 5 of Ferreiro-Castilla et al. (2014).
 
     The rows of `out` are those two for the fine arrivals and then, if there are more rows, for the kept ones.
@@ -117,5 +117,5 @@ class FirstArrivalSampler(WienerHopfSampler):
         levy, maturity = self.problem.levy, self.problem.maturity
         fine_rate = self.steps(level) / maturity
         coarse_rate = self.steps(level - 1) / maturity if coupled else fine_rate
-        walk = _Walk(self.problem.direction, levy.linear_drift, levy.sigma, self.law, maturity, fine_rate, coarse_rate)
+        walk = _Rates(self.problem.direction, levy.linear_drift, levy.sigma, self.law, maturity, fine_rate, coarse_rate)
         first_arrival_walk(source.stream, walk, new_record(_LANES), out)
