@@ -20,7 +20,7 @@ from levyexp.execution.scheduler import TOO_LONG, Pilot
 from levyexp.planning.planner import planners_of
 from levyexp.references.base import NoReferenceError
 from levyexp.references.methods import computed_value, true_value
-from levyexp.schemes.small_jump_euler.bias import CutoffErrors
+from levyexp.schemes.small_jump_euler.sampler import CutoffErrors
 from tests.random_problems import HOUR, random_problem
 from tests.support import CALL, CGMY, GBM, KOU, MERTON, job_of, priced, problem, source
 

@@ -10,9 +10,8 @@ from levyexp.errors import SamplingError
 from levyexp.payoffs.base import Constant
 from levyexp.pricing.greeks.stencils import Place, Stencil
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.sampler import Sampler
+from levyexp.schemes.sampler import Sampler, SureSampler
 from levyexp.schemes.scheme import Method
-from levyexp.schemes.sure import SureSampler
 
 _SPOT = "model.spot"
 # An approximation, such as a table, may bring a bias of this share of ε before a finer one is built.

@@ -6,7 +6,7 @@ from scipy import stats
 
 import levyexp
 from levyexp.models.jumps import DoubleExponentialJumps, LogNormalJumps
-from levyexp.schemes.weak_euler.gauss_rules import log_rule, size_rule
+from levyexp.schemes.weak_euler.sampler import log_rule, size_rule
 from tests.support import (
     CALL,
     GBM,

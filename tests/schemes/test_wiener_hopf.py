@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import levyexp
 from levyexp.models import MODELS
-from levyexp.schemes.wiener_hopf import mixture, roots
+from levyexp.schemes.wiener_hopf import mixture
 from tests.support import CALL, ERRORS, GBM, KOU, MERTON, assert_right, estimate, known, named, sampler, study
 
 FIRST_ARRIVAL = {"name": "wiener_hopf", "horizon": "first_arrival"}
@@ -61,7 +61,7 @@ def test_finite_variation_with_a_drift_near_zero(drift):
 
 
 def test_a_table_that_fails_its_check_is_an_error(monkeypatch):
-    monkeypatch.setattr(roots, "_LAST_INDEX", 200)
+    monkeypatch.setattr(mixture, "_LAST_INDEX", 200)
     model = known("beta_lam0.5_sigma0_sup_mean")[0] | {"mean": -0.9}
     with pytest.raises(levyexp.SamplingError, match="tables for 4096 steps fail their check"):
         mixture.mixtures(MODELS.build(model).levy(), 4096.0, 4096)

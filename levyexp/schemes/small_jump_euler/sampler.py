@@ -1,4 +1,7 @@
-"""Euler for dX = c(t, X−) dZ, with the jumps of Z below a cutoff made Gaussian."""
+"""Euler for dX = c(t, X−) dZ, with the jumps of Z below a cutoff made Gaussian.
+
+All levels share the bias of the smallest cutoff, so `CutoffErrors` bounds it, and the cutoff is chosen by the bound.
+"""
 
 import math
 from dataclasses import replace
@@ -6,21 +9,54 @@ from functools import cache
 
 import numpy as np
 
-from levyexp.bounds.law_error import active_time, coefficient_sizes, exposure, user_exposure
+from levyexp.bounds.law_error import FREQUENCIES, Exposure, active_time, coefficient_sizes, exposure, user_exposure
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import new_record
 from levyexp.kernels.streams import Source
+from levyexp.models.views import Levy
 from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import PathSummary
-from levyexp.schemes.increments.cutoffs import BINS_PER_OCTAVE, Cutoffs, edge_at, edge_size, jump_bins
+from levyexp.schemes.increments.cutoffs import (
+    BINS_PER_OCTAVE,
+    UNIT_EDGE,
+    Cutoffs,
+    JumpBins,
+    edge_at,
+    edge_size,
+    jump_bins,
+)
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.small_jump_euler.bias import CutoffErrors
 from levyexp.schemes.stepping.equation import ADDITIVE, compile_driven, with_diffusion
 from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_EXPONENTIAL, OF_VALUE
 from levyexp.schemes.stepping.pooled import NORMAL_INCREMENTS, WORK, LevelNoise, pooled_euler
 from levyexp.schemes.stepping.sampler import SteppingSampler
 from levyexp.schemes.stepping.time_variation import added_nodes
 from levyexp.schemes.timings import NANOSECONDS
+
+_MOST_JUMPS = 1e6
+
+
+class CutoffErrors:
+    """Bounds on the bias from making the small jumps Gaussian, by the third and fourth cumulants that this drops."""
+
+    def __init__(self, levy: Levy, bins: JumpBins, maturity: float, exposure: Exposure) -> None:
+        self._bins = bins
+        self.maturity = maturity
+        self._exposure = exposure
+        self._modulus = np.exp(maturity * np.minimum(levy.cumulant(1j * FREQUENCIES).real, 0))
+
+    def at(self, edge: int) -> float:
+        third = self.maturity * abs(self._bins.small_moment(edge, 3)) / 6
+        fourth = self.maturity * self._bins.small_moment(edge, 4) / 24
+        gap = self._modulus * np.minimum(third * FREQUENCIES**3 + fourth * FREQUENCIES**4, 2)
+        return self._exposure.error(gap, third + 1.5 * fourth)
+
+    def edge_for(self, bias: float) -> int:
+        """The largest cutoff from which on the bias is within this."""
+        lowest = self._bins.edge_with(_MOST_JUMPS, self.maturity)
+        edges = range(lowest, UNIT_EDGE + 1, BINS_PER_OCTAVE // 4)
+        return max(next((edge - edges.step for edge in edges if self.at(edge) > bias), edges[-1]), lowest)
+
 
 _BIAS_SHARE = 0.2
 _AVERAGES_OF_LOG_PRICE = {None: NO_AVERAGE, Average("arithmetic"): OF_EXPONENTIAL, Average("geometric"): OF_VALUE}
