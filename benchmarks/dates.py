@@ -9,8 +9,7 @@ from benchmarks.harness import ROOT, ROUNDS, report
 from benchmarks.league import LEAGUE, entry, measure
 from benchmarks.whole_runs import command
 from levyexp.config.case import Case
-from levyexp.references.levy_legs import under_levy
-from levyexp.references.methods import true_value
+from levyexp.references.methods import true_value, under_levy
 
 WATCHED = [name for name in LEAGUE if name.endswith(("barrier", "lookback"))]
 ACCURACIES = {"mlmc": 2e-3, "mlqmc": 3e-4}

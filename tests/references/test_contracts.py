@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from levyexp.references import levy_legs
+from levyexp.references import methods
 from levyexp.references.base import NoReferenceError
 from tests.support import CALL, CGMY, CONTRACTS, DOWN_AND_OUT, GBM, KOU, MERTON, TEMPERED, reference
 
@@ -47,10 +47,10 @@ def test_the_factors_and_the_lattice_agree(model, payoff, monkeypatch):
     """With these laws the drift outlasts the jumps, on one side or the other."""
     found = []
     for fewest in (40, math.inf):
-        monkeypatch.setattr(levy_legs, "FEWEST_DATES", fewest)
-        levy_legs.under_levy.cache_clear()
+        monkeypatch.setattr(methods, "FEWEST_DATES", fewest)
+        methods.under_levy.cache_clear()
         found.append(reference(model, payoff | {"dates": 41}))
-    levy_legs.under_levy.cache_clear()
+    methods.under_levy.cache_clear()
     assert_agree(*found, accuracy=1e-3)
 
 
@@ -99,10 +99,10 @@ def test_a_floating_lookback_whose_maturity_is_not_watched_pays_no_less_than_0()
 def test_an_untempered_tail_that_the_lattice_cuts_short_counts_as_error(monkeypatch):
     model, payoff = TEMPERED | {"lambda_minus": 0, "alpha": 1.6}, TOUCH | {"dates": 40}
     by_factors = reference(model, payoff)
-    monkeypatch.setattr(levy_legs, "FEWEST_DATES", math.inf)
-    levy_legs.under_levy.cache_clear()
+    monkeypatch.setattr(methods, "FEWEST_DATES", math.inf)
+    methods.under_levy.cache_clear()
     assert_agree(by_factors, reference(model, payoff), accuracy=1e-3)
-    levy_legs.under_levy.cache_clear()
+    methods.under_levy.cache_clear()
 
 
 @pytest.mark.parametrize("name", ["ruin_capital_0", "ruin_capital_1"])
