@@ -3,12 +3,15 @@
 import ast
 from dataclasses import dataclass, fields, replace
 
+import numpy as np
 import pytest
 
-from levyexp import Needs
+from levyexp import Needs, PathSummary
+from levyexp.models import MODELS
 from levyexp.payoffs import observables
 from levyexp.payoffs.observables import Average, BarrierHit, Extremum, Observed, Terminal
-from tests.support import ROOT
+from levyexp.schemes.problem import Problem
+from tests.support import GBM, ROOT, own_payoff
 
 PACKAGE = ROOT / "levyexp"
 READERS = {"references/methods.py", "config/remarks.py"}
@@ -21,6 +24,10 @@ OTHER_VALUES = {
     "dates": 4,
     "corridor": (80.0, 120.0),
 }
+
+
+def problem_of(**needs):
+    return Problem(MODELS.build(GBM), own_payoff(lambda path: path.terminal, **needs))
 
 
 def test_needs_may_be_combined():
@@ -73,3 +80,38 @@ def test_at_most_two_files_outside_payoffs_and_schemes_read_a_payoffs_needs():
 )
 def test_every_way_to_read_them_is_seen(source):
     assert reads_needs(source)
+
+
+@pytest.mark.parametrize(
+    ("needs", "given", "columns"),
+    [
+        ({}, "log_terminal", "terminal log_terminal"),
+        ({"extremum": "minimum", "barrier": 90}, "terminal survival", "terminal survival"),
+        ({"threshold": 100}, "components terminal_std", "above_threshold"),
+        (
+            {"extremum": "maximum", "extremum_time": True, "average": "geometric"},
+            "weight terminal log_maximum extremum_time log_average",
+            "weight terminal maximum log_maximum extremum_time average",
+        ),
+    ],
+    ids=["terminal", "a chance of survival", "a smoothed digital", "weighted and combined"],
+)
+def test_the_columns_are_what_the_paths_hold(needs, given, columns):
+    problem = problem_of(**needs)
+    arrays = {name: np.ones((1, 3) if name == "components" else 3) for name in given.split()}
+    path = PathSummary(100, Needs(**needs), **arrays)
+    assert list(problem.columns(path)) == columns.split()
+
+
+def test_shared_paths_are_read_from_the_problems_own_spot_and_threshold():
+    problem, drawn = problem_of(threshold=100), PathSummary(50, Needs(threshold=10), terminal=np.array([40.0, 60.0]))
+    assert problem.paths_scale_with_spot
+    assert not problem_of(extremum="maximum", barrier=120).paths_scale_with_spot
+    assert problem.own_summary(drawn, is_shared=True).above_threshold.tolist() == [0, 1]
+
+
+def test_a_users_payoff_gets_a_copy_of_shared_paths():
+    problem, drawn = problem_of(), PathSummary(100, Needs(), terminal=np.ones(2))
+    problem.own_summary(drawn, is_shared=True).terminal[:] = 0
+    assert drawn.terminal.tolist() == [1, 1]
+    assert problem.own_summary(drawn, is_shared=False) is drawn
