@@ -10,7 +10,7 @@ import numpy as np
 from levyexp.kernels.jit import lane
 from levyexp.kernels.vecmath import exp
 
-# In squared widths. A bridge of more variance stays in a corridor with a probability below 1e-13.
+# A bridge whose variance is more than so many squared widths stays in a corridor with a probability below 1e-13.
 _HOPELESS = 7.0
 
 

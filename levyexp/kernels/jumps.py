@@ -14,7 +14,7 @@ DRAWS = record_type("amount mark choice other")
 
 class SizeLaw(NamedTuple):
     rate: float
-    """Of all the sources together."""
+    """The rate of all the sources together."""
     sources: Array
     """A row each: the share of the rate that comes before it, its kind, whether to give exp(y) − 1, and parameters."""
     table: Array = NO_TABLE

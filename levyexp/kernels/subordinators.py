@@ -21,7 +21,7 @@ class Subordinator(NamedTuple):
     alpha: float
     tempering: float
     log_scale: float
-    """Of the untempered law."""
+    """The log of the scale of the untempered law."""
     rejection_rate: float
     """γ of González Cázares and Mijatović (2023), (13): a draw over a time t is accepted with probability exp(−γt)."""
 

@@ -16,7 +16,7 @@ from levyexp.text.spelling import is_list, parse_number, shown
 
 MOST_DATES = 100_000
 _LONG_LIST = 50
-# Of the maturity. Times that are nearer than this differ only by rounding, as 3 × 0.1 does from 0.3.
+# Times that are nearer than this share of the maturity differ only by rounding, as 3 × 0.1 does from 0.3.
 _ROUNDING = 1e-12
 _CALENDAR_DATE = re.compile(r"\d{4}-\d\d?(-\d\d?.*)?|\d{1,4}([/.-])\w{1,3}\2\d{1,4}")
 _HOW = "give a number of equally spaced dates, such as 12, or a list of times in years, such as [0.5, 1]"

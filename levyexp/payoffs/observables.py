@@ -125,7 +125,8 @@ class Observed:
                 case Terminal(threshold):
                     yield from [] if threshold is None else ["above_threshold"]
                 case Extremum(kind, with_time):
-                    yield from [kind, f"log_{kind}"] if f"log_{kind}" in held else [kind] if kind in held else []
+                    yield from [kind] if held.keys() & {kind, f"log_{kind}"} else []
+                    yield from [f"log_{kind}"] if f"log_{kind}" in held else []
                     yield from ["extremum_time"] if with_time else []
                 case Average():
                     yield "average"

@@ -247,7 +247,7 @@ class ProbedBounds(PayoffBounds):
         weights = np.where(np.isin(inner, [named - margin, named + margin]), 1, weigh(inner))
         kinks, at_spot = np.diff(slopes) * weights, float(slopes[np.searchsorted(inner, self.spot, "right")])
         final_slope = at_spot + float(kinks[inner > self.spot].sum())
-        return Bends(inner, kinks, np.abs(rises * is_step)[1:] * weights, at_spot, final_slope)
+        return Bends(inner, kinks, np.where(is_step, np.abs(rises), 0)[1:] * weights, at_spot, final_slope)
 
     def response(self, quantiles: Quantiles, deviation: float, barrier: float) -> Response:
         """It is measured on short walks from the model's own law.

@@ -85,9 +85,9 @@ class Shape:
         seen = (1 - share) * spot + share * prices
         paid = np.zeros(len(prices))
         for step in self.steps:
-            paid += step.height * (seen > step.price)
+            paid += np.where(seen > step.price, step.height, 0)
         for step in self.log_steps:
-            paid += step.height * (np.log(seen / spot) > step.price)
+            paid += np.where(np.log(seen / spot) > step.price, step.height, 0)
         for kink in self.kinks:
             distance = np.log(seen / kink.price) if self.in_logs else seen - kink.price
             slope = np.where(distance > 0, of_rise * kink.right, kink.left)

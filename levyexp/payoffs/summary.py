@@ -130,7 +130,7 @@ class PathSummary:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or "needs" not in vars(self):
             raise AttributeError(name)
-        value = vars(self)[name] = self._derive(name)
+        setattr(self, name, value := self._derive(name))
         return value
 
     def _derive(self, name: str) -> Array:

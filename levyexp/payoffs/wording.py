@@ -11,12 +11,15 @@ from levyexp.payoffs.touch import NoTouch, OneTouch, Ruin
 
 def in_words(payoff: Payoff) -> str:
     years = payoff.maturity
-    time = f"{years:.4g} year{'s' * (years != 1)}" + f" ({365 * years:.3g} days)" * (0 < years < 1)
+    time = "1 year" if years == 1 else f"{years:.4g} years"
+    if 0 < years < 1:
+        time += f" ({365 * years:.3g} days)"
     watched = ""
     if isinstance(payoff, Dated):
         count = len(payoff.dates) if isinstance(payoff.dates, tuple) else payoff.dates
         kind = "listed" if isinstance(payoff.dates, tuple) else "equally spaced"
-        watched = f", watched on {count:,} {kind} date{'s' * (count != 1)}" if count else ", watched continuously"
+        noun = "date" if count == 1 else "dates"
+        watched = f", watched on {count:,} {kind} {noun}" if count else ", watched continuously"
     return f"{_terms(payoff) if is_built_in(payoff) else _by_name(payoff)}{watched}; maturity {time}"
 
 

@@ -10,7 +10,7 @@ from levyexp.models.jumps import Complex
 from levyexp.models.views import Levy
 
 GOOD_ENOUGH = 5e-6
-"""Relative to the value: a method need not be refined beyond this."""
+"""A method need not be refined once its error is below this share of the value."""
 
 
 class NoReferenceError(Exception):

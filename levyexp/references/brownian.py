@@ -17,7 +17,7 @@ from levyexp.references.base import NoReferenceError, Value
 from levyexp.references.terminal import black_put, normal_below
 
 _LEAST_STD = 1e-9
-# In widths of a corridor. With a larger deviation, a path stays in it with a probability below 1e-30.
+# If its deviation is more than so many widths of a corridor, a path stays inside with a probability below 1e-30.
 _HOPELESS = 4
 
 

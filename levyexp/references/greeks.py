@@ -24,7 +24,8 @@ _SETTLED, _WORST_ERROR = 5e-5, 0.02
 _NOTHING = 1e-6
 # What is left is this many times the last change, if it falls like h; or, at a singularity, like h^0.2.
 _MARGIN, _SINGULAR_MARGIN = 2.0, 8.0
-_NEXT_TERM = 0.2  # of Richardson's correction, at most
+# The next term in h is taken to be at most this share of Richardson's correction.
+_NEXT_TERM = 0.2
 _ROUNDING = 1e-15
 
 

@@ -165,7 +165,7 @@ def _floating_asian(terms: Terms, kind: str, is_call: bool) -> Value:
     """With the price as numeraire, A / S_T is an average of −X, with time run backwards from the maturity."""
     process, maturity, dates = terms.process, terms.maturity, terms.dates
     if dates:
-        times = (maturity - dates.times[::-1]).tolist() + [maturity] * dates.has_start
+        times = (maturity - dates.times[::-1]).tolist() + ([maturity] if dates.has_start else [])
         dates = Dates.of(tuple(times), times[-1])
     in_shares = _asian(process.in_shares().reflected(), maturity, dates, kind, not is_call, 1.0)
     return in_shares.times(math.exp(process.growth * maturity))

@@ -24,7 +24,7 @@ _FASTEST_JUMPS = 2000
 
 class _Equation(NamedTuple):
     drift: float
-    """Of x, before the compensator."""
+    """The drift of x, before the compensator."""
     jumps: Jumps
     rate_factor: float
     is_killed: bool

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from copy import copy
-from functools import cached_property, partial
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -30,6 +30,7 @@ _FOR_UNBOUNDED = (
 class Sampler(ABC):
     draws_by_inversion: ClassVar[bool] = False
     """Each path is a continuous function of the model's parameters, and its table serves any spot."""
+    _info: LevelInfo | None = None
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -41,7 +42,7 @@ class Sampler(ABC):
         """
         twin = copy(self)
         twin.problem = problem
-        vars(twin).pop("info", None)
+        twin._info = None
         return twin
 
     def nearby(self, problem: Problem) -> Self | None:
@@ -74,9 +75,11 @@ class Sampler(ABC):
     def cost(self, level: int, coupled: bool) -> float:
         """The expected number of steps or draws in one sample."""
 
-    @cached_property
+    @property
     def info(self) -> LevelInfo:
-        return self.describe_levels()
+        if self._info is None:
+            self._info = self.describe_levels()
+        return self._info
 
     def describe_levels(self) -> LevelInfo:
         """What follows from the problem alone. A subclass adds its rates and its limits to this, by `replace`."""

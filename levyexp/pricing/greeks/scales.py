@@ -34,7 +34,7 @@ class Widths(NamedTuple):
 
     bulk: float
     peak: float
-    """Of the narrowest feature, which lies where a path ends that has hardly jumped."""
+    """The width of the narrowest feature, which lies where a path ends that has hardly jumped."""
 
 
 class Bend(NamedTuple):
@@ -83,7 +83,7 @@ def _widths_of_levy(damping: Array, unit: float, time: float) -> Widths:
     revivals = _FREQUENCIES[1:][np.diff(modulus) > 0.01 * np.ptp(modulus)]
     bulk = min(bulk, 2 / revivals.max(initial=1e-9), WIDEST)
     # At its peak the density is about ∫|φ| du, and its curvature ∫|φ| u² du.
-    weights = modulus * _FREQUENCIES * (log_modulus > -_FAINT) + 1e-300
+    weights = np.where(log_modulus > -_FAINT, modulus * _FREQUENCIES, 0) + 1e-300
     return Widths(unit * bulk, unit * min(math.sqrt(weights.sum() / (weights @ _FREQUENCIES**2)), bulk))
 
 

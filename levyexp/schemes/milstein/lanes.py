@@ -59,7 +59,7 @@ class Functional(NamedTuple):
     """The lower barrier of a corridor."""
     pays_at_hit: bool = False
     rate: float = 0.0
-    """Of interest."""
+    """The interest rate."""
 
 
 class Setup(NamedTuple):

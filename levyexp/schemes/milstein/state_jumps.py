@@ -45,7 +45,7 @@ class StateJumps(NamedTuple):
     method: int
     shape: RateShape
     growth: float
-    """Of the mean price."""
+    """The rate at which the mean price grows."""
     mean_jump: float
     """E[V − 1], for the compensator."""
     least_rate: float

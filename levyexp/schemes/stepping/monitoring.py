@@ -29,7 +29,7 @@ _LOG_OF_NOTHING = -1e100
 class TimeAverage(NamedTuple):
     kind: int
     integrand: Row
-    """At the last node."""
+    """Its value at the last node."""
     integral: Row
     scratch: Row
 
@@ -91,7 +91,7 @@ class Stretches(NamedTuple):
     ends: Array
     lengths: Array
     multiples: NDArray[np.int64]
-    """Of the level's steps. A long stretch takes more."""
+    """Each stretch takes this multiple of the level's steps, so that a long one takes more."""
     ends_on_date: NDArray[np.bool_]
 
     @classmethod

@@ -23,10 +23,13 @@ from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_LOG, OF_VALUE, Mo
 from levyexp.schemes.stepping.time_variation import added_nodes
 
 _AVERAGES = {None: NO_AVERAGE, Average("arithmetic"): OF_VALUE, Average("geometric"): OF_LOG}
-_SETTLING_STEPS = 3  # from the level means of digitals whose first-order error nearly vanishes
-# Likewise from barriers that are read at the nodes. An error of order h may offset that of order √h, and fades slowly.
+# A rough payoff's bias after n steps is taken to be of order 1 / (n + this). The number comes from the level means of
+# digitals whose first-order error nearly vanishes.
+_SETTLING_STEPS = 3
+# This replaces it for a barrier that is read at the nodes, where an error of order h may offset that of order √h.
 _GRID_SETTLING_STEPS = 32
-_EXPLODED = 1e12  # times the start
+# A path has exploded once its state is this many times its start.
+_EXPLODED = 1e12
 
 
 class EulerPaths(NamedTuple):
@@ -59,7 +62,7 @@ class SteppingSampler(Sampler):
         self.added_nodes = added_nodes(problem, equation)
         self.stretches = self.cut_time()
         self.first_steps = base_steps * int(self.stretches.multiples.sum())
-        """Of a whole path at level 0."""
+        """The steps of a whole path at level 0."""
 
     def cut_time(self) -> Stretches:
         return Stretches.of(self.problem, self.added_nodes)

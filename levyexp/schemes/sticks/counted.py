@@ -121,8 +121,9 @@ class CountedSampler(StickSampler):
         rise, rise_time = np.zeros((2, count))
         for level in range(levels[-1] + 1):
             if level in levels:
-                extremum, time = rise + np.maximum(rest[level], 0), rise_time + left[level] * (rest[level] > 0)
+                extremum = rise + np.maximum(rest[level], 0)
+                time = rise_time + np.where(rest[level] > 0, left[level], 0)
                 rows = np.stack([finest[TERMINAL], direction * extremum, time])
                 yield self.summary(**path_rows(self.problem.observed, rows), **shared)
             rise += np.maximum(moves[level], 0)
-            rise_time += lengths[level] * (moves[level] > 0)
+            rise_time += np.where(moves[level] > 0, lengths[level], 0)

@@ -161,7 +161,7 @@ class GaussianSampler(StickSampler):
         self.cutoffs.truncation(level)
 
     def path_cost(self, level: int, coupled: bool) -> float:
-        """In sticks and jumps. The coarse path draws nothing of its own."""
+        """The expected sticks and jumps. The coarse path draws nothing of its own."""
         rate = self.cutoffs.jump_rate(level)
         sticks = self.sticks_on_dates or (1 + _STICKS if rate > 0 else 1)
         return 1 + (sticks if self.wants_extremum else 0) + rate * self.problem.maturity

@@ -37,7 +37,7 @@ class DatedTerms(NamedTuple):
 
     steps: Array
     times: Array
-    """Of the dates. There is one more step if the maturity is not among them."""
+    """The times of the dates. There is one more step if the maturity is not among them."""
     maturity: float
     rate: float
     direction: float

@@ -33,7 +33,8 @@ from levyexp.schemes.problem import Problem
 # The step's `chance` is that of surviving it, and `floor` is F(a).
 WORK = record_type("increment score probability chance floor position free free_total", step=np.int64, spline=SPLINE)
 _CELLS_PER_LOG_DISTANCE = 25  # at a resolution of 1
-_NEAREST = 30 * SMALLEST_SIZE  # to a law's centre, where its inversion blurs an atom
+# Nothing is tabulated nearer than this to a law's centre, where its inversion blurs an atom.
+_NEAREST = 30 * SMALLEST_SIZE
 
 
 class Distributions(NamedTuple):

@@ -28,7 +28,7 @@ SMALLEST_SIZE = 9 * _BLUR
 # A tail is cut off where a bound on its probability is below exp(−_NEGLIGIBLE).
 _NEGLIGIBLE = 37
 _LARGEST_SIZE = 1e120
-# In log x. The FFT wraps small sizes round to large ones, and this margin lets them fade first.
+# The FFT wraps small sizes round to large ones, and this margin in log x lets them fade first.
 _MARGIN = 28
 _SIZES_PER_FREQUENCY = 3
 # Frequencies count as alive while |φ| is above exp(−_ALIVE).
@@ -158,7 +158,7 @@ class Inversion:
         log_size = time * self.exponent.real
         bends = ndimage.maximum_filter1d(np.abs(np.diff(log_size, 2, prepend=0, append=log_size[-1])), 3)
         highest = np.minimum(log_size + bends, -time * (self.sigma * self.frequencies) ** 2 / 2)
-        missed = np.maximum(_ALIASED * (rough - rounding), np.exp(highest) * self.blur * (bends > 0.5))
+        missed = np.maximum(_ALIASED * (rough - rounding), np.where(bends > 0.5, np.exp(highest) * self.blur, 0))
         missed *= self.step / math.pi
         # In the log price a kink's transform has no pole at 0, so rounding at the lowest frequencies is not magnified.
         return Unresolved(float(missed.sum()), float(np.sum(missed / np.hypot(self.frequencies, 0.1))))

@@ -65,7 +65,7 @@ _USEFUL_SHARE = 0.1
 class Checked(NamedTuple, Generic[T]):
     table: T
     size: str
-    """In words."""
+    """The table's size in words, for a note."""
     bias_for: Callable[[Sensitivity], float]
     """What the table's measured errors cost a payoff."""
     sensitivity: Sensitivity

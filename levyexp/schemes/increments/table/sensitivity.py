@@ -26,7 +26,7 @@ CHECKS_PER_CELL = 0.809
 """Far from any simple fraction, so that the points of a check fall at every place within a cell."""
 # What lies beyond a table's end is taken to be this many times its probability, times the payoff at the end.
 _BEYOND = 2
-# The error at a step rests on the few scores beside it.
+# The error at a step is multiplied by this, as it rests on the few scores beside the step.
 _STEP_MARGIN = 2
 _MOVES = np.sinh(np.linspace(-1, 1, 1201) * math.asinh(FURTHEST * 1e4)) / 1e4
 _EVEN_PROBABILITIES = (np.arange(200) + 0.5) / 200
@@ -134,7 +134,7 @@ class Sensitivity:
         # Beside a sharp bend a spline rings, and its largest swing may fall between two scores.
         spacing, gaps = np.abs(np.gradient(exact)) + 1e-300, maximum_filter1d(gaps, 5)
         is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
-        crossing = is_near * scores.weights * np.minimum(gaps / spacing, 1)
+        crossing = np.where(is_near, scores.weights * np.minimum(gaps / spacing, 1), 0)
         return _STEP_MARGIN * float(np.sum(heights[:, np.newaxis] * crossing))
 
     def of_chances(self, headrooms: Array, gaps: Array) -> float:
