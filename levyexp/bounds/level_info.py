@@ -80,8 +80,6 @@ class LevelInfo:
     unseen_control_variance: Callable[[float], float] = _nothing_missed
     """The part of each control variate's variance that lies in paths too rare for so many samples."""
     rare_paths_remedy: str = ""
-    bounds_tail: bool = False
-    """`unseen_variance` is a bound, and not only an estimate or unknown."""
     blank_remedy: str = ""
     """What to check if every sample has the same value."""
     caveat: str = ""

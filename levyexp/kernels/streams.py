@@ -58,7 +58,7 @@ class Source:
         twin.stream, twin.generator = copy_record(self.stream), deepcopy(self.generator)
         return twin
 
-    def stranger(self, number: int) -> Self:
+    def independent(self, number: int) -> Self:
         """A source of the same Sobol points, whose pseudo-random numbers are independent of this one's."""
         other = self.twin()
         other._seed(np.random.SeedSequence([number, int(self.stream["c"][0]), int(other.generator.integers(2**62))]))

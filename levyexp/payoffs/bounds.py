@@ -94,10 +94,6 @@ class PayoffBounds:
         """A scheme may draw only paths that survive the barrier, and give the chance of that."""
 
     @property
-    def is_declared(self) -> bool:
-        return not self.may_alter_paths
-
-    @property
     def is_averaged(self) -> bool:
         """Whether the law that smooths the payoff is that of an average, and not that of X at one time."""
         for each in self._observed:
@@ -146,11 +142,6 @@ class PayoffBounds:
         `overshoot` is the factor by which the price typically comes back from an extremum. NaN stands for unknown.
         """
         return [np.full(len(prices), np.nan)]
-
-    @property
-    def is_its_outline(self) -> bool:
-        """Whether every path pays what the outline says, so that a bound on its tail is a bound on the payoff's."""
-        return False
 
     def span(self, low: float, high: float) -> float:
         """The most by which two payments can differ, among paths that stay between these prices."""
@@ -221,10 +212,6 @@ class DeclaredBounds(PayoffBounds):
 
     def outlines(self, spot: float, prices: Array, overshoot: float) -> list[Array]:
         return self._shape.outlines(spot, prices, overshoot, self._shape.share)
-
-    @property
-    def is_its_outline(self) -> bool:
-        return self._observed.is_terminal
 
     def span(self, low: float, high: float) -> float:
         if (high == math.inf and any(self.growth("up"))) or (low <= 0 and any(self.growth("down"))):

@@ -220,10 +220,6 @@ class ProbedBounds(PayoffBounds):
             rows.append(_payments(self._payoff, paths))
         return rows
 
-    @property
-    def is_its_outline(self) -> bool:
-        return self._observed.is_terminal and None not in self._measured_growth.values()
-
     def span(self, low: float, high: float) -> float:
         """Made-up paths show it only for a payoff of the final price alone, and only over a finite range."""
         if not (self._observed.is_terminal and len(self.starts) == 1 and 0 < low < high < math.inf):

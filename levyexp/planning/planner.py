@@ -103,7 +103,7 @@ class Planner:
             return []
         if (share := pilot_share(accuracy)) not in self._scales:
             key = TaskKey(self.case.seed, self.first.name, "scale", epsilon=share)
-            units = [problem.shape.unit or 1.0 for problem in self.problems]
+            units = [problem.bounds.unit or 1.0 for problem in self.problems]
             find = partial(find_scales, key, units, share, lambda each: self._chosen(each, False)[0], self._pilot_time)
             self._scales[share] = [Scale(*scale) for scale in self._piloted(find, key, self.case.scheme)]
         return self._scales[share]

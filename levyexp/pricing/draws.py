@@ -102,7 +102,7 @@ def _prices_of(case: int, problem: Problem, epsilon: float, stencils: Sequence[S
     epsilon = approximated_to(problem, epsilon)
     prices: dict[Place, _Price] = {None: _Price(case, None, problem, epsilon, _TOLERATED * epsilon, False)}
     # A digital's paths are cheap, and few of them tell the nearby prices apart, so all of them check the step.
-    few_will_do = problem.needs.threshold is None
+    few_will_do = not problem.bounds.has_threshold
     for stencil in stencils:
         for place, model, payoff, weight, _ in stencil.nodes:
             price = prices.get(place) or _Price(
@@ -117,5 +117,4 @@ def _prices_of(case: int, problem: Problem, epsilon: float, stencils: Sequence[S
 
 def _scales_paths(price: _Price) -> bool:
     """Whether the parameter that it moves only multiplies each path by a constant."""
-    problem = price.problem
-    return bool(price.place and price.place[0] == _SPOT and problem.offers("levy") and not problem.needs.barriers)
+    return price.place is not None and price.place[0] == _SPOT and price.problem.paths_scale_with_spot

@@ -11,7 +11,6 @@ from levyexp.bounds.level_info import LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.requests import Request
 from levyexp.estimators.tally import Derivative, Output
-from levyexp.payoffs.base import declared
 from levyexp.payoffs.legs import Leg, Vanilla
 from levyexp.payoffs.summary import Array
 from levyexp.pricing.draws import Draws
@@ -92,7 +91,7 @@ class Job:
 
     def _derivative(self, case: int, stencil: Stencil, price: Output) -> Derivative:
         nearby = [(abs(node.weight), self.draws.samplers[case, node.place].info) for node in stencil.nodes]
-        own, tail_factor = price.info, _TAIL_FACTOR / stencil.room.scale**stencil.greek.order
+        own, tail_factor = price.info, _TAIL_FACTOR / stencil.neighbourhood.scale**stencil.greek.order
         # One path that a kink or a step tells apart from its neighbours. Few may do so, and a sample may have none.
         event = stencil.heights[own.is_rough and not own.given_survival] * stencil.magnification / 2
         info = replace(
@@ -129,7 +128,7 @@ class Job:
         """If the outputs are just several European options: a row of their discounted slopes, and one of strikes."""
         rows = []
         for problem in self.problems:
-            match (contract := declared(problem.payoff)) and contract.legs():
+            match problem.legs:
                 case [Leg(1, Vanilla(is_call, strike, "terminal"))]:
                     rows.append((problem.discount * (1 if is_call else -1), strike))
                 case _:

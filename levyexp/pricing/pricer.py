@@ -1,7 +1,6 @@
 """From one chunk of paths to the moments of every output, with the variance reduction that the request asks for."""
 
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -63,7 +62,7 @@ class Pricer:
     def __init__(self, job: Job, request: Request, count: int, source: Source) -> None:
         self.job, self.request, self.count = job, request, count
         first, *others = job.draws.draws[:1] if request.prices_only else job.draws.draws
-        sources = [source.twin() if each.moves_with_first else source.stranger(k) for k, each in enumerate(others)]
+        sources = [source.twin() if each.moves_with_first else source.independent(k) for k, each in enumerate(others)]
         self._paths = [first.sampler.paths(request.level, count, source, request.coupled)]
         self._shuffles: dict[int, NDArray[np.int64]] = {}
         for draw, own in zip(others, sources, strict=True):
@@ -96,13 +95,8 @@ class Pricer:
         """The discounted payoffs of a case, or of a problem near it: on the fine paths, and on any coarse ones."""
         draws = self.job.draws
         draw, sampler = draws.positions[case, place], draws.samplers[case, place]
-        problem, values = sampler.problem, []
-        for path in self._paths[draw]:
-            if not problem.shape.is_declared and len(draws.samplers) > 1:
-                path = deepcopy(path)  # a user's payoff may write into the arrays
-            if (path.spot, path.needs.threshold) != (problem.spot, problem.needs.threshold):
-                path = path.for_reader(problem.spot, problem.needs)
-            values.append(present_value(sampler, path))
+        paths = (sampler.problem.own_summary(path, is_shared=len(draws.samplers) > 1) for path in self._paths[draw])
+        values = [present_value(sampler, path) for path in paths]
         return [each[self._shuffles[draw]] for each in values] if draw in self._shuffles else values
 
     def _differences(self, stencil: Stencil, prices: Callable[[Place], list[Array]]) -> tuple[list[Array], list[Array]]:

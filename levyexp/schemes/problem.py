@@ -25,7 +25,7 @@ from levyexp.payoffs.legs import Leg
 from levyexp.payoffs.observables import Corridor, Extremum, Observed
 from levyexp.payoffs.probing import bounds_of, observed_by
 from levyexp.payoffs.shape import Growth
-from levyexp.payoffs.summary import Array, Needs, PathSummary
+from levyexp.payoffs.summary import Array, PathSummary
 
 View = Literal["levy", "equation", "driven_equation"]
 # What the paths are for, besides a price at the least cost: to move smoothly with the parameters, or to be looked at.
@@ -89,14 +89,6 @@ class Problem:
     @cached_property
     def bounds(self) -> PayoffBounds:
         return bounds_of(self.payoff, self.observed, self.model.spots)
-
-    @property
-    def needs(self) -> Needs:
-        return self.observed.needs
-
-    @property
-    def shape(self) -> PayoffBounds:
-        return self.bounds
 
     @cached_property
     def dates(self) -> Dates | None:

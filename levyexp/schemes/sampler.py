@@ -92,7 +92,6 @@ class Sampler(ABC):
             rarest_jumps=problem.rarest_jumps,
             rare_variance=problem.rare_variance(problem.widest_price, problem.discount),
             span=partial(payoff_span, problem.widest_price, problem.bounds, problem.discount),
-            bounds_tail=problem.offers("levy") and problem.bounds.is_its_outline,
             rare_paths_remedy=_FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that",
             blank_remedy=_what_to_check(problem.payoff),
         )

@@ -45,7 +45,7 @@ OBSERVED = Observed(levyexp.Needs(**NEEDS))
 )
 def test_nothing_is_claimed_of_a_payoff_that_shows_nothing(bounds):
     assert (bounds.is_rough, bounds.may_jump_at_edges, bounds.may_alter_paths) == (True, True, True)
-    assert (bounds.is_its_outline, bounds.takes_surviving_paths, bounds.has_slope) == (False, False, False)
+    assert (bounds.takes_surviving_paths, bounds.has_slope) == (False, False)
     assert (bounds.takes_probability("survival"), bounds.takes_probability("above_threshold")) == (False, False)
     assert (bounds.growth("up"), bounds.growth("down")) == (Growth(exponent=1), Growth(degree=1))
     assert bounds.span(50, 200) == math.inf
@@ -56,7 +56,6 @@ def test_nothing_is_claimed_of_a_payoff_that_shows_nothing(bounds):
 
 def test_a_tail_that_could_not_be_tried_is_not_taken_as_bounded():
     known, unknown = (sampler(GBM, own_payoff(pays), "sb").info for pays in (put, fussy_put))
-    assert (known.bounds_tail, unknown.bounds_tail) == (True, False)
     assert known.span(math.inf) == unknown.span(math.inf) == math.inf
     heavy = KOU | {"eta_up": 1.5}  # the price has no variance
     assert [sampler(heavy, own_payoff(pays), "sb").info.has_variance for pays in (put, fussy_put)] == [True, False]

@@ -15,7 +15,6 @@ from tests.support import GBM, ROOT, own_payoff
 
 PACKAGE = ROOT / "levyexp"
 READERS = {"references/methods.py", "config/remarks.py"}
-NOT_YET_CONVERTED = {"planning/raw.py", "pricing/draws.py", "pricing/pricer.py"}
 OTHER_VALUES = {
     "extremum": "minimum",
     "barrier": 130.0,
@@ -71,7 +70,7 @@ def reads_needs(source):
 def test_at_most_two_files_outside_payoffs_and_schemes_read_a_payoffs_needs():
     names = {path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py") if reads_needs(path.read_text())}
     outside = {name for name in names if not name.startswith(("payoffs/", "schemes/"))}
-    assert outside - NOT_YET_CONVERTED - {"__init__.py"} == READERS  # the package's root only exports the class
+    assert outside - {"__init__.py"} == READERS  # the package's root only exports the class
 
 
 @pytest.mark.parametrize(

@@ -56,10 +56,6 @@ class Stencil(NamedTuple):
     """About how far one path's payoff can move in one step: if it is continuous, and if it is not."""
 
     @property
-    def room(self) -> Neighbourhood:
-        return self.neighbourhood
-
-    @property
     def magnification(self) -> float:
         """An error in each price can move the Greek by this many times as much."""
         return sum(abs(node.weight) for node in self.nodes)
