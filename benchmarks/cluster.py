@@ -8,9 +8,9 @@ from distributed import LocalCluster
 
 import levyexp
 from benchmarks.harness import main_job, report
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.execution.cluster import LONGEST_BUNDLE, Cluster
 from levyexp.execution.task import LONGEST_BATCH
+from levyexp.schemes.timings import UNTIMED
 
 MINUTE = main_job(epsilon=1.2e-4, estimators="mlmc", convergence=False, reference="none")
 BATCHES, BATCH_SIZE = 6000, 256
@@ -22,7 +22,7 @@ class Idle(levyexp.LevelSampler):
     name = "idle"
 
     def cost(self, level):
-        return LONGEST_BATCH / BATCH_SIZE / (LevelInfo.step_nanoseconds * 1e-9)
+        return LONGEST_BATCH / BATCH_SIZE / (UNTIMED * 1e-9)
 
     def sample(self, level, count, random):
         return random.random(count), None

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from levyexp.bounds.policy import POLICY
 from levyexp.bounds.rare_paths import Price, tail_probability
 from levyexp.models.base import Model
 from levyexp.models.coefficients import evaluate
@@ -25,10 +26,6 @@ from levyexp.payoffs.summary import Array
 
 FREQUENCIES = np.geomspace(1e-3, 1e9, 1500)
 _LOG_STEP = math.log(FREQUENCIES[1] / FREQUENCIES[0])
-# The exposure of a user's equation is multiplied by this, as its coefficients are only tried at a few points.
-_USER_MARGIN = 2.0
-# The error at a far price falls like the probability of passing it, times a factor that grows with the distance.
-_FAR_MARGIN = 30
 _PRICES = 4400
 _TRIED_TIMES = np.array([0, 0.13, 0.27, 0.41, 0.5, 0.69, 0.83, 1])  # as shares of the maturity
 
@@ -55,7 +52,7 @@ def exposure(price: Price | None, payoff: PayoffBounds, discount: float) -> Expo
     By Carr and Madan's formula, a payoff is cash, a forward, and an option at each kink.
     """
     grid, forward = payoff.spot * np.exp(np.linspace(-FURTHEST, FURTHEST, _PRICES)), 0.0
-    bends = _bends(payoff, grid, lambda prices: np.minimum(_FAR_MARGIN * tail_probability(price, payoff, prices), 1))
+    bends = _bends(payoff, grid, lambda at: np.minimum(POLICY.far_margin * tail_probability(price, payoff, at), 1))
     if price is not None:
         spot, law = price
         if law.tail("up").has_moment(1):
@@ -66,7 +63,7 @@ def exposure(price: Price | None, payoff: PayoffBounds, discount: float) -> Expo
 
 def user_exposure(payoff: PayoffBounds, discount: float, coefficient: float) -> Exposure:
     """The exposure to a noise in a user's equation, a unit of which moves the state by `coefficient`."""
-    bends, margin = _bends_near_start(payoff, coefficient), _USER_MARGIN * discount
+    bends, margin = _bends_near_start(payoff, coefficient), POLICY.guess_margin * discount
     # Through the coefficients, even a straight payoff feels the law.
     slope = max(float(np.abs(bends.kinks).sum()), abs(bends.slope_at_spot))
     return Exposure(margin * slope * coefficient, margin * float(bends.steps.sum()))

@@ -1,89 +1,55 @@
-"""All that estimators and the engine may know of a sampler's levels, as one frozen record."""
+"""All that an estimator knows of a sampler: its levels, their rates, and any reason to distrust its samples."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from levyexp.bounds.policy import POLICY
 
 # No estimate is expected to draw more samples than this on one level.
 MOST_SAMPLES = 1e9
-# Jumps that are rarer still are left to `LevelInfo.unseen_variance`.
+# Jumps that are rarer still are left to `Doubts.unseen_variance`.
 _RAREST_JUMPS = 1e-6
 
 
-def _nothing_missed(samples: float) -> float:
-    return 0.0
+class Rates(NamedTuple):
+    """How the scheme declares that its levels converge. None is undeclared."""
 
-
-def _unknown_span(samples: float) -> float:
-    return math.inf
-
-
-@dataclass(frozen=True, kw_only=True)
-class LevelInfo:
-    # The levels, and what they cost.
-
-    cost: Callable[[int, bool], float]
-    """The expected steps or draws in one sample at a level: alone, or coupled with the coarser level."""
-    step_nanoseconds: float = 100.0
-    """The benchmarked time of a unit of cost. It is fixed, so that what is derived from it is the same everywhere."""
-    first_level: int = 0
-    last_level: int = 20
-    last_level_remedy: str = "raise max_level or epsilon"
-    exact_level: int | None = None
-    """From this level on, every level has the same mean."""
-    refinement: int = 2
-    """Fitted rates are quoted as powers of this, per level."""
-    study_depth: int = 6
-    """How many levels the default convergence study goes beyond the first."""
-    choices: str = ""
-    """What the sampler chose for itself, for the run's notes."""
-    given_survival: bool = False
-    """Paths are drawn given that they survive a barrier, which changes the levels' variances and not their means."""
-    fixed_start: int | None = None
-    """If given, a multilevel sum starts so many levels in. The points of a sweep then share its largest term."""
-
-    # How they converge.
-
-    weak_rate: float | None = None
-    """The bias is expected to fall like 2^(−weak_rate·l). A slower decay is believed when seen; a faster one is not."""
-    variance_rate: float | None = None
+    weak: float | None = None
+    """The bias is expected to fall like 2^(−weak·l). A slower decay is believed when seen; a faster one is not."""
+    variance: float | None = None
+    """The variance of a correction is expected to fall like 2^(−variance·l)."""
     settling_level: float = -math.inf
     """The bias may stay nearly flat up to about this level, and fall at its rate only beyond; −∞ if it does at once."""
     shallowest_stop: int = 3
-    """How many corrections to look at before believing that they are small."""
+    """So many corrections are looked at before they are believed to be small."""
+
+
+class Doubts(NamedTuple):
+    """The reasons not to take the samples at their word."""
+
     is_deterministic: bool = False
     """A variance of zero is real, and not a rare event unseen."""
-    controls_are_exact: bool = True
-    """The control variates have mean zero at every level, and not only in the limit."""
-
-    # The reasons not to take the samples at their word.
-
+    has_variance: bool = True
     is_rough: bool = False
     """The payoff may be discontinuous, so that a correction is now and then as large as the payoff itself."""
     starts_fine: bool = False
     """The first level is already fine, so even in the first correction such an event may be very rare."""
-    has_variance: bool = True
-    hidden_bias: float = 0.0
+    shared_bias: float = 0.0
     """A bound on the bias that all levels share, and that their differences therefore cannot show."""
-    hidden_bias_remedy: str = ""
     weight_moment: float = 1.0
-    """The second moment of the likelihood weight; 1 where there is none."""
-    weight_remedy: str = ""
+    """E[w²] for the likelihood weight w; 1 where there is none."""
     rarest_jumps: float = math.inf
-    """How many jumps of the rarest kind a path is expected to have; infinite if there is no such kind."""
-    rare_variance: Callable[[float], float] = _nothing_missed
-    """`unseen_variance`, before allowing for the weight."""
-    span: Callable[[float], float] = _unknown_span
+    """A path is expected to have so many jumps of the rarest kind; infinitely many if there is no such kind."""
+    rare_variance: Callable[[float], float] = lambda samples: 0.0
+    """This is `unseen_variance`, before allowing for the weight."""
+    span: Callable[[float], float] = lambda samples: math.inf
     """The most by which two samples can differ, leaving out paths too rare for so many samples; ∞ if unknown."""
-    unseen_control_variance: Callable[[float], float] = _nothing_missed
+    controls_are_exact: bool = True
+    """The control variates have mean zero at every level, and not only in the limit."""
+    unseen_control_variance: Callable[[float], float] = lambda samples: 0.0
     """The part of each control variate's variance that lies in paths too rare for so many samples."""
-    rare_paths_remedy: str = ""
-    blank_remedy: str = ""
-    """What to check if every sample has the same value."""
-    caveat: str = ""
-    """A warning that holds for every estimate."""
 
     def unseen_variance(self, samples: float) -> float:
         """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
@@ -105,6 +71,70 @@ class LevelInfo:
     def weight_is_too_heavy(self) -> bool:
         return self.fewest_samples > MOST_SAMPLES
 
+
+class Advice(NamedTuple):
+    """What a message tells the user to do about each limit that an estimate can meet."""
+
+    last_level: str = "raise max_level or epsilon"
+    shared_bias: str = ""
+    weight: str = ""
+    rare_paths: str = ""
+    no_variation: str = "check the parameters"
+    always: str = ""
+    """A warning that holds for every estimate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelInfo:
+    cost: Callable[[int, bool], float]
+    """The expected steps or draws in one sample at a level: alone, or coupled with the coarser level."""
+    first_level: int = 0
+    last_level: int = 20
+    exact_level: int | None = None
+    """From this level on, every level has the same mean."""
+    refinement: int = 2
+    """Each level has this many times the steps of the last, and fitted rates are quoted as powers of it."""
+    rates: Rates = field(default_factory=Rates)
+    doubts: Doubts = field(default_factory=Doubts)
+    advice: Advice = field(default_factory=Advice)
+
+    def with_rates(self, **changes: Any) -> Self:
+        return replace(self, rates=self.rates._replace(**changes))
+
+    def with_doubts(self, **changes: Any) -> Self:
+        return replace(self, doubts=self.doubts._replace(**changes))
+
+    def with_shared_bias(self, bias: float, advice: str) -> Self:
+        return replace(self.with_doubts(shared_bias=bias), advice=self.advice._replace(shared_bias=advice))
+
+    def with_weight(self, moment: float, advice: str) -> Self:
+        return replace(self.with_doubts(weight_moment=moment), advice=self.advice._replace(weight=advice))
+
+    def ending_at(self, last_level: int, advice: str) -> Self:
+        return replace(self, last_level=last_level, advice=self.advice._replace(last_level=advice))
+
+    def up_to(self, max_level: int | None) -> Self:
+        if max_level is None or max_level > self.last_level:
+            return self
+        return self.ending_at(max(max_level, self.first_level), Advice().last_level)
+
+    def on_grid(self, refinement: int, base_steps: int) -> Self:
+        """The levels of a first-order scheme whose level l has base_steps·refinement^l steps."""
+        # The last has about a million steps, where one block of paths takes a second.
+        last_level = max(int(math.log(2**20 / base_steps, refinement) + 1e-9), 2)
+        rates = Rates(weak=math.log2(refinement), shallowest_stop=3 if refinement == 2 else 2)
+        return replace(self, refinement=refinement, last_level=last_level, rates=rates)
+
+    def settling_at(self, steps: float) -> Self:
+        """For a rough payoff on a grid, whose bias after n steps is of order 1 / (n + `steps`), and not 1 / n.
+
+        Both count in steps of level 0. Up to that many the level means can even turn round, so the bias is read only
+        from levels well beyond.
+        """
+        level = math.log(steps, self.refinement)
+        settled = math.ceil(level + math.log(POLICY.settled_steps, self.refinement) - 0.5) - self.first_level
+        return self.with_rates(settling_level=level, shallowest_stop=max(self.rates.shallowest_stop, settled))
+
     def is_exact_at(self, level: int) -> bool:
         return self.exact_level is not None and level >= self.exact_level
 
@@ -118,24 +148,3 @@ class LevelInfo:
         """Whether the cost grows by a constant from level to level, as it does for sticks, and not by a factor."""
         level = min(self.first_level + 12, self.last_level)
         return level > 1 and self.cost(level, True) < 1.1 * self.cost(level - 1, True)
-
-    def settling_at(self, steps: float) -> "LevelInfo":
-        """For a rough payoff on a grid, whose bias after n steps is of order 1 / (n + `steps`), and not 1 / n.
-
-        Both count in steps of level 0. Up to that many the level means can even turn round, so the bias is read only
-        from levels well beyond.
-        """
-        level = math.log(steps, self.refinement)
-        settled = math.ceil(level + math.log(POLICY.settled_steps, self.refinement) - 0.5)
-        return replace(
-            self, settling_level=level, shallowest_stop=max(self.shallowest_stop, settled - self.first_level)
-        )
-
-    def drawn_given_survival(self, step_nanoseconds: float) -> "LevelInfo":
-        choices = f"{self.choices}; each is drawn given survival"
-        return replace(self, step_nanoseconds=step_nanoseconds, given_survival=True, choices=choices)
-
-    def up_to(self, max_level: int | None) -> "LevelInfo":
-        if max_level is None or max_level > self.last_level:
-            return self
-        return replace(self, last_level=max(max_level, self.first_level), last_level_remedy=LevelInfo.last_level_remedy)

@@ -1,7 +1,7 @@
 """The constants that bear on whether an error bar is honest. docs/estimators.md has the formulas that use them.
 
-Each has a test in tests/estimators/test_policy.py that fails without it. Any other constant in levyexp may change how
-much work an estimate takes, but not how its error is judged.
+Each has a test in tests/estimators/test_policy.py that fails without it. What a scheme declares, such as its rates, and
+the grids of a numerical bound stay with their code. A constant of the controller changes only the work that is done.
 """
 
 from dataclasses import dataclass
@@ -37,6 +37,8 @@ class Policy:
     fastest_undeclared_rate: float = 2
     slowest_rate: float = 0.05
     """No weak rate is taken to be below this, at which the corrections still to come add up to 28 times the last."""
+    rate_misfit: float = 0.05
+    """Levels follow a geometric law only roughly, so a fit trusts no level's figure to better than this share."""
     peak_share: float = 0.9
     """The corrections have peaked once the finest is surely below this share of an earlier one."""
     settled_steps: float = 16
@@ -45,6 +47,21 @@ class Policy:
     """The fitted bias is the least sure part of an error, so it may take at most this share of a target."""
     bias_noise_share: float = 0.25
     """Sampling goes on until the fitted bias has a standard error below this share of the target."""
+
+    # The bias of approximations.
+
+    guess_margin: float = 2
+    """A bound that rests on a few trials or on a rule of thumb, and not on a proof, is multiplied by this."""
+    far_margin: float = 30
+    """An error in the law moves a far kink or step by at most this many times Chernoff's bound on getting there."""
+    step_margin: float = 1.5
+    """The measured error of a Greek's step h is multiplied by this, which holds if it falls like h^1.6 and not h²."""
+    one_sided_margin: float = 3
+    """For a one-sided difference this replaces it, and holds if the error falls like h."""
+    singular_margin: float = 15
+    """At a singularity this replaces it, and holds if the error falls like h^0.3."""
+    step_residual: float = 0.2
+    """The term after h² is taken to be this share of the Greek, times the next power of h over the scale."""
 
     # How many standard errors make a difference real.
 

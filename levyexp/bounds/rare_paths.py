@@ -15,6 +15,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from levyexp.bounds.policy import POLICY
 from levyexp.models.tails import SIDES, Side
 from levyexp.models.views import LogReturnLaw
 from levyexp.payoffs.bounds import FURTHEST, Excursion, PayoffBounds
@@ -23,8 +24,6 @@ from levyexp.payoffs.summary import LARGEST_LOG, Array
 Price = tuple[float, LogReturnLaw]
 """The spot and the law of X, for the price spot·exp(X). Where a model has none, nothing is known of its tails."""
 
-MISSED_EVENTS = 3
-"""A sample misses an event that it expects this many times with probability exp(−3) = 5%."""
 # Every sample is taken to meet a step whose chance is bounded by no less than this.
 _BULK = 0.1
 _EXPONENTS = np.geomspace(2**-6, 2**26, 65)
@@ -74,9 +73,9 @@ def payoff_span(price: Price | None, payoff: PayoffBounds, discount: float, samp
 
 
 def _furthest_move(law: LogReturnLaw, payoff: PayoffBounds, side: Side, samples: float) -> float:
-    """A log return that so many samples are expected to pass at most `MISSED_EVENTS` times."""
+    """A log return that so many samples are expected to pass at most `POLICY.missed_events` times."""
     _, x, log_bounds = _markov_bounds(law, payoff.maturity, side, payoff.excursion(side))
-    is_rare = np.min(log_bounds, axis=0, initial=0) <= math.log(MISSED_EVENTS / samples)
+    is_rare = np.min(log_bounds, axis=0, initial=0) <= math.log(POLICY.missed_events / samples)
     return min(max(x[np.argmax(is_rare)] if is_rare.any() else math.inf, 0), LARGEST_LOG) * (1 if side == "up" else -1)
 
 
@@ -99,7 +98,7 @@ class _Tail:
         self.tail_steps = np.where(is_step & (self.log_probability[1:] < math.log(_BULK)), np.minimum(rises, 1e90), 0)
 
     def missed_by(self, samples: float) -> float:
-        log_chance = math.log(MISSED_EVENTS / samples)
+        log_chance = math.log(POLICY.missed_events / samples)
         first = int(np.argmax(self.log_probability <= log_chance))  # 0 where nothing bounds the tail
         values, log_scale = self.values[:, first:], self.log_scale[first:]
         with np.errstate(all="ignore"):

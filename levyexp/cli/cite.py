@@ -62,5 +62,5 @@ def _chosen_citations(planner: Planner) -> Iterator[Citation]:
                 yield from scheme_citations(candidates[0], case, problem)
             continue
         yield from scheme_citations(job.scheme, case, problem, from_table=job.sampler.draws_by_inversion)
-        if job.info.given_survival:
+        if job.sampler.given_survival:
             yield from Technique.SURVIVAL.citations

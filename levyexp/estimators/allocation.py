@@ -28,7 +28,7 @@ def likely(budget: ErrorBudget) -> Statistics:
         return term._replace(variance=variance, unseen=term.total - variance)
 
     payoffs, corrections, start = budget.statistics
-    ratio, likely_corrections = 2 ** -(budget.info.variance_rate or 0), list[Term]()
+    ratio, likely_corrections = 2 ** -(budget.info.rates.variance or 0), list[Term]()
     for term in corrections:
         likely_corrections.append(planned(term, likely_corrections[-1].variance * ratio if likely_corrections else 0))
     return Statistics([*map(planned, payoffs)], likely_corrections, start)
@@ -105,8 +105,8 @@ def cheapest_start(statistics: Statistics, variance: float, least_samples: float
 
 def surest_start(budget: ErrorBudget) -> int:
     """The position of the first level whose sum has the least variance, if no more samples are to come."""
-    sums = sums_to_choose_from(likely(budget))
-    return min(range(len(sums)), key=lambda k: (sums[k][0].size < budget.info.fewest_samples, variance_of(sums[k])))
+    sums, fewest = sums_to_choose_from(likely(budget)), budget.info.doubts.fewest_samples
+    return min(range(len(sums)), key=lambda k: (sums[k][0].size < fewest, variance_of(sums[k])))
 
 
 class Depth(NamedTuple):
@@ -131,7 +131,7 @@ def cheapest_depth(
     finest, room, last = payoffs[-1], tolerance - shared_bias, max(info.deepest_useful, payoffs[-1].level)
     starts = range(len(payoffs) if multilevel else 0)
     summed = min((effort([payoffs[start], *corrections[start:]]) for start in starts), default=math.inf)
-    variance_ratio = 2 ** -(info.variance_rate or _fitted_variance_rate(corrections))
+    variance_ratio = 2 ** -(info.rates.variance or _fitted_variance_rate(corrections))
     correction_variance = corrections[-1].variance if corrections else 0.0
     noise = POLICY.bias_errors * min(fit.noise, POLICY.bias_noise_share * room)
     best, signal, pilots = None, fit.signal, 0.0

@@ -19,7 +19,7 @@ from levyexp.estimators.allocation import (
     variance_of,
     variance_target,
 )
-from levyexp.estimators.error_budget import BiasFit, Doubt, ErrorBudget, Statistics, Term
+from levyexp.estimators.error_budget import BiasFit, ErrorBudget, Obstacle, Statistics, Term
 from levyexp.estimators.requests import Request, Sampling
 from levyexp.estimators.tally import Halt, Output, Tally
 from levyexp.estimators.verdict import Estimates, conclude_all
@@ -45,12 +45,12 @@ _FIRST_STAGE_COST = 1e8
 
 def pilot_size(info: LevelInfo, pilot: int | None) -> int:
     """The samples that a new level starts with. `pilot` is the user's choice, if there is one."""
-    weighted = 0 if info.weight_moment == 1 or info.weight_is_too_heavy else info.weight_moment
+    weighted = 0 if info.doubts.weight_moment == 1 or info.doubts.weight_is_too_heavy else info.doubts.weight_moment
     return max(pilot or _PILOT, math.ceil(_PILOT_PER_WEIGHT_MOMENT * weighted))
 
 
 def least_payoffs(info: LevelInfo, pilot: int | None) -> float:
-    return max(pilot or _LEAST_PAYOFFS, info.fewest_samples)
+    return max(pilot or _LEAST_PAYOFFS, info.doubts.fewest_samples)
 
 
 class Controller:
@@ -70,7 +70,7 @@ class Controller:
 
     def opening(self) -> list[Request]:
         first = self.info.first_level
-        return self._pilots(first, min(first + self.info.shallowest_stop, self.info.deepest_useful))
+        return self._pilots(first, min(first + self.info.rates.shallowest_stop, self.info.deepest_useful))
 
     def next_round(self, looseness: float, start: int | None) -> list[Request]:
         """The next requests towards an error of `looseness` times the target; none once it is met.
@@ -82,10 +82,10 @@ class Controller:
         requests = self._towards(looseness * self.output.target, budget, start)
         if not requests and self.start not in (None, assumed):  # a Greek's step has another error on that start
             return self.next_round(looseness, self.start)
-        if not requests and budget.doubt is Doubt.UNKNOWN_EVENTS:
+        if not requests and budget.obstacle is Obstacle.UNKNOWN_EVENTS:
             richest = budget.statistics.richest
             requests = [Request(richest.level, 3 * richest.size, False)]
-        elif budget.info.has_variance and not budget.is_blank:
+        elif budget.info.doubts.has_variance and not budget.is_blank:
             return requests
         if requests and self.tally.cost_after(requests) > SEARCH_COST / min(len(self.tally.infos), 100):
             raise Halt
@@ -124,9 +124,8 @@ class Controller:
 
     def _shared_bias(self, budget: ErrorBudget) -> float:
         """The approximations' bias as it should be at the target. That of a Greek's step is at first mostly noise."""
-        noise = math.sqrt(variance_of(budget.statistics.terms))
-        measured = budget.approximation - self.info.hidden_bias
-        return self.info.hidden_bias + measured * (self.output.target / noise if noise > self.output.target else 1)
+        noise, known = math.sqrt(variance_of(budget.statistics.terms)), self.info.doubts.shared_bias
+        return known + (budget.approximation - known) * (self.output.target / max(noise, self.output.target))
 
     def _pilots(self, first: int, last: int) -> list[Request]:
         info, requests = self.info, []
@@ -172,10 +171,10 @@ class Controller:
 
 def _at_rate(fit: BiasFit, info: LevelInfo) -> BiasFit:
     """The same corrections, falling at the declared rate. Early fits err on the slow side, which spoils a forecast."""
-    if info.weak_rate is None or not fit.factors:
+    if info.rates.weak is None or not fit.factors:
         return fit
-    scale = (2**fit.rate - 1) / (2**info.weak_rate - 1)
-    return BiasFit(scale * fit.signal, scale * fit.noise, info.weak_rate)
+    scale = (2**fit.rate - 1) / (2**info.rates.weak - 1)
+    return BiasFit(scale * fit.signal, scale * fit.noise, info.rates.weak)
 
 
 def _sharpen(corrections: list[Term], fit: BiasFit, noise: float) -> list[Request]:
@@ -202,10 +201,11 @@ def sample_to_targets(
     outputs: Sequence[Output], tally: Tally, multilevel: bool, pilot: int | None, kind: type[Controller] = Controller
 ) -> Sampling[Estimates]:
     first, *_ = controllers = [kind(output, tally, multilevel, pilot) for output in outputs]
-    team, halt = _Team([each for each in controllers if each.output.target < math.inf], tally), ""
+    team = _Team([each for each in controllers if each.output.target < math.inf], tally, first.output.fixed_start)
+    halt = ""
     try:
         yield from tally.draw(max((each.opening() for each in (first, *team.active)), key=len))
-        for requests in () if tally.info.weight_is_too_heavy else team.rounds():
+        for requests in () if tally.info.doubts.weight_is_too_heavy else team.rounds():
             yield from tally.draw(requests)
     except Halt as reason:
         halt, team.start = str(reason), None
@@ -218,8 +218,8 @@ def sample_to_targets(
 class _Team:
     """The controllers of the outputs that have a target. One that no amount of work would help drops out."""
 
-    def __init__(self, controllers: list[Controller], tally: Tally) -> None:
-        self.active, self.tally = dict.fromkeys(controllers), tally
+    def __init__(self, controllers: list[Controller], tally: Tally, fixed_start: int | None) -> None:
+        self.active, self.tally, self.fixed_start = dict.fromkeys(controllers), tally, fixed_start
         self.start: int | None = None
         """The position of the level that the sums were last planned from."""
 
@@ -233,7 +233,7 @@ class _Team:
 
         The most demanding output goes first, and as a rule leaves little for the others to ask.
         """
-        leader, fixed = None, self.tally.info.fixed_start
+        leader, fixed = None, self.fixed_start
         while self.active and leader not in self.active:
             leader = max(self.active, key=lambda controller: controller.demand)
             while requests := self._ask([leader], looseness, fixed and min(fixed, len(self.tally.levels) - 1)):

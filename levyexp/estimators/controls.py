@@ -6,7 +6,6 @@ multiple is fitted only on samples other than those that it adjusts, so that the
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +36,7 @@ def coefficients(joint: Joint, info: LevelInfo, response: int = _FINE) -> tuple[
     if joint.size == 0:
         return ()
     scatter = np.array(joint.scatter)
-    unseen = joint.size * info.unseen_control_variance(joint.size) * np.eye(len(scatter) - 2)
+    unseen = joint.size * info.doubts.unseen_control_variance(joint.size) * np.eye(len(scatter) - 2)
     return tuple(np.linalg.lstsq(scatter[2:, 2:] + unseen, scatter[2:, response], rcond=1e-10)[0].tolist())
 
 
@@ -47,7 +46,7 @@ def multiples(fine: Joint, diff: Joint, common: Joint, info: LevelInfo) -> Multi
     A control whose mean is right only in the limit, as a scheme's own S_T is, needs one multiple for all levels, or the
     sum would not telescope.
     """
-    if info.controls_are_exact:
+    if info.doubts.controls_are_exact:
         return Multiples(coefficients(fine, info), coefficients(diff, info, _DIFF))
     return Multiples(*[coefficients(common, info)] * 2)
 
@@ -61,7 +60,7 @@ class ControlledTally(Tally):
         self._joints: dict[tuple[str, int, bool], Joint] = defaultdict(Joint)
 
     def draw(self, requests: list[Request]) -> Sampling[None]:
-        if not (self.info.controls_are_exact or self._common):
+        if not (self.info.doubts.controls_are_exact or self._common):
             pilot = Request(max(request.level for request in requests), _COMMON_FIT_SAMPLES, False, fit=True)
             (sums,), halt = yield Round([pilot], self.cost_after([pilot]))
             self.charge(pilot, sums)
@@ -79,7 +78,7 @@ class ControlledTally(Tally):
             )
             for name, info in self.infos.items()
         }
-        fit = self.info.controls_are_exact and fitted < _AMPLE_FIT_SAMPLES * self.info.weight_moment
+        fit = self.info.doubts.controls_are_exact and fitted < _AMPLE_FIT_SAMPLES * self.info.doubts.weight_moment
         return request._replace(fit=fit, controls=controls)
 
     def enter(self, request: Request, sums: Sums) -> None:
@@ -127,8 +126,9 @@ class CrossFittedTally(Tally):
 
 def _with_control_tail(info: LevelInfo, fitted: tuple[float, ...]) -> LevelInfo:
     """The variance that a sample misses of P − b·C, from that of P and that of each control."""
-    squares, of_payoff, of_control = sum(each**2 for each in fitted), info.rare_variance, info.unseen_control_variance
-    return replace(info, rare_variance=lambda samples: of_payoff(samples) + squares * of_control(samples))
+    squares = sum(each**2 for each in fitted)
+    of_payoff, of_control = info.doubts.rare_variance, info.doubts.unseen_control_variance
+    return info.with_doubts(rare_variance=lambda samples: of_payoff(samples) + squares * of_control(samples))
 
 
 class Controlled(Plain):

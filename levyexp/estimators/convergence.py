@@ -58,7 +58,8 @@ def _study(name: str, info: LevelInfo, drawn: dict[int, Sums], samples: int, hal
     payoffs = {level: term(level, sums.of(name).fine) for level, sums in drawn.items()}
     corrections = {level: term(level, sums.of(name).diff) for level, sums in drawn.items() if level > info.first_level}
     biases, warnings, rows = _biases(info, payoffs, corrections), prior_warnings(info, samples), []
-    if info.unseen_variance(samples) > _UNSEEN_RATIO * max((p.variance for p in payoffs.values()), default=math.inf):
+    seen = max((payoff.variance for payoff in payoffs.values()), default=math.inf)
+    if info.doubts.unseen_variance(samples) > _UNSEEN_RATIO * seen:
         warnings.append("most of the variance may lie in paths that these samples missed, so the table may mislead")
     for level, payoff in payoffs.items():
         errors = 0.0 if level == info.first_level else math.nan
@@ -93,7 +94,7 @@ def _biases(info: LevelInfo, payoffs: dict[int, Term], corrections: dict[int, Te
 
     The finest levels may have met no event. Those say nothing of the bias, so it is carried on to them at its rate.
     """
-    exact = {level: info.hidden_bias for level in (info.first_level, *corrections) if info.is_exact_at(level)}
+    exact = {level: info.doubts.shared_bias for level in (info.first_level, *corrections) if info.is_exact_at(level)}
     unbroken: list[Term] = []
     for level in sorted(corrections, reverse=True):
         if unbroken and level != unbroken[0].level - 1:
@@ -110,7 +111,7 @@ def _biases(info: LevelInfo, payoffs: dict[int, Term], corrections: dict[int, Te
     biases = {level: beyond * 2 ** (-fit.rate * (level - last)) for level in levels if level > last} | {last: beyond}
     for term in reversed(unbroken):
         biases[term.level - 1] = biases[term.level] + term.mean
-    return {level: abs(bias) + info.hidden_bias for level, bias in biases.items()} | exact
+    return {level: abs(bias) + info.doubts.shared_bias for level, bias in biases.items()} | exact
 
 
 def _rates(corrections: list[Term]) -> dict[str, Rate | None]:

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.level_info import Doubts, LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.rates import Measurement, Rate, fit_decay
@@ -96,7 +96,7 @@ class BiasFit(NamedTuple):
         return self.signal + POLICY.bias_errors * self.noise
 
 
-class Doubt(Enum):
+class Obstacle(Enum):
     """Why the samples give no error bar at all."""
 
     INFINITE_VARIANCE = auto()
@@ -123,15 +123,15 @@ class ErrorBudget(NamedTuple):
     @property
     def is_blank(self) -> bool:
         """Whether nothing has varied yet, although it could."""
-        return not (self.info.is_deterministic or self.statistics.richest.moments.second)
+        return not (self.info.doubts.is_deterministic or self.statistics.richest.moments.second)
 
     @property
-    def doubt(self) -> Doubt | None:
-        if not self.info.has_variance:
-            return Doubt.INFINITE_VARIANCE
-        if self.statistics.payoffs[self.statistics.start].size < self.info.fewest_samples:
-            return Doubt.TOO_FEW_SAMPLES
-        return None if self.knows_events else Doubt.UNKNOWN_EVENTS
+    def obstacle(self) -> Obstacle | None:
+        if not self.info.doubts.has_variance:
+            return Obstacle.INFINITE_VARIANCE
+        if self.statistics.payoffs[self.statistics.start].size < self.info.doubts.fewest_samples:
+            return Obstacle.TOO_FEW_SAMPLES
+        return None if self.knows_events else Obstacle.UNKNOWN_EVENTS
 
     @property
     def sampling(self) -> float:
@@ -139,61 +139,61 @@ class ErrorBudget(NamedTuple):
 
     @property
     def unseen(self) -> float:
-        return math.inf if self.doubt else math.sqrt(sum(term.unseen / term.size for term in self.statistics.terms))
+        return math.inf if self.obstacle else math.sqrt(sum(term.unseen / term.size for term in self.statistics.terms))
 
 
 def error_budget(statistics: Statistics, info: LevelInfo) -> ErrorBudget:
     """The error of the sum that the statistics name, from those samples and from what is known without any."""
-    statistics, knows_events = _with_unseen(statistics, info)
+    statistics, knows_events = _with_unseen(statistics, info.doubts)
     finest, corrections = statistics.payoffs[-1], statistics.corrections
     if info.is_exact_at(finest.level) or not corrections:
         levels = 0.0 if info.is_exact_at(finest.level) else math.inf
-        return ErrorBudget(statistics, info, knows_events, BiasFit(), 0.0, levels, info.hidden_bias)
+        return ErrorBudget(statistics, info, knows_events, BiasFit(), 0.0, levels, info.doubts.shared_bias)
     fit, last, growth_factor = _fit_bias(corrections, info), corrections[-1], 0.0
     # An estimator that draws its levels at random goes far beyond the last correction of its pilot.
     levels = fit.bound * 2 ** (-fit.rate * (finest.level - last.level))
     # A continuous payoff that often varies, and whose corrections never do, does not read what the levels refine.
-    is_idle = not (info.is_rough or last.moments.magnitude) and finest.moments.events >= POLICY.events_to_trust
+    is_idle = not (info.doubts.is_rough or last.moments.magnitude) and finest.moments.events >= POLICY.events_to_trust
     if finest.level == last.level and not (is_idle or _have_peaked(corrections)):
         growth_factor = 1 / (2**POLICY.slowest_rate - 1)
         levels = max(levels, growth_factor * (last.moments.magnitude + POLICY.bias_errors * last.std_error))
         if last.level >= info.last_level and growth_factor * last.moments.magnitude > finest.moments.magnitude:
             levels = math.inf  # what is left may be as large as the payoff, and no level can show it
-    return ErrorBudget(statistics, info, knows_events, fit, growth_factor, levels, info.hidden_bias)
+    return ErrorBudget(statistics, info, knows_events, fit, growth_factor, levels, info.doubts.shared_bias)
 
 
 # The variance that the samples may have missed.
 
 
-def _with_unseen(statistics: Statistics, info: LevelInfo) -> tuple[Statistics, bool]:
+def _with_unseen(statistics: Statistics, doubts: Doubts) -> tuple[Statistics, bool]:
     """The terms with their unseen variances, and whether the size of a missed event is known.
 
     A term that has met too few events cannot tell how large they are. A correction then takes that size from the next
     coarser one, and the first from the payoffs. If those too have met few, it is the most by which two payoffs differ.
     """
     payoffs, corrections, start = statistics
-    if info.is_deterministic:
+    if doubts.is_deterministic:
         exact = ([term._replace(variance=0.0) for term in terms] for terms in (payoffs, corrections))
         return Statistics(next(exact), next(exact), start), True
     largest = max((term.moments for term in payoffs), key=lambda moments: moments.event_square)
     donor, richest, span = _Events.of(largest), statistics.richest.moments, 0.0
     if richest.events < POLICY.events_to_trust:
         # The model's figure for the rarest paths is in part an estimate, so a sample with no event leans on none of it.
-        span = info.largest_event(richest.size if richest.second else math.inf)
+        span = doubts.largest_event(richest.size if richest.second else math.inf)
         donor = _Events(span**2, 0.0) if donor.square < span**2 < math.inf else donor
     payoffs = [
-        _allowing_for(term, _events(term, donor, True).square, info.unseen_variance(term.size), info)
+        _allowing_for(term, _events(term, donor, True).square, doubts.unseen_variance(term.size), doubts)
         for term in payoffs
     ]
     payoff_variances, allowed = {term.level: term.moments.variance for term in payoffs}, []
     for term in corrections:
-        tail, own, of_payoff = info.unseen_variance(term.size), term.moments.variance, payoff_variances[term.level]
+        tail, own, of_payoff = doubts.unseen_variance(term.size), term.moments.variance, payoff_variances[term.level]
         # A rare path's correction is in proportion to its payoff, unless the sample has missed most of the payoff.
         tail *= own / of_payoff if of_payoff > max(own, tail) else 1
-        donor = _events(term, donor._replace(chance=0.0) if info.starts_fine else donor, info.is_rough)
+        donor = _events(term, donor._replace(chance=0.0) if doubts.starts_fine else donor, doubts.is_rough)
         # The corrections are several, and share the missed events of another's size, one each.
         event_square = max(term.moments.event_square, donor.square / POLICY.missed_events)
-        allowed.append(_allowing_for(term, event_square, tail, info))
+        allowed.append(_allowing_for(term, event_square, tail, doubts))
     return Statistics(payoffs, allowed, start), span < math.inf or richest.events >= POLICY.enough_events
 
 
@@ -219,12 +219,12 @@ def _events(term: Term, donor: _Events, is_alike: bool) -> _Events:
     return own if met >= POLICY.enough_events else max(own, donor)
 
 
-def _allowing_for(term: Term, event_square: float, tail: float, info: LevelInfo) -> Term:
+def _allowing_for(term: Term, event_square: float, tail: float, doubts: Doubts) -> Term:
     """The term with U = 3·J²/N + tail + the shortfall from its forecast + Student's allowance for few shifts."""
     moments, fading, student = term.moments, POLICY.missed_events * event_square / term.size, 0.0
     if term.shifts:
         student = 2 * term.variance / (term.shifts - 3)  # Student's t has the variance ν / (ν − 2)
-        if moments.events >= POLICY.enough_events and not info.is_rough:
+        if moments.events >= POLICY.enough_events and not doubts.is_rough:
             fading *= min(term.variance / moments.variance, 1)  # Sobol points spread such events evenly too
     unseen = fading + tail + max(term.forecast - term.variance, 0) + student
     return term._replace(event_square=event_square, tail=tail, unseen=unseen, fading=fading)
@@ -243,7 +243,7 @@ def _fit_bias(corrections: Sequence[Term], info: LevelInfo) -> BiasFit:
     rate, last = _weak_rate(corrections, info), corrections[-POLICY.fitted_corrections :]
 
     def profile(level: int) -> float:
-        return 1 / (2 ** (rate * level) + 2 ** (rate * info.settling_level))
+        return 1 / (2 ** (rate * level) + 2 ** (rate * info.rates.settling_level))
 
     factors = tuple(profile(last[-1].level) / (profile(term.level - 1) - profile(term.level)) for term in last)
     unit = max(factor * max(abs(term.mean), term.std_error) for factor, term in zip(factors, last, strict=True))
@@ -273,13 +273,13 @@ def _weak_rate(corrections: Sequence[Term], info: LevelInfo) -> float:
     of_sizes = fit_decay(
         [Measurement(each.level, each.moments.magnitude, each.std_error) for each in corrections[-most:]]
     )
-    if info.weak_rate is None:
+    if info.rates.weak is None:
         guess = Rate(of_sizes.value if of_sizes else POLICY.undeclared_rate, POLICY.undeclared_rate)
         return max(min(_combined(guess, of_means), POLICY.fastest_undeclared_rate), POLICY.slowest_rate)
-    declared = Rate(info.weak_rate, POLICY.rate_doubt * info.weak_rate)
+    declared = Rate(info.rates.weak, POLICY.rate_doubt * info.rates.weak)
     rates = [declared.value, _combined(declared, of_means)]
-    if of_sizes and info.variance_rate:
-        scale = 2 * info.weak_rate / info.variance_rate
+    if of_sizes and info.rates.variance:
+        scale = 2 * info.rates.weak / info.rates.variance
         fastest = of_sizes.value + POLICY.bias_errors * of_sizes.std_error
         rates.append(_combined(declared, Rate(scale * fastest, scale * of_sizes.std_error)))
     return max(min(rates), POLICY.slowest_rate)

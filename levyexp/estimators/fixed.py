@@ -34,7 +34,7 @@ def spend_on_levels(outputs: Sequence[Output], level: int, budget: float, measur
     def requests(sizes: list[int]) -> list[Request]:
         return [Request(each, size, each > levels[0]) for each, size in zip(levels, sizes, strict=True) if size]
 
-    predicted = [2 ** (-(tally.info.variance_rate or 1) * each) for each in levels]
+    predicted = [2 ** (-(tally.info.rates.variance or 1) * each) for each in levels]
     sizes = _shares(predicted, costs, [0] * len(costs), budget * (_PILOT_SHARE if measure else 1), _LEAST_SAMPLES)
     try:
         yield from tally.draw(requests(sizes))
@@ -110,11 +110,11 @@ def classic_rule(output: Output, pilot: int | None) -> Sampling[Estimates]:
             elif len(corrections) >= _CLASSIC_CORRECTIONS and _classic_bias(corrections) < epsilon / math.sqrt(2):
                 break
             elif terms[-1].level >= info.last_level:
-                raise Halt(f"level {terms[-1].level}, the last allowed, is not fine enough; {info.last_level_remedy}")
+                raise Halt(f"level {terms[-1].level}, the last allowed, is not fine enough; {info.advice.last_level}")
             else:
                 add_level = True
         noise = math.sqrt(sum(term.variance / term.size for term in terms))
-        if math.hypot(noise, _classic_bias(corrections) + info.hidden_bias) > 1.01 * epsilon:
+        if math.hypot(noise, _classic_bias(corrections) + info.doubts.shared_bias) > 1.01 * epsilon:
             halt = shared_bias_message(info)
     except Halt as reason:
         halt = str(reason)

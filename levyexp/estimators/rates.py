@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 from levyexp.bounds.policy import POLICY
 
-# Levels follow a geometric law only roughly, so no point is trusted to better than this fraction.
-_MISFIT = 0.05
-
 
 class Measurement(NamedTuple):
     level: int
@@ -23,11 +20,10 @@ class Rate(NamedTuple):
     std_error: float
 
 
-def fit_decay(points: Sequence[Measurement], most: int | None = None, misfit: float = _MISFIT) -> Rate | None:
+def fit_decay(points: Sequence[Measurement], most: int | None = None, misfit: float | None = None) -> Rate | None:
     """Weighted least squares on log2 |value|, over the finest `most` significant points. None if under two."""
-    usable = [point for point in points if abs(point.value) > POLICY.significant_errors * point.std_error][
-        -(most or len(points)) :
-    ]
+    significant = [point for point in points if abs(point.value) > POLICY.significant_errors * point.std_error]
+    usable, misfit = significant[-(most or len(points)) :], POLICY.rate_misfit if misfit is None else misfit
     if len(usable) < 2:
         return None
     weights = [math.log(2) ** 2 / ((point.std_error / point.value) ** 2 + misfit**2) for point in usable]

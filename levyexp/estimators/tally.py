@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.bounds.policy import POLICY
@@ -106,6 +106,8 @@ class Output:
     name: str
     info: LevelInfo
     target: float = math.inf
+    fixed_start: int | None = None
+    """If given, a multilevel sum starts so many levels in. The points of a sweep then share its largest term."""
 
     @property
     def means(self) -> tuple[str, ...]:
@@ -139,7 +141,7 @@ class Derivative(Output):
         price, of_price = self.price.measure(tally, start)
         event = math.sqrt(max(term.event_square for term in of_price.statistics.payoffs))
         span = self.magnification * event if of_price.knows_events else math.inf
-        info = replace(self.info, span=lambda samples: span / self.info.weight_moment)
+        info = self.info.with_doubts(span=lambda samples: span / self.info.doubts.weight_moment)
         budget = tally.budget(self.name, info).starting_at(start)
         terms, fit = budget.statistics.terms, budget.fit
         step_error, step_bias = self._step_effect(tally.budget(step_error_of(self.name), info).starting_at(start))

@@ -48,7 +48,7 @@ class Unbiased(Estimator):
         (output,), tally, halt = outputs, Tally(outputs), ""
         try:
             yield from tally.draw(self._pilot(tally))
-            if output.info.has_variance and not output.info.weight_is_too_heavy:
+            if output.info.doubts.has_variance and not output.info.doubts.weight_is_too_heavy:
                 levels = _RandomLevels(output, tally, self.form == "coupled_sum")
                 return {output.name: (yield from levels.run(least_payoffs(output.info, self.pilot), random))}
         except Halt as reason:
@@ -81,7 +81,7 @@ class _RandomLevels:
         # A correction's mean counts too: with little noise it is most of the correction.
         squares = [base.total, *(term.total + term.mean**2 for term in corrections)]
         last = sum(term.total + term.mean**2 for term in statistics.corrections[-1:])
-        ratio = 2 ** (-0.9 * (info.variance_rate or 1))  # a tail too light would give rare, huge samples
+        ratio = 2 ** (-0.9 * (info.rates.variance or 1))  # a tail too light would give rare, huge samples
         squares += [last * ratio**k for k in range(1, len(self.levels) - len(squares) + 1)]
         squares_array = np.maximum(squares, (max(squares) or 1) * 1e-6 * ratio ** np.arange(len(squares)))
         self.costs = np.array([info.cost(level, level > base.level) for level in self.levels])
@@ -144,12 +144,11 @@ class _RandomLevels:
         forecast = self.predicted if 0 < pooled.events < POLICY.events_to_trust else 0.0
         term = Term(self.levels[-1], pooled, float(self.law @ self.costs), pooled.variance, forecast=forecast)
         share = 1.0 if self.coupled_sum else float(self.law[0])  # of the samples that hold the payoff itself
-        event = math.sqrt(max(each.event_square for each in payoffs)) / share / info.weight_moment
-        known = replace(
-            info,
-            rare_variance=lambda samples: info.rare_variance(share * samples) / share,
+        event = math.sqrt(max(each.event_square for each in payoffs)) / share / info.doubts.weight_moment
+        known = info.with_doubts(
+            rare_variance=lambda samples: info.doubts.rare_variance(share * samples) / share,
             span=lambda samples: event if self.pilot.knows_events else math.inf,
-            is_deterministic=info.is_deterministic and len(self.levels) == 1,
+            is_deterministic=info.doubts.is_deterministic and len(self.levels) == 1,
         )
         return error_budget(Statistics([*payoffs, term], corrections, len(payoffs)), known)
 

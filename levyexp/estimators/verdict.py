@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from levyexp.bounds.level_info import MOST_SAMPLES, LevelInfo
 from levyexp.bounds.policy import POLICY
-from levyexp.estimators.error_budget import Doubt, ErrorBudget, Term
+from levyexp.estimators.error_budget import ErrorBudget, Obstacle, Term
 from levyexp.estimators.tally import Derivative, Output, Tally
 
 _HEAVY_WEIGHT_MOMENT = 100
@@ -140,27 +140,27 @@ def _rows(budget: ErrorBudget) -> list[BudgetRow]:
 
 def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
     """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
-    if info.weight_is_too_heavy:
+    if info.doubts.weight_is_too_heavy:
         return None
-    missed = info.unseen_variance(MOST_SAMPLES)
+    missed = info.doubts.unseen_variance(MOST_SAMPLES)
     least_error = math.sqrt(missed / MOST_SAMPLES)
-    if least_error <= epsilon or missed < _TAIL_SHARE * info.unseen_variance(1):
+    if least_error <= epsilon or missed < _TAIL_SHARE * info.doubts.unseen_variance(1):
         return None
     return (
         "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "
-        f"samples would miss leave an error of up to {least_error:.1g}. {info.rare_paths_remedy}; or try "
+        f"samples would miss leave an error of up to {least_error:.1g}. {info.advice.rare_paths}; or try "
         "'levyexp reference'"
     )
 
 
 def prior_warnings(info: LevelInfo, samples: int) -> list[str]:
-    warnings = [info.caveat] if info.caveat else []
-    if info.weight_moment > _HEAVY_WEIGHT_MOMENT:
+    warnings = [info.advice.always] if info.advice.always else []
+    if info.doubts.weight_moment > _HEAVY_WEIGHT_MOMENT:
         warnings.append(
-            f"the likelihood weight has second moment {info.weight_moment:.3g}, so the effective sample size is "
-            f"only {samples / info.weight_moment:.3g} of {samples:,}; {info.weight_remedy}"
+            f"the likelihood weight has second moment {info.doubts.weight_moment:.3g}, so the effective sample size is "
+            f"only {samples / info.doubts.weight_moment:.3g} of {samples:,}; {info.advice.weight}"
         )
-    if not info.has_variance:
+    if not info.doubts.has_variance:
         warnings.append(
             "the samples have infinite variance, so no error bar holds: "
             "price a bounded payoff, such as the put, or temper the jumps more"
@@ -187,7 +187,7 @@ def inconsistency_message(level: int, errors: float) -> str:
 
 
 def _inconsistencies(budget: ErrorBudget) -> Iterator[str]:
-    if budget.info.has_variance and not budget.info.weight_is_too_heavy:
+    if budget.info.doubts.has_variance and not budget.info.doubts.weight_is_too_heavy:
         for (coarser, finer), correction in zip(
             pairwise(budget.statistics.payoffs), budget.statistics.corrections, strict=False
         ):
@@ -199,14 +199,14 @@ def _inconsistencies(budget: ErrorBudget) -> Iterator[str]:
 
 
 def _no_error_bar(budget: ErrorBudget, halt: str) -> str:
-    info, doubt = budget.info, budget.doubt
-    if info.weight_is_too_heavy:
-        return f"a sound error bar would take {info.fewest_samples:.2g} samples, so only a pilot was run"
-    if doubt is Doubt.INFINITE_VARIANCE:
+    info, obstacle = budget.info, budget.obstacle
+    if info.doubts.weight_is_too_heavy:
+        return f"a sound error bar would take {info.doubts.fewest_samples:.2g} samples, so only a pilot was run"
+    if obstacle is Obstacle.INFINITE_VARIANCE:
         return "the root mean square error is infinite"
-    if doubt is None or halt:
+    if obstacle is None or halt:
         return ""
-    if doubt is Doubt.TOO_FEW_SAMPLES:
+    if obstacle is Obstacle.TOO_FEW_SAMPLES:
         return "these samples give no sound error bar; draw more"
     if budget.is_blank:
         return _nothing_varied(budget, "the error is unknown")
@@ -219,7 +219,7 @@ def _no_error_bar(budget: ErrorBudget, halt: str) -> str:
 def _nothing_varied(budget: ErrorBudget, consequence: str) -> str:
     return (
         f"every sample was {budget.statistics.terms[0].mean:g}, so {consequence}: the payoff may depend on an event "
-        f"too rare to simulate; {budget.info.blank_remedy or 'check the parameters'}"
+        f"too rare to simulate; {budget.info.advice.no_variation}"
     )
 
 
@@ -242,11 +242,11 @@ def _shortfall(budget: ErrorBudget) -> str:
         return shared_bias_message(info)
     if budget.growth_factor or not budget.statistics.corrections:
         return f"the corrections had not begun to shrink by level {level}, the last allowed, so the bias is unknown"
-    return f"the bias is still {bias:.2g} at level {level}, the last allowed; {info.last_level_remedy}"
+    return f"the bias is still {bias:.2g} at level {level}, the last allowed; {info.advice.last_level}"
 
 
 def shared_bias_message(info: LevelInfo) -> str:
-    return f"all levels share a bias of up to {info.hidden_bias:.2g}; {info.hidden_bias_remedy}"
+    return f"all levels share a bias of up to {info.doubts.shared_bias:.2g}; {info.advice.shared_bias}"
 
 
 def _greek_shortfall(errors: Errors) -> str:

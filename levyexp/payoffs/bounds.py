@@ -62,8 +62,8 @@ class Excursion(NamedTuple):
 class PayoffBounds:
     """What is known of a payoff, under a model that starts at `starts`."""
 
-    margin = 2.0
-    """A bound that rests on the outlines is multiplied by this, since they show only a few kinds of path."""
+    is_declared = False
+    """A contract has declared it. If not, the outlines show only a few kinds of path."""
     is_rough = True
     """The payoff may have a step. Trying it can miss one."""
     has_slope = False
@@ -75,8 +75,6 @@ class PayoffBounds:
     """The steps that are not among the `bends`, since their place is a log return whose price no float may hold."""
     may_jump_at_edges = True
     """The price may jump as the spot passes one of the `edges`."""
-    may_alter_paths = True
-    """The payoff may write into the arrays of its summary."""
 
     def __init__(self, observed: Observed, maturity: float, starts: Sequence[float]) -> None:
         self._observed, self.maturity, self.starts, self.spot = observed, maturity, starts, starts[0]
@@ -182,7 +180,7 @@ class PayoffBounds:
 class DeclaredBounds(PayoffBounds):
     """What follows from a contract's `Shape`."""
 
-    margin, may_alter_paths = 1.0, False
+    is_declared = True
 
     def __init__(self, contract: Contract, observed: Observed, starts: Sequence[float]) -> None:
         super().__init__(observed, contract.maturity, starts)

@@ -99,8 +99,9 @@ def _can_converge(case: Case, job: Job, epsilon: float) -> bool:
     """Whether the job can reach ε, as far as is known before any sample is drawn or any kernel compiled."""
     if not _can_run(case, job):
         return False
-    info = job.info
-    return info.has_variance and not info.weight_is_too_heavy and info.hidden_bias <= LARGEST_SHARED_BIAS * epsilon
+    doubts = job.info.doubts
+    is_sound = doubts.has_variance and not doubts.weight_is_too_heavy
+    return is_sound and doubts.shared_bias <= LARGEST_SHARED_BIAS * epsilon
 
 
 def _first_estimator(case: Case) -> Estimator:
@@ -117,10 +118,11 @@ def _rough_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> flo
         return reply.sums[0].of(output_name(0)).fine.variance
 
     variance = Pilot(lambda task: True, time).drive(Task(TaskKey(case.seed, job.name, "glance"), job, glance()))
-    samples = (variance + info.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
+    samples = (variance + info.doubts.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
     samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
     # Where the cost doubles with each level, most samples are drawn on the coarsest.
-    return case.repeats * info.step_nanoseconds * 1e-9 * samples * min(info.cost(level, False), 8 * info.cost(0, False))
+    cost = samples * min(info.cost(level, False), 8 * info.cost(0, False))
+    return case.repeats * cost * job.sampler.step_nanoseconds * 1e-9
 
 
 def _planned_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> float:

@@ -12,7 +12,6 @@ from dataclasses import asdict
 from functools import cached_property, partial
 from typing import Any
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.config.points import Grid, Point
 from levyexp.errors import InputError
 from levyexp.estimators.convergence import Study, study_levels
@@ -192,7 +191,8 @@ class Planner:
 
     def _key_of(self, job: Job) -> str:
         """The checkpoint's key of a job. Two values of ε share it if they lead to the same approximations."""
-        return fingerprint(self._problems_key, job.scheme, [(info.choices, info.hidden_bias) for info in job.infos])
+        chosen = [(job.choices(case), info.doubts.shared_bias) for case, info in enumerate(job.infos)]
+        return fingerprint(self._problems_key, job.scheme, chosen)
 
     def _record_estimates(
         self, position: int, key: TaskKey, scheme: str, scales: list[Scale], estimates: dict[str, Estimate]
@@ -209,7 +209,7 @@ class Planner:
         assert wanted is not None
         key, arguments = (
             TaskKey(case.seed, self.first.name, "convergence"),
-            (self._levels(job.info), wanted.samples, wanted.controls),
+            (self._levels(job), wanted.samples, wanted.controls),
         )
         infos = {output_name(number): info for number, info in enumerate(job.infos)}
         task = Task(key, job, study_levels(infos, *arguments), case.max_seconds)
@@ -220,11 +220,11 @@ class Planner:
 
         return self._resumed(task, fingerprint(self._key_of(job), key, arguments), Study.from_plain, record)
 
-    def _levels(self, info: LevelInfo) -> list[int]:
+    def _levels(self, job: Job) -> list[int]:
         assert self.case.convergence is not None
-        first, wanted = info.first_level, self.case.convergence.levels
+        info, first, wanted = job.info, job.info.first_level, self.case.convergence.levels
         if wanted is None:
-            return list(range(first, min(first + info.study_depth, info.deepest_useful) + 1))
+            return list(range(first, min(first + job.sampler.study_depth, info.deepest_useful) + 1))
         levels = list(wanted) if isinstance(wanted, tuple) else list(range(min(first, wanted), wanted + 1))
         if levels[0] < first or levels[-1] > info.last_level:
             raise InputError(

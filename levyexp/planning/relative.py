@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from levyexp.bounds.policy import POLICY
 from levyexp.errors import SamplingError
 from levyexp.estimators.mlmc import Multilevel
 from levyexp.execution.clock import PilotTime
@@ -18,7 +19,6 @@ from levyexp.pricing.job import Job, output_name
 _FINEST_SHARE, _COARSEST_SHARE = 0.02, 0.1
 _MOST_SECONDS = 2.0  # nominal, for one attempt
 _MOST_ATTEMPTS = 30
-_CLEAR_ERRORS = 5
 
 
 class Scale(NamedTuple):
@@ -31,7 +31,7 @@ class Scale(NamedTuple):
 
     @property
     def is_clear(self) -> bool:
-        return abs(self.value) >= _CLEAR_ERRORS * self.error
+        return abs(self.value) >= POLICY.clear_errors * self.error
 
     def epsilon(self, share: float) -> float | None:
         """This share of a little less than the value, so that the target errs on the strict side."""
@@ -103,7 +103,7 @@ def find_scales(
 
 
 def _is_too_coarse(job: Job, epsilons: list[float]) -> bool:
-    return any(info.hidden_bias > 0.7 * epsilon for info, epsilon in zip(job.infos, epsilons, strict=True))
+    return any(info.doubts.shared_bias > 0.7 * epsilon for info, epsilon in zip(job.infos, epsilons, strict=True))
 
 
 def _next_epsilon(found: Scale, share: float, unit: float) -> float:

@@ -34,8 +34,8 @@ def record_job(
     kind, reasons = "relative ε" if case.relative_epsilon else "ε", {}
     for accuracy, job in jobs.items():
         at = f"at {kind} = {accuracy:g}, " if len(jobs) > 1 else ""
-        if job.infos[number].choices:
-            record.notes.append(at + job.infos[number].choices)
+        if job.choices(number):
+            record.notes.append(at + job.choices(number))
         if choice := choices.get(accuracy):
             reasons[choice.scheme] = at, f"scheme auto chose {choice.scheme}: {choice.reason}"
     record.notes += [(at if len(reasons) > 1 else "") + reason for at, reason in reasons.values()]
@@ -45,7 +45,7 @@ def record_job(
             f"for {', '.join(names)}, this scheme's nearby paths cannot share their jumps, so the interval is "
             "wide; sb and walk share them where a table or finitely many jumps give the increments"
         )
-    record.scheme, record.given_survival = finest.scheme.describe(), finest.info.given_survival
+    record.scheme, record.given_survival = finest.scheme.describe(), finest.sampler.given_survival
     record.exact_level = finest.info.exact_level
 
 

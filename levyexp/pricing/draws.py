@@ -86,8 +86,9 @@ class Draws:
         if isinstance(problem.payoff, Constant):
             return copies(SureSampler(problem))
         samplers = copies(built or self._method.sampler(problem, epsilon))
-        excess = max(each.info.hidden_bias / price.tolerance for each, price in zip(samplers, prices, strict=True))
-        if excess > 1 and 0 < (finer := samplers[0].info.hidden_bias / excess / _TOLERATED) < 0.9 * epsilon:
+        biases = [each.info.doubts.shared_bias for each in samplers]
+        excess = max(bias / price.tolerance for bias, price in zip(biases, prices, strict=True))
+        if excess > 1 and 0 < (finer := biases[0] / excess / _TOLERATED) < 0.9 * epsilon:
             with suppress(SamplingError):  # the larger bias is then reported
                 return copies(self._method.sampler(problem, finer))
         return samplers

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -26,8 +25,6 @@ CHECKED_SHARE = 8
 _READING_NANOSECONDS = 1.0
 # Where levels cost little, the sums of a sweep start so many in. Elsewhere they start at the first.
 _START_OF_SWEEPS = 6
-# A Greek of a path in the far tail is taken to be this many times its payoff, over the parameter's scale.
-_TAIL_FACTOR = 2
 
 
 def output_name(case: int, quantity: str = "price") -> str:
@@ -66,16 +63,16 @@ class Job:
         """The `LevelInfo` of each price, narrowed to the levels that every draw has and that `max_level` allows."""
         infos = [sampler.info for sampler in self.draws.samplers.values()]
         exact, last = [info.exact_level for info in infos], min(infos, key=lambda info: info.last_level)
-        levels: dict[str, Any] = {
-            "first_level": max(info.first_level for info in infos),
-            "last_level": last.last_level,
-            "last_level_remedy": last.last_level_remedy,
-            "exact_level": None if None in exact else max(level or 0 for level in exact),
-        }
+        first_level = max(info.first_level for info in infos)
+        exact_level = None if None in exact else max(level or 0 for level in exact)
         own = [self.draws.samplers[case, None].info for case in range(len(self.problems))]
-        infos = [replace(info, **levels).up_to(self.max_level) for info in own]
-        start = _START_OF_SWEEPS if infos[0].cost_is_linear else 0
-        return [replace(info, fixed_start=start) for info in infos] if self.is_paged else infos
+        narrowed = (replace(info, first_level=first_level, exact_level=exact_level) for info in own)
+        return [info.ending_at(last.last_level, last.advice.last_level).up_to(self.max_level) for info in narrowed]
+
+    def choices(self, case: int) -> str:
+        """What the sampler of this case chose for itself, in words."""
+        sampler = self.draws.samplers[case, None]
+        return "; ".join([*sampler.choices, *(["each is drawn given survival"] if sampler.given_survival else [])])
 
     @property
     def info(self) -> LevelInfo:
@@ -83,23 +80,26 @@ class Job:
 
     def outputs(self, targets: list[float]) -> list[Output]:
         """Each case's price, with its target, and after it that case's Greeks."""
-        outputs = []
+        outputs, start = [], _START_OF_SWEEPS if self.info.cost_is_linear else 0
         for case, target in enumerate(targets):
-            price = Output(output_name(case), self.infos[case], target)
+            price = Output(output_name(case), self.infos[case], target, start if self.is_paged else None)
             outputs += [price, *(self._derivative(case, stencil, price) for stencil in self.stencils[case])]
         return outputs
 
     def _derivative(self, case: int, stencil: Stencil, price: Output) -> Derivative:
-        nearby = [(abs(node.weight), self.draws.samplers[case, node.place].info) for node in stencil.nodes]
-        own, tail_factor = price.info, _TAIL_FACTOR / stencil.neighbourhood.scale**stencil.greek.order
-        # One path that a kink or a step tells apart from its neighbours. Few may do so, and a sample may have none.
-        event = stencil.heights[own.is_rough and not own.given_survival] * stencil.magnification / 2
-        info = replace(
-            own,
-            hidden_bias=sum(weight * info.hidden_bias for weight, info in nearby),
+        nearby = [(abs(node.weight), self.draws.samplers[case, node.place].info.doubts) for node in stencil.nodes]
+        own = price.info.doubts
+        # A Greek of a path in the far tail is about its payoff over the parameter's scale.
+        tail_factor = POLICY.guess_margin / stencil.neighbourhood.scale**stencil.greek.order
+        # This is one path that a kink or a step tells apart from its neighbours. A sample may have met none.
+        at_kink, at_step = stencil.heights
+        has_step = own.is_rough and not self.draws.samplers[case, None].given_survival
+        event = (at_step if has_step else at_kink) * stencil.magnification / 2
+        info = price.info.with_doubts(
+            shared_bias=sum(weight * each.shared_bias for weight, each in nearby),
             is_rough=own.is_rough or stencil.greek.order > 1,
-            is_deterministic=all(info.is_deterministic for _, info in nearby),
-            rarest_jumps=min(info.rarest_jumps for _, info in nearby),
+            is_deterministic=all(each.is_deterministic for _, each in nearby),
+            rarest_jumps=min(each.rarest_jumps for _, each in nearby),
             rare_variance=lambda size: (
                 tail_factor**2 * own.rare_variance(size) + POLICY.missed_events * event**2 / size
             ),
@@ -140,7 +140,7 @@ class Job:
 
         A cost counts the steps of one draw. Each further draw repeats them, and each further price is read off them.
         """
-        return cost * self.info.step_nanoseconds * 1e-9 * (self._reading_factor if prices_only else self.load)
+        return cost * self.sampler.step_nanoseconds * 1e-9 * (self._reading_factor if prices_only else self.load)
 
     def sample_seconds(self, request: Request) -> float:
         return self.nominal_seconds(request.sample_cost(self.info), request.prices_only)
@@ -149,7 +149,8 @@ class Job:
     def _reading_factor(self) -> float:
         info = self.info
         level = min(info.first_level + (_START_OF_SWEEPS if info.cost_is_linear else 0), info.deepest_useful)
-        return 1 + (len(self.problems) - 1) * _READING_NANOSECONDS / (info.step_nanoseconds * info.cost(level, False))
+        drawing = self.sampler.step_nanoseconds * info.cost(level, False)
+        return 1 + (len(self.problems) - 1) * _READING_NANOSECONDS / drawing
 
     @cached_property
     def load(self) -> float:

@@ -81,7 +81,7 @@ class Pricer:
         """Yields the name of each mean, and its samples."""
         sampler, (fine, *coarser), controls = self.job.sampler, self._paths[0], []
         if with_controls:
-            controls = [*map(sampler.controls, [fine] if sampler.info.controls_are_exact else [fine, *coarser])]
+            controls = [*map(sampler.controls, [fine] if sampler.info.doubts.controls_are_exact else [fine, *coarser])]
         for case, stencils in enumerate(self.job.stencils):
             prices = cache(partial(self._prices, case))
             means = {output_name(case): prices(None)}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.level_info import Advice, Doubts, LevelInfo, Rates
 from levyexp.component import Feature
 from levyexp.errors import SamplingError
 from levyexp.models.base import Model
@@ -92,12 +92,13 @@ class _UserSampler(Sampler):
         return LevelInfo(
             cost=self.cost,
             last_level=user.last_level,
-            last_level_remedy="raise the sampler's last_level, or epsilon",
             exact_level=0 if user.last_level == 0 else None,
-            blank_remedy=f"check that {user.name}.sample draws from its generator",
-            weak_rate=user.weak_rate,
-            variance_rate=user.variance_rate,
-            is_rough=True,
+            rates=Rates(user.weak_rate, user.variance_rate),
+            doubts=Doubts(is_rough=True),
+            advice=Advice(
+                last_level="raise the sampler's last_level, or epsilon",
+                no_variation=f"check that {user.name}.sample draws from its generator",
+            ),
         )
 
     def why_too_large(self, paths: list[PathSummary]) -> str:

@@ -128,7 +128,7 @@ class Problem:
         if bounds.has_barrier:
             of_barrier = self.can_be_conditioned, bounds.is_knock_in, bounds.takes_probability("survival")
         of_threshold = bounds.has_threshold and bounds.takes_probability("above_threshold")
-        return self.maturity, needs, of_barrier, of_threshold, bounds.may_alter_paths
+        return self.maturity, needs, of_barrier, of_threshold, bounds.is_declared
 
     @property
     def paths_scale_with_spot(self) -> bool:
@@ -137,8 +137,8 @@ class Problem:
 
     def own_summary(self, path: PathSummary, is_shared: bool) -> PathSummary:
         """Paths that were drawn for a problem with the same `paths_key`, as this payoff is to read them."""
-        if is_shared and self.bounds.may_alter_paths:
-            path = deepcopy(path)
+        if is_shared and not self.bounds.is_declared:
+            path = deepcopy(path)  # a user's payoff may write into the arrays
         if (path.spot, path.needs.threshold) == (self.spot, self.observed.threshold):
             return path
         return path.for_reader(self.spot, self.observed.needs)

@@ -1,22 +1,21 @@
 """A sampler draws summaries of coupled fine and coarse paths, level by level. It prices nothing."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from copy import copy
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.level_info import Advice, Doubts, LevelInfo
 from levyexp.bounds.rare_paths import payoff_span
 from levyexp.payoffs.base import Payoff
 from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import Array, PathSummary
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.timings import NANOSECONDS
+from levyexp.schemes.timings import NANOSECONDS, UNTIMED
 
 if TYPE_CHECKING:
     from levyexp.kernels.streams import Source
@@ -30,6 +29,12 @@ _FOR_UNBOUNDED = (
 class Sampler(ABC):
     draws_by_inversion: ClassVar[bool] = False
     """Each path is a continuous function of the model's parameters, and its table serves any spot."""
+    step_nanoseconds = UNTIMED
+    """The benchmarked time of one unit of `cost`. It is fixed, so what follows from it is the same everywhere."""
+    given_survival = False
+    """Paths are drawn given that they survive a barrier, which changes the levels' variances and not their means."""
+    study_depth = 6
+    """The default convergence study goes so many levels beyond the first."""
     _info: LevelInfo | None = None
 
     def __init__(self, problem: Problem) -> None:
@@ -82,19 +87,24 @@ class Sampler(ABC):
         return self._info
 
     def describe_levels(self) -> LevelInfo:
-        """What follows from the problem alone. A subclass adds its rates and its limits to this, by `replace`."""
+        """What follows from the problem alone. A subclass adds its rates and its limits to this."""
         problem = self.problem
-        return LevelInfo(
-            cost=self.cost,
+        doubts = Doubts(
             is_deterministic=problem.model.is_deterministic,
-            is_rough=problem.bounds.is_rough,
             has_variance=problem.heavy_tail(moment=2) is None,
+            is_rough=problem.bounds.is_rough,
             rarest_jumps=problem.rarest_jumps,
             rare_variance=problem.rare_variance(problem.widest_price, problem.discount),
             span=partial(payoff_span, problem.widest_price, problem.bounds, problem.discount),
-            rare_paths_remedy=_FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that",
-            blank_remedy=_what_to_check(problem.payoff),
         )
+        rare_paths = _FOR_UNBOUNDED if any(map(any, problem.growth.values())) else "Raise epsilon above that"
+        advice = Advice(rare_paths=rare_paths, no_variation=_what_to_check(problem.payoff))
+        return LevelInfo(cost=self.cost, doubts=doubts, advice=advice)
+
+    @property
+    def choices(self) -> list[str]:
+        """What the sampler chose for itself, for the run's notes."""
+        return []
 
     def why_too_large(self, paths: list[PathSummary]) -> str:
         """If a sample is NaN or too large to square, and these paths are to blame: why, and what to do; or else ''."""
@@ -151,36 +161,17 @@ def key_of_drawn_jumps(problem: Problem) -> Hashable:
     return None
 
 
-def grid_levels(refinement: int, base_steps: int) -> dict[str, Any]:
-    """The fields of `LevelInfo` for a first-order scheme whose level l has base_steps·refinement^l steps."""
-    return {
-        "refinement": refinement,
-        "weak_rate": math.log2(refinement),
-        # About a million steps, where one block of paths takes a second.
-        "last_level": max(int(math.log(2**20 / base_steps, refinement) + 1e-9), 2),
-        "shallowest_stop": 3 if refinement == 2 else 2,
-    }
-
-
-if TYPE_CHECKING:
-    from levyexp.kernels.streams import Source
-
-
 class SureSampler(Sampler):
     """It draws nothing, for a payoff that the spot has already decided, as at maturity 0 or past a barrier."""
+
+    step_nanoseconds = NANOSECONDS["settled payoff"]
 
     @property
     def coupling_key(self) -> Hashable:
         return "nothing is drawn"
 
     def describe_levels(self) -> LevelInfo:
-        return LevelInfo(
-            cost=self.cost,
-            step_nanoseconds=NANOSECONDS["settled payoff"],
-            last_level=200,
-            exact_level=0,
-            is_deterministic=True,
-        )
+        return LevelInfo(cost=self.cost, last_level=200, exact_level=0, doubts=Doubts(is_deterministic=True))
 
     def cost(self, level: int, coupled: bool) -> float:
         return 1.0

@@ -9,3 +9,5 @@ from pathlib import Path
 
 TIMINGS_FILE = Path(__file__).with_suffix(".json")
 NANOSECONDS: dict[str, float] = json.loads(TIMINGS_FILE.read_text(encoding="utf-8"))
+# A sampler that is not in the file, such as a user's, is taken to need this.
+UNTIMED = 100.0

@@ -1,11 +1,11 @@
-"""The adaptive driver on made-up samplers whose truth is known, each a case where the standard driver fails."""
+"""The controller on made-up samplers whose truth is known. Each is a case where the textbook rule fails."""
 
 import math
 
 import numpy as np
 import pytest
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo, Rates
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.convergence import study_levels
 from levyexp.estimators.moments import MeanSums, Moments, Sums
@@ -18,9 +18,11 @@ from levyexp.pricing.pricer import Samples
 class MadeUp:
     """The payoff at level l has mean 1 + bias(l), and its correction has standard deviation spread(l)."""
 
-    def __init__(self, bias, spread=lambda level: 0.3 * 2 ** (-level / 2), **declared):
+    def __init__(
+        self, bias, spread=lambda level: 0.3 * 2 ** (-level / 2), weak_rate=None, variance_rate=None, last_level=40
+    ):
         self.bias, self.spread = bias, spread
-        self.info = LevelInfo(cost=self.cost, **{"last_level": 40} | declared)
+        self.info = LevelInfo(cost=self.cost, last_level=last_level, rates=Rates(weak_rate, variance_rate))
 
     def cost(self, level, coupled):
         return 1.5**level

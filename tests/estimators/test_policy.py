@@ -3,12 +3,15 @@
 import math
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from levyexp.bounds.level_info import LevelInfo
+import levyexp
+from levyexp.bounds.law_error import FREQUENCIES, coefficient_sizes, exposure, user_exposure
+from levyexp.bounds.level_info import LevelInfo, Rates
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.error_budget import Statistics, Term, error_budget
 from levyexp.estimators.mlqmc import SobolTally
@@ -17,7 +20,15 @@ from levyexp.estimators.rates import Measurement, fit_decay
 from levyexp.estimators.requests import Request
 from levyexp.estimators.tally import Output
 from levyexp.kernels.sums import central_sums
+from levyexp.models import MODELS
+from levyexp.payoffs import PAYOFFS
+from levyexp.payoffs.terminal import European
+from levyexp.pricing.greeks.names import Greek
+from levyexp.pricing.greeks.stencils import stencil_at
+from levyexp.pricing.greeks.variation import Neighbourhood
+from levyexp.schemes.problem import Problem
 from tests.estimators.test_controller import MadeUp, estimates, study
+from tests.support import CALL, GBM, own_payoff
 
 EXACT = LevelInfo(cost=lambda level, coupled: 1.0, exact_level=0)
 CHECKS = {}
@@ -48,12 +59,14 @@ def half_width(values, info):
     return 1.96 * math.hypot(budget.sampling, budget.unseen)
 
 
-def level_bias(means, std_error=1e-9, magnitudes=None, **declared):
+def level_bias(means, std_error=1e-9, magnitudes=None, weak_rate=None):
     """The bias beyond corrections with these means. By default their magnitudes have long since peaked."""
     magnitudes = magnitudes or [2.0**-level for level in range(len(means))]
     corrections = [normal_term(k + 1, mean, std_error, magnitudes[k]) for k, mean in enumerate(means)]
     payoffs = [normal_term(level, 1.0, 1e-3, 1.0) for level in range(len(means) + 1)]
-    return error_budget(Statistics(payoffs, corrections), replace(EXACT, exact_level=None, **declared)).levels
+    return error_budget(
+        Statistics(payoffs, corrections), replace(EXACT, exact_level=None, rates=Rates(weak_rate))
+    ).levels
 
 
 def corrections_of(bias, count=4):
@@ -63,7 +76,7 @@ def corrections_of(bias, count=4):
 @guards("missed_events", lax=1)
 def a_rare_event_is_covered_at_every_chance():
     """The coverage is exact: a sum over the binomial law of the number of hits."""
-    size, hits, info = 1000, np.arange(80), replace(EXACT, span=lambda samples: 1.0)
+    size, hits, info = 1000, np.arange(80), EXACT.with_doubts(span=lambda samples: 1.0)
     widths = np.array([half_width(np.arange(size) < count, info) for count in hits])
     for chance in np.arange(0.25, 30, 0.25) / size:
         assert stats.binom.pmf(hits, size, chance) @ (abs(hits / size - chance) <= widths) > 0.94
@@ -77,7 +90,7 @@ def three_events_of_an_unbounded_size_give_no_error_bar():
 @guards("events_to_trust", lax=10)
 def a_heavy_tail_that_shows_ten_events_is_not_believed():
     """A chance that falls like 1/x, up to 1, has the mean m·(1 + log(1/m)) for its least value m."""
-    least, info, random = 1e-6, replace(EXACT, span=lambda samples: 1.0), np.random.default_rng(0)
+    least, info, random = 1e-6, EXACT.with_doubts(span=lambda samples: 1.0), np.random.default_rng(0)
     samples = np.minimum(least / random.random((4000, 1000)), 1)
     covered = [abs(row.mean() - least * (1 - math.log(least))) <= half_width(row, info) for row in samples]
     assert np.mean(covered) > 0.9995
@@ -85,12 +98,12 @@ def a_heavy_tail_that_shows_ten_events_is_not_believed():
 
 @guards("samples_per_weight", lax=0)
 def a_heavy_weight_needs_many_samples():
-    assert half_width(np.arange(2000) % 2, replace(EXACT, weight_moment=50)) == math.inf
+    assert half_width(np.arange(2000) % 2, EXACT.with_doubts(weight_moment=50)) == math.inf
 
 
 @guards("jumps_to_meet", lax=0)
 def a_sample_that_may_hold_no_jump_gives_no_error_bar():
-    assert half_width(np.arange(2000) % 2, replace(EXACT, rarest_jumps=1e-3)) == math.inf
+    assert half_width(np.arange(2000) % 2, EXACT.with_doubts(rarest_jumps=1e-3)) == math.inf
 
 
 @guards("best_sobol_gain", lax=1e9)
@@ -143,6 +156,12 @@ def a_rate_far_below_one_half_is_believed():
     assert level_bias(means) > 0.8 * 2**-0.4
 
 
+@guards("rate_misfit", lax=0)
+def exact_figures_of_a_nearly_geometric_law_leave_its_rate_in_doubt():
+    rate = fit_decay([Measurement(level, 1 / (2**level + 1), 1e-9) for level in (3, 4)])
+    assert abs(rate.value - 1) < 2 * rate.std_error
+
+
 @guards("peak_share", lax=2)
 def small_means_say_nothing_while_the_corrections_grow():
     assert level_bias([0.0] * 4, magnitudes=[1e-3, 1.2e-3, 1.4e-3, 1.6e-3], weak_rate=1) > 1e-2
@@ -173,6 +192,72 @@ def noisy_corrections_are_sampled_until_they_show_the_bias():
     (run,) = estimates(sampler, 0.1, name="mc")
     precision = sum(row.samples / (row.bias_factor**2 * row.variance) for row in run.budget if row.bias_factor)
     assert precision**-0.5 < 0.1 / 4
+
+
+class Swelling(levyexp.SDE):
+    """Its volatility is 0.2, but for a swell to 0.3 between two of the times that are tried."""
+
+    name = "swelling"
+
+    def start(self):
+        return 1.0
+
+    def drift(self, x, t):
+        return 0.0
+
+    def diffusion(self, x, t):
+        return 0.2 + 0.1 * math.exp(-(((t - 0.2) / 0.02) ** 2))
+
+
+@guards("guess_margin", lax=1)
+def a_coefficient_may_be_larger_where_it_was_not_tried():
+    model = Swelling()
+    bounds = Problem(model, European(strike=1, maturity=1)).bounds
+    tried = coefficient_sizes(model, bounds, "diffusion").max()
+    assert tried < 0.21
+    assert user_exposure(bounds, 1.0, tried).kink >= 0.3
+
+
+@guards("far_margin", lax=1)
+def a_skew_moves_a_far_digital_by_more_than_its_chance_suggests():
+    """By Edgeworth's series a third cumulant k moves P(Z > z) by k·(z² − 1)·φ(z) / 6, and φ(u) by k·u³·φ(u) / 6."""
+    sigma, z, skew = 0.2, 4, 1e-3
+    model = MODELS.build({"name": "gbm", "spot": 1, "rate": sigma**2 / 2, "sigma": sigma})
+    problem = Problem(model, own_payoff(lambda path: 1.0 * (path.terminal > math.exp(z * sigma))))
+    gap = skew * (sigma * FREQUENCIES) ** 3 / 6 * np.exp(-((sigma * FREQUENCIES) ** 2) / 2)
+    assert exposure(problem.widest_price, problem.bounds, 1.0).error(gap) >= skew * (z**2 - 1) * stats.norm.pdf(z) / 6
+
+
+def step_is_allowed_for(price, side=0, is_singular=False):
+    """Whether the allowance covers the error of a delta whose true value is 1. `price` takes the spot's move."""
+    problem = Problem(MODELS.build(GBM), PAYOFFS.build(CALL))
+    variation = SimpleNamespace(key="model.spot", at=lambda move: problem)
+    around = Neighbourhood(scale=1.0, side=side, is_singular=is_singular)
+    stencil = stencil_at(Greek("delta"), variation, around, share=0.2)
+    prices = [price(node.place[1] if node.place else 0.0) for node in stencil.nodes]
+    delta, measured = np.dot(prices, [(node.weight, node.error_weight) for node in stencil.nodes])
+    return abs(delta - 1) <= stencil.margin * abs(measured) + stencil.residual * abs(delta)
+
+
+@guards("step_margin", lax=1)
+def a_central_error_may_fall_a_little_slower_than_the_square():
+    assert step_is_allowed_for(lambda x: x + x * abs(x) ** 1.6)
+
+
+@guards("one_sided_margin", lax=1.5)
+def a_one_sided_error_may_fall_about_like_the_step():
+    assert step_is_allowed_for(lambda x: x + x**2.1, side=1)
+
+
+@guards("singular_margin", lax=3)
+def an_error_at_a_singularity_may_hardly_fall():
+    assert step_is_allowed_for(lambda x: x + x**1.3, side=1, is_singular=True)
+
+
+@guards("step_residual", lax=0)
+def a_measured_error_of_zero_leaves_the_next_term():
+    """At h = 0.2 the errors of the third and the fifth power cancel in Richardson's estimate, but not in the delta."""
+    assert step_is_allowed_for(lambda x: x + (x**5 - 5 * 0.2**2 * x**3) / 30)
 
 
 @guards("significant_errors", lax=0)

@@ -44,7 +44,7 @@ OBSERVED = Observed(levyexp.Needs(**NEEDS))
     ids=["not tried", "raises", "NaN"],
 )
 def test_nothing_is_claimed_of_a_payoff_that_shows_nothing(bounds):
-    assert (bounds.is_rough, bounds.may_jump_at_edges, bounds.may_alter_paths) == (True, True, True)
+    assert (bounds.is_rough, bounds.may_jump_at_edges, bounds.is_declared) == (True, True, False)
     assert (bounds.takes_surviving_paths, bounds.has_slope) == (False, False)
     assert (bounds.takes_probability("survival"), bounds.takes_probability("above_threshold")) == (False, False)
     assert (bounds.growth("up"), bounds.growth("down")) == (Growth(exponent=1), Growth(degree=1))
@@ -55,10 +55,11 @@ def test_nothing_is_claimed_of_a_payoff_that_shows_nothing(bounds):
 
 
 def test_a_tail_that_could_not_be_tried_is_not_taken_as_bounded():
-    known, unknown = (sampler(GBM, own_payoff(pays), "sb").info for pays in (put, fussy_put))
+    known, unknown = (sampler(GBM, own_payoff(pays), "sb").info.doubts for pays in (put, fussy_put))
     assert known.span(math.inf) == unknown.span(math.inf) == math.inf
     heavy = KOU | {"eta_up": 1.5}  # the price has no variance
-    assert [sampler(heavy, own_payoff(pays), "sb").info.has_variance for pays in (put, fussy_put)] == [True, False]
+    known, unknown = (sampler(heavy, own_payoff(pays), "sb").info.doubts for pays in (put, fussy_put))
+    assert (known.has_variance, unknown.has_variance) == (True, False)
 
 
 def test_a_growth_that_overflows_is_not_taken_as_bounded():
@@ -76,9 +77,9 @@ def test_a_growth_that_overflows_is_not_taken_as_bounded():
 )
 def test_unknown_kinks_count_for_no_less_bias_than_the_real_ones(model, scheme):
     known, unknown = (
-        sampler(model, payoff, scheme).info.hidden_bias for payoff in (CALL | {"type": "put"}, own_payoff(fussy_put))
+        sampler(model, payoff, scheme).info.doubts for payoff in (CALL | {"type": "put"}, own_payoff(fussy_put))
     )
-    assert 0 < known < unknown < math.inf
+    assert 0 < known.shared_bias < unknown.shared_bias < math.inf
 
 
 @pytest.mark.parametrize("scheme", ["auto", {"name": "sb", "increments": "table"}, "weak_euler"], ids=str)

@@ -60,7 +60,7 @@ def test_the_level_variance_falls_at_least_at_the_stated_rate(scheme, model, pay
     else:
         error = np.std((last - last.mean()) ** 2) / math.sqrt(len(last))
         assert last.var() - 2 * error <= first.var() * 2 ** (
-            -0.7 * sampler.info.variance_rate * (levels[1] - levels[0])
+            -0.7 * sampler.info.rates.variance * (levels[1] - levels[0])
         )
 
 

@@ -121,9 +121,9 @@ def test_sticks_take_about_log_n_draws_for_n_dates():
 def test_drawing_given_survival_cuts_the_variance(scheme, knock):
     payoff = DOWN_AND_OUT | {"type": "put", "knock": knock, "dates": 4}
     given, free = (sampler(MERTON, payoff, each, 0.01) for each in (scheme, DIRECT_WALK))
-    assert given.info.given_survival
+    assert given.given_survival
     errors = [estimate(MERTON, payoff, each, 1e9, estimators="mlqmc")["std_error"] for each in (scheme, DIRECT_WALK)]
-    assert not free.info.given_survival
+    assert not free.given_survival
     assert errors[0] < errors[1]
 
 
@@ -137,7 +137,7 @@ def test_a_coarse_tables_error_adds_up_over_the_dates_and_is_counted(payoff, sch
         coarse = sampler(NIG, payoff, scheme, 1)
     samples = priced(coarse, 0, 400_000, source(), False).fine
     error, noise = abs(samples.mean() - reference(NIG, payoff).value), samples.std() / math.sqrt(len(samples))
-    assert ERRORS * noise < error < coarse.info.hidden_bias
+    assert ERRORS * noise < error < coarse.info.doubts.shared_bias
 
 
 class Clocked(levyexp.SDE):

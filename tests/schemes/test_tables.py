@@ -122,7 +122,7 @@ def test_the_claimed_bias_covers_the_real_one_of_a_table_that_is_far_too_coarse(
     with np.errstate(all="ignore"):
         coarse = sampler(model, payoff, tabulated(payoff), 1e-4)
     gaps = np.subtract(*(priced(each, 6, 2**16, quasi_source(0, 2**16), False).fine for each in (coarse, fine)))
-    assert fine.info.hidden_bias < abs(gaps.mean()) < coarse.info.hidden_bias
+    assert fine.info.doubts.shared_bias < abs(gaps.mean()) < coarse.info.doubts.shared_bias
 
 
 def test_the_table_is_refined_to_epsilon_and_its_error_is_in_the_reported_bias():
@@ -133,7 +133,7 @@ def test_the_table_is_refined_to_epsilon_and_its_error_is_in_the_reported_bias()
     ]
     assert int(tight_rows) > 2 * int(loose_rows)
     assert all(0 < float(bias) <= 0.2 * epsilon for (_, bias), epsilon in zip(found, (0.2, 0.004), strict=True))
-    assert estimate(KOU, CALL, TABLE, 0.01)["bias"] == sampler(KOU, CALL, TABLE, 0.01).info.hidden_bias > 0
+    assert estimate(KOU, CALL, TABLE, 0.01)["bias"] == sampler(KOU, CALL, TABLE, 0.01).info.doubts.shared_bias > 0
 
 
 def test_the_check_is_against_the_exponent_and_so_sees_a_wrong_inversion(monkeypatch):
@@ -149,7 +149,7 @@ def test_a_table_that_fails_its_check_gives_way_to_direct_increments(name, payof
     spiky = MERTON | {"sigma": 1e-3, "jump_std": 0}
     with pytest.raises(levyexp.SamplingError, match=r"failed its check.*some sigma"):
         sampler(spiky, payoff, TABLE | {"name": name}, 1e-3)
-    assert sampler(spiky, payoff, name, 1e-3).info.hidden_bias == 0
+    assert sampler(spiky, payoff, name, 1e-3).info.doubts.shared_bias == 0
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_by_default_a_table_is_built_only_where_it_pays():
     def has_table(model, payoff, epsilon):
         case = problem(model, payoff, "sb")
         scheme = with_increments(case.scheme, case.problem(), (), epsilon)
-        return bool(sampler(model, payoff, scheme, epsilon).info.choices)
+        return bool(sampler(model, payoff, scheme, epsilon).choices)
 
     assert has_table(MILD, CALL, 0.01)
     assert not has_table(MILD, CALL, 5)
@@ -211,7 +211,7 @@ def test_a_users_payoff_that_is_flat_on_every_straight_path_still_has_its_table_
     with np.errstate(all="ignore"):
         table, direct = (sampler(model, payoff, {"name": name, "increments": kind}) for kind in ("table", "direct"))
     gaps = priced(table, 7, 400_000, source(1), False).fine - priced(direct, 7, 400_000, source(2), False).fine
-    assert abs(gaps.mean()) + ERRORS * gaps.std() / math.sqrt(len(gaps)) < table.info.hidden_bias
+    assert abs(gaps.mean()) + ERRORS * gaps.std() / math.sqrt(len(gaps)) < table.info.doubts.shared_bias
 
 
 @pytest.mark.parametrize("sigma", [1e-4, 1e-3, 0.03])
@@ -227,5 +227,5 @@ def test_the_peaks_of_a_law_that_is_nearly_a_lattice_are_resolved_or_counted(sig
         means = priced(drawn, 0, 2**19, quasi_source(0, 2**19), False).fine.reshape(-1, 32).mean(axis=0)
         noise = ERRORS * means.std() / math.sqrt(31) + 2e-5
         assert means.mean() == pytest.approx(
-            true_value(case.model, case.payoff).value, abs=drawn.info.hidden_bias + noise
+            true_value(case.model, case.payoff).value, abs=drawn.info.doubts.shared_bias + noise
         )

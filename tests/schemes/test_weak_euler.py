@@ -75,7 +75,7 @@ def test_the_gauss_rules():
     ],
 )
 def test_the_bias_of_fixed_choices_is_bounded_and_not_wildly(name, options, bias):
-    assert bias <= sampler(*known(name)[:2], weak(**options)).info.hidden_bias < 8 * bias
+    assert bias <= sampler(*known(name)[:2], weak(**options)).info.doubts.shared_bias < 8 * bias
 
 
 @pytest.mark.parametrize("options", [{"top_level": 4}, {"jump_points": 1}])

@@ -7,6 +7,7 @@ measures that error.
 import math
 from typing import NamedTuple
 
+from levyexp.bounds.policy import POLICY
 from levyexp.models.base import Model
 from levyexp.payoffs.base import Payoff
 from levyexp.pricing.greeks.names import Greek
@@ -24,13 +25,9 @@ _FORWARD: dict[int, Weights] = {1: {0: -1.5, 1: 2, 2: -0.5}, 2: {0: 2, 1: -5, 2:
 # h²f‴/6, from one more price than the central difference has.
 _THIRD: Weights = {-1: -1 / 6, 0: 0.5, 1: -0.5, 2: 1 / 6}
 
-# The measured error is multiplied by these, in case it falls more slowly than h². For a one-sided difference the
-# margin holds for order 1, and at a singularity down to order 0.3.
-_MARGIN, _ONE_SIDED_MARGIN, _SINGULAR_MARGIN = 1.5, 3.0, 15.0
 # The step is h = share·scale. The share starts at the first of these, and gains the others for the spot and for a rough
 # payoff, since a longer step keeps down the variance of gamma, and of any Greek of a discontinuous payoff.
 _STEP, _FOR_SPOT, _FOR_ROUGHNESS = 0.1, 0.08, 0.08
-_RESIDUAL = 0.2
 # The step's error is aimed at the first share of a Greek's target, and the tables' errors may take the second.
 _STEP_SHARE, _TABLE_SHARE = 0.1, 0.3
 
@@ -64,7 +61,7 @@ class Stencil(NamedTuple):
     def residual(self) -> float:
         """The next term of the step's error, as a share of the Greek's size. It matters where the first vanishes."""
         is_symmetric = self.greek.key == "model.spot" and not self.neighbourhood.side
-        return _RESIDUAL * abs(self.step / self.neighbourhood.scale) ** (4 if is_symmetric else 3)
+        return POLICY.step_residual * abs(self.step / self.neighbourhood.scale) ** (4 if is_symmetric else 3)
 
     @property
     def price_tolerance(self) -> float:
@@ -100,23 +97,24 @@ def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
         share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * around.scale**greek.order / change))
     kinked = unit * share * (variation.log_scale if has_slope else 1) / 2
     stepped = unit * (min(2 * widths(problem).bulk, 1) if has_slope else 1)
-    return _stencil(greek, variation, around, share)._replace(heights=(kinked, stepped))
+    return stencil_at(greek, variation, around, share)._replace(heights=(kinked, stepped))
 
 
-def _stencil(greek: Greek, variation: Variation, around: Neighbourhood, share: float) -> Stencil:
+def stencil_at(greek: Greek, variation: Variation, around: Neighbourhood, share: float) -> Stencil:
     """The Greek's stencil with a step of this share of the scale, halved until every node is a valid problem."""
     if around.side:
-        weights, margin = _FORWARD[greek.order], _SINGULAR_MARGIN if around.is_singular else _ONE_SIDED_MARGIN
+        weights = _FORWARD[greek.order]
+        margin = POLICY.singular_margin if around.is_singular else POLICY.one_sided_margin
         errors = _by_doubling(weights, greek.order)
         step = around.side * share * around.scale / max(errors) * 2
     else:
-        weights, margin, step = _CENTRAL[greek.order], _MARGIN, share * around.scale
+        weights, margin, step = _CENTRAL[greek.order], POLICY.step_margin, share * around.scale
         # Delta and gamma share their prices.
         errors = _by_doubling(weights, greek.order) if variation.key == "model.spot" else _THIRD
     nodes, factor = [], greek.sign / step**greek.order
     for k in sorted(weights.keys() | errors.keys()):
         if (problem := variation.at(k * step)) is None:
-            return _stencil(greek, variation, around, share / 2)
+            return stencil_at(greek, variation, around, share / 2)
         place = (variation.key, k * step) if k else None
         nodes.append(Node(place, problem.model, problem.payoff, factor * weights.get(k, 0), factor * errors.get(k, 0)))
     return Stencil(greek, tuple(nodes), step, around, margin)

@@ -4,7 +4,6 @@ The regular scheme has a uniform grid, on which a step takes all of its jumps at
 jump times to that grid.
 """
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, flagged_lanes, new_record, new_rows
 from levyexp.kernels.jit import block, inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
@@ -93,6 +92,8 @@ def _walk_uniform_grid(
 
 
 class EulerSampler(SteppingSampler):
+    step_nanoseconds = NANOSECONDS["euler"]
+
     def __init__(self, problem: Problem, refinement: int, base_steps: int) -> None:
         self.law = exact_law(problem.equation.sources)
         super().__init__(problem, compile_equation(problem.equation), self.law.rate, refinement, base_steps)
@@ -100,9 +101,6 @@ class EulerSampler(SteppingSampler):
     @property
     def reads_nodes(self) -> bool:
         return self.problem.has_continuous_extremum
-
-    def describe_levels(self) -> LevelInfo:
-        return self.euler_levels(step_nanoseconds=NANOSECONDS["euler"])
 
     def noise(self, grid: Grid, count: int, source: Source) -> tuple[Schedule, Array]:
         return new_schedule(self.law, grid.maturity, count, source), new_skeleton(grid, self.equation.brownians, source)
@@ -247,8 +245,8 @@ def _jump(equation: CompiledEquation, upcoming: Record, due: int, path: Path) ->
 
 
 class AdaptedEulerSampler(EulerSampler):
-    def describe_levels(self) -> LevelInfo:
-        return self.euler_levels(step_nanoseconds=NANOSECONDS["jump_adapted_euler"], jump_nodes=self.expected_jumps)
+    step_nanoseconds = NANOSECONDS["jump_adapted_euler"]
+    steps_to_jumps = True
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         if self.law.rate == 0:  # the same scheme, on a faster kernel

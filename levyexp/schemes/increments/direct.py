@@ -6,12 +6,10 @@ stable subordinators: gamma processes at index 0.
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels import subordinators
 from levyexp.kernels.arrivals import (
     MOST_OWN_JUMPS,
@@ -66,12 +64,6 @@ class DirectIncrements(NamedTuple):
         _add_side(stream, self.up, 1.0, length, work)
         _add_side(stream, self.down, -1.0, length, work)
 
-    def nanoseconds(self) -> float:
-        """The benchmarked time of one increment."""
-        if self.up.c + self.down.c > 0:
-            return NANOSECONDS["direct, tempered jumps"]
-        return NANOSECONDS["direct, finitely many jumps" if self.law.rate > 0 else "direct, no jumps"]
-
     def extra_cost(self, time: float) -> float:
         """The jumps and the further trials of a path, in increments."""
         trials = math.e * (self.up.rejection_rate + self.down.rejection_rate)
@@ -94,13 +86,12 @@ class FromDirectIncrements(Sampler):
         ample = math.ceil(1.1 * expected + 5 * math.sqrt(expected) + 6)
         is_wanted = problem.wants_smooth_paths and jumps.is_compound_poisson and expected and ample <= MOST_OWN_JUMPS
         self.increments = direct_increments(problem.levy, ample if is_wanted else 0)
+        kind = "tempered" if self.increments.up.c + self.increments.down.c else "finitely many" if expected else "no"
+        self.step_nanoseconds = NANOSECONDS[f"direct, {kind} jumps"]
 
     @property
     def coupling_key(self) -> Hashable:
         return key_of_drawn_jumps(self.problem)
-
-    def describe_levels(self) -> LevelInfo:
-        return replace(super().describe_levels(), step_nanoseconds=self.increments.nanoseconds())
 
     def nearby(self, problem: Problem) -> Self | None:
         jumps = problem.levy.jumps

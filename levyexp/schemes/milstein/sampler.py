@@ -72,6 +72,8 @@ def _functional(problem: Problem) -> Functional:
 class MilsteinSampler(SteppingSampler):
     """For a constant jump rate."""
 
+    steps_to_jumps = True
+
     def __init__(self, problem: Problem, base_steps: int, variance_rate: float, rate: float | None = None) -> None:
         """`rate` is that of the jump times on the grid, where it is not the equation's own."""
         law = exact_law(problem.equation.sources)
@@ -80,12 +82,11 @@ class MilsteinSampler(SteppingSampler):
         super().__init__(problem, equation, self.law.rate, base_steps=base_steps)
         self.functional = _functional(problem)
         self.variance_rate = variance_rate
+        reads = "terminal" if self.functional.kind == TERMINAL_ONLY else "path"
+        self.step_nanoseconds = NANOSECONDS[f"milstein, {reads}, {'jumps' if self.law.rate > 0 else 'no jumps'}"]
 
     def describe_levels(self) -> LevelInfo:
-        reads = "terminal" if self.functional.kind == TERMINAL_ONLY else "path"
-        nanoseconds = NANOSECONDS[f"milstein, {reads}, {'jumps' if self.law.rate > 0 else 'no jumps'}"]
-        info = self.euler_levels(nanoseconds, jump_nodes=self.problem.equation.jump_rate * self.problem.maturity)
-        return replace(info, variance_rate=self.variance_rate)
+        return super().describe_levels().with_rates(variance=self.variance_rate)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         grid, coefficients = self.grid(level, coupled), new_rows(self.equation.loadings.shape[1] + 1)
@@ -144,14 +145,14 @@ class StateMilsteinSampler(MilsteinSampler):
         self.weight_moment = weight_moment
 
     def describe_levels(self) -> LevelInfo:
-        caveat = ""
-        if self.problem.growth["up"].exponent and self._explosiveness() > _SAFE_EXPLOSIVENESS:
-            caveat = (
-                "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
-                "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
-            )
-        remedy = "set the scheme's option jumps: cumulative"
-        return replace(super().describe_levels(), weight_moment=self.weight_moment, weight_remedy=remedy, caveat=caveat)
+        info = super().describe_levels().with_weight(self.weight_moment, "set the scheme's option jumps: cumulative")
+        if not (self.problem.growth["up"].exponent and self._explosiveness() > _SAFE_EXPLOSIVENESS):
+            return info
+        caveat = (
+            "under this unbounded jump rate the discounted price is only a local martingale with a very heavy "
+            "tail, so the estimate and its error bar may be too low; price a bounded payoff, or use smaller jumps"
+        )
+        return replace(info, advice=info.advice._replace(always=caveat))
 
     def _explosiveness(self) -> float:
         """The maturity over the time in which the jumps alone would take the rate to infinity.

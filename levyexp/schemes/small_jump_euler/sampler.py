@@ -68,6 +68,7 @@ class SmallJumpSampler(SteppingSampler):
     A driver with finitely many jumps keeps them all, and has no last row.
     """
 
+    step_nanoseconds = NANOSECONDS["small_jump_euler"]
     remedy_for_explosion = "Bound the coefficient for large x, or check the scale of the parameters"
 
     def __init__(self, problem: Problem, epsilon: float, cutoff_shrinks: bool, smallest_jump: float | None) -> None:
@@ -91,18 +92,18 @@ class SmallJumpSampler(SteppingSampler):
     def average(self) -> int:
         return _AVERAGES_OF_LOG_PRICE[self.problem.observed.find(Average)] if self.steps_log_price else super().average
 
+    @property
+    def choices(self) -> list[str]:
+        if not (edges := self.cutoffs.edges):
+            return super().choices
+        return [f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level", *super().choices]
+
     def describe_levels(self) -> LevelInfo:
         observed, edges = self.problem.observed, self.cutoffs.edges
         is_exact_in_time = self.steps_log_price and (observed.is_terminal or observed.dates)
-        info = self.euler_levels(step_nanoseconds=NANOSECONDS["small_jump_euler"])
-        cutoff = f"jumps below {edge_size(edges[-1]):.3g} are Gaussian at every level" if edges else ""
-        return replace(
-            info,
-            exact_level=self.cutoffs.last_change if is_exact_in_time else None,
-            choices="; ".join(filter(None, [cutoff, info.choices])),
-            hidden_bias=_cutoff_errors(self.problem).at(edges[-1]) if edges else 0.0,
-            hidden_bias_remedy="lower smallest_jump, or leave it out",
-        )
+        info = replace(super().describe_levels(), exact_level=self.cutoffs.last_change if is_exact_in_time else None)
+        bias = _cutoff_errors(self.problem).at(edges[-1]) if edges else 0.0
+        return info.with_shared_bias(bias, "lower smallest_jump, or leave it out")
 
     def _noise(self, level: int) -> LevelNoise:
         """A level's noise. The coarse path has the fine Gaussian part, and the kernel adds the band's variance."""

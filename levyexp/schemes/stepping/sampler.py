@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from levyexp.payoffs.summary import PathSummary
 from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import Grid
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.sampler import Sampler, grid_levels, key_of_drawn_jumps
+from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
 from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
 from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_LOG, OF_VALUE, Monitor, Stretches, monitored, new_monitor
@@ -50,6 +49,8 @@ class SteppingSampler(Sampler):
     remedy_for_explosion = (
         "Take shorter steps with the scheme's option base_steps, or check the scale of the parameters"
     )
+    steps_to_jumps = False
+    """Each jump time is a node of the grid."""
 
     def __init__(
         self, problem: Problem, equation: CompiledEquation, jump_rate: float, refinement: int = 2, base_steps: int = 1
@@ -59,6 +60,7 @@ class SteppingSampler(Sampler):
         self.expected_jumps = jump_rate * problem.maturity
         self.refinement = refinement
         self.base_steps = base_steps
+        self.study_depth = max(round(6 / math.log2(refinement)), 2)
         self.added_nodes = added_nodes(problem, equation)
         self.stretches = self.cut_time()
         self.first_steps = base_steps * int(self.stretches.multiples.sum())
@@ -91,36 +93,34 @@ class SteppingSampler(Sampler):
     def cost(self, level: int, coupled: bool) -> float:
         return len(self.equation.start) * (self.first_steps * self.refinement**level + self.expected_jumps)
 
-    def euler_levels(self, step_nanoseconds: float, jump_nodes: float = 0.0) -> LevelInfo:
-        """The levels, with Euler's rates. `jump_nodes` is the expected number of jump times added to the grid."""
-        problem, bits = self.problem, math.log2(self.refinement)
-        info = replace(super().describe_levels(), **grid_levels(self.refinement, self.first_steps))
+    def describe_levels(self) -> LevelInfo:
+        """The levels have Euler's rates."""
+        problem, bits, is_rough = self.problem, math.log2(self.refinement), self.problem.bounds.is_rough
+        jump_nodes = problem.equation.jump_rate * problem.maturity if self.steps_to_jumps else 0.0
         terminal_price = Problem(problem.model, European(strike=0, maturity=problem.maturity))
-        info = replace(
-            info,
-            step_nanoseconds=step_nanoseconds,
-            study_depth=max(round(6 / bits), 2),
-            variance_rate=bits / 2 if problem.bounds.is_discontinuous else bits,
-            # While the jumps set the step, the corrections are small and still growing.
-            shallowest_stop=info.shallowest_stop + int(math.log(1 + jump_nodes / self.first_steps, self.refinement)),
-            choices=self._about_added_nodes(),
+        info = super().describe_levels().on_grid(self.refinement, self.first_steps)
+        # While the jumps set the step, the corrections are small and still growing.
+        levels_of_jumps = int(math.log(1 + jump_nodes / self.first_steps, self.refinement))
+        info = info.with_rates(
+            # Asmussen, Glynn and Pitman (1995): the nodes miss the extremum by about 0.58·σ·√h.
+            weak=bits / 2 if self.reads_nodes else bits,
+            variance=bits / 2 if problem.bounds.is_discontinuous else bits,
+            shallowest_stop=info.rates.shallowest_stop + levels_of_jumps,
+        ).with_doubts(
             controls_are_exact=False,
-            starts_fine=problem.bounds.is_rough and (self.first_steps > 1 or problem.dates is not None),
+            starts_fine=is_rough and (self.first_steps > 1 or problem.dates is not None),
             unseen_control_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
         )
-        if self.reads_nodes:  # Asmussen, Glynn and Pitman (1995): the nodes miss the extremum by about 0.58·σ·√h
-            info = replace(info, weak_rate=bits / 2)
-        steps = _GRID_SETTLING_STEPS if self.reads_nodes and problem.bounds.is_rough else _SETTLING_STEPS
-        settles_late = problem.bounds.is_rough or self.reads_nodes
-        return info.settling_at((steps + jump_nodes) / self.first_steps) if settles_late else info
+        steps = _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS
+        return info.settling_at((steps + jump_nodes) / self.first_steps) if is_rough or self.reads_nodes else info
 
-    def _about_added_nodes(self) -> str:
+    @property
+    def choices(self) -> list[str]:
         if not (count := len(self.added_nodes)):
-            return ""
-        listed = ", ".join(f"{time:.4g}" for time in self.added_nodes[:4]) + (
-            f" and {count - 4:,} more" if count > 4 else ""
-        )
-        return f"the coefficients jump or change fast, so every level has nodes at t = {listed}"
+            return []
+        listed = ", ".join(f"{time:.4g}" for time in self.added_nodes[:4])
+        more = f" and {count - 4:,} more" if count > 4 else ""
+        return [f"the coefficients jump or change fast, so every level has nodes at t = {listed}{more}"]
 
     def controls(self, path: PathSummary) -> Array:
         """S_T less its true mean. The scheme's own mean differs by O(h), which the corrections then show as bias."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.level_info import LevelInfo, Rates
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fine_and_coarse, new_output, output_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream
@@ -63,6 +63,8 @@ def branch_off(lanes: Record) -> None:
 class CountedSampler(StickSampler):
     """Level l is l sticks and the remainder, and costs l + 1. On dates, every level takes all the sticks."""
 
+    study_depth = 16
+
     @abstractmethod
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
         """Runs the kernel into `out`, and returns what else both paths' summaries hold."""
@@ -79,16 +81,14 @@ class CountedSampler(StickSampler):
         weak_rate = math.log2(1 + 1 / max(index, 1))
         if problem.observed.has_extremum_time:
             weak_rate = min(weak_rate, 0.75)
-        return replace(
-            super().describe_levels(),
-            last_level=100,
-            exact_level=0 if problem.observed.is_terminal or problem.dates else None,
-            study_depth=16,
-            weak_rate=weak_rate,
-            variance_rate=weak_rate if problem.bounds.is_discontinuous else 1.0,
+        rates = Rates(
+            weak_rate,
+            variance=weak_rate if problem.bounds.is_discontinuous else 1.0,
             settling_level=3 if problem.bounds.is_rough else -math.inf,  # where a far barrier's corrections peak
             shallowest_stop=6,
         )
+        exact_level = 0 if problem.observed.is_terminal or problem.dates else None
+        return replace(super().describe_levels(), last_level=100, exact_level=exact_level, rates=rates)
 
     def _rows(
         self, span: Span, sticks: int, count: int, source: Source, trace: Array

@@ -3,11 +3,8 @@
 From a table, a stick is two uniforms and a look-up, whatever the model.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import Array, Record, new_record
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream
@@ -55,15 +52,14 @@ def tabulated_sticks(
 
 
 class TabulatedSampler(CountedSampler, FromTable[Surfaces]):
+    step_nanoseconds = NANOSECONDS["sb, table"]
+
     def __init__(self, problem: Problem, epsilon: float, with_chances: bool = False) -> None:
         super().__init__(problem)
         draws = None
         if dates := problem.dates:  # a path has on average 1/k sticks of k steps
             draws = dates.times, 1 / np.arange(1, dates.count + 1)
         self.checked = SurfaceTabulator(problem, epsilon, with_chances, draws).refined()
-
-    def describe_levels(self) -> LevelInfo:
-        return replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["sb, table"])
 
     def draw(self, rule: CountedSticks, span: Span, count: int, source: Source, out: Array) -> dict[str, Array]:
         increments = TabulatedIncrements(self.checked.table.quantiles, span.direction)

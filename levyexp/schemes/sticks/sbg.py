@@ -124,6 +124,8 @@ def gaussian_sticks(
 class GaussianSampler(StickSampler):
     """Each level doubles the jumps that are drawn, or quarters the cutoff if that is less."""
 
+    step_nanoseconds = NANOSECONDS["sbg"]
+
     def __init__(self, problem: Problem, variance_order: float) -> None:
         """The level variance is of the order κ^variance_order: 2 − index, or half that for a discontinuous payoff."""
         super().__init__(problem)
@@ -145,17 +147,17 @@ class GaussianSampler(StickSampler):
 
     def describe_levels(self) -> LevelInfo:
         problem, edges, last_level = self.problem, self.cutoffs.edges, self.cutoffs.last_change
-        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["sbg"])
+        info = super().describe_levels()
         if not edges:
             return replace(info, exact_level=0)
         # X_T is wrong first in its third cumulant, of order κ^(3 − index). An extremum's bias is of order κ, up to
-        # a logarithm. That is proved for Lipschitz payoffs only, and the driver believes a slower decay if it sees one.
+        # a logarithm. That is proved for Lipschitz payoffs only, and a slower decay is believed if it is seen.
         weak_order = 3 - problem.levy.jumps.index if problem.observed.is_terminal else 1
         octaves = self.edges_per_level / BINS_PER_OCTAVE  # the rates are in powers of 2 per level
-        info = replace(info, weak_rate=octaves * weak_order, variance_rate=octaves * self.variance_order)
+        info = info.with_rates(weak=octaves * weak_order, variance=octaves * self.variance_order)
         if edges[-1] == 0:  # the levels reach the smallest cutoff, 6e-14, whose bias is lost in rounding
             return replace(info, exact_level=last_level, last_level=max(info.last_level, last_level))
-        return replace(info, last_level=max(last_level, 1), last_level_remedy="raise epsilon, or use another scheme")
+        return info.ending_at(max(last_level, 1), "raise epsilon, or use another scheme")
 
     def prepare(self, level: int) -> None:
         self.cutoffs.truncation(level)

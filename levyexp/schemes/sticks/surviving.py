@@ -8,7 +8,6 @@ and its European takes the increments that the same uniforms give with no barrie
 
 from typing import NamedTuple
 
-from levyexp.bounds.level_info import LevelInfo
 from levyexp.kernels.blocks import (
     BLOCK,
     Array,
@@ -117,8 +116,11 @@ def surviving_sticks(
 class SurvivingSampler(TabulatedSampler):
     """Draws paths given survival. Without dates, the `nested_paths` that `unbiased` asks for are drawn free."""
 
+    given_survival = True
+
     def __init__(self, problem: Problem, epsilon: float) -> None:
         super().__init__(problem, epsilon, with_chances=True)
+        self.step_nanoseconds = NANOSECONDS["sb, knock-in" if problem.bounds.is_knock_in else "sb, given survival"]
 
     @property
     def increments(self) -> SurvivingIncrements:
@@ -128,10 +130,6 @@ class SurvivingSampler(TabulatedSampler):
 
     def path_cost(self, level: int, coupled: bool) -> float:
         return super().path_cost(level, coupled) + _COUPLING_STICKS * (coupled and not self.problem.dates)
-
-    def describe_levels(self) -> LevelInfo:
-        nanoseconds = NANOSECONDS["sb, knock-in" if self.problem.bounds.is_knock_in else "sb, given survival"]
-        return super().describe_levels().drawn_given_survival(nanoseconds)
 
     def counted_paths(self, span: Span, sticks: int, count: int, source: Source) -> list[PathSummary]:
         problem, out, extras = self.problem, new_output(PATH_ROWS * (1 + span.coupled), count), new_output(3, count)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
 
@@ -51,6 +50,8 @@ def tempered_sticks(
 
 
 class TemperedSampler(CountedSampler):
+    step_nanoseconds = NANOSECONDS["tsb"]
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.jumps = as_tempered(problem.levy.jumps)
@@ -61,22 +62,20 @@ class TemperedSampler(CountedSampler):
         return key_of_drawn_jumps(self.problem)
 
     def describe_levels(self) -> LevelInfo:
-        problem, jumps = self.problem, self.jumps
-        return replace(
-            super().describe_levels(),
-            step_nanoseconds=NANOSECONDS["tsb"],
+        problem, jumps, info = self.problem, self.jumps, super().describe_levels()
+        info = info.with_doubts(
             # The weight tempers a second time under the square, so the variance exists whenever the payoff's growth is
             # at most the tempering: on a tempered side, whenever the mean does.
             has_variance=all(
                 jumps.tail(side).tempering > 0 or jumps.tail(side).has_moment(0, 2 * growth.degree)
                 for side, growth in problem.growth.items()
             ),
-            hidden_bias=self._value_beyond_floats() if problem.growth["up"].exponent > 0 and jumps.up.c > 0 else 0.0,
-            hidden_bias_remedy="the up jumps are tempered by barely more than 1: temper them more",
-            weight_moment=math.exp(min(jumps.log_weight_moment(problem.maturity), LARGEST_EXPONENT - 20)),
-            weight_remedy="scheme sbg needs no weight, and scheme auto picks the best",
             rare_variance=problem.rare_variance(Asset(problem.spot, tempered_twice(problem.levy)), problem.discount),
         )
+        moment = math.exp(min(jumps.log_weight_moment(problem.maturity), LARGEST_EXPONENT - 20))
+        info = info.with_weight(moment, "scheme sbg needs no weight, and scheme auto picks the best")
+        bias = self._value_beyond_floats() if problem.growth["up"].exponent > 0 and jumps.up.c > 0 else 0.0
+        return info.with_shared_bias(bias, "the up jumps are tempered by barely more than 1: temper them more")
 
     def _value_beyond_floats(self) -> float:
         """A bound on the part of the mean price that comes from jumps too large for a floating-point number."""

@@ -199,7 +199,7 @@ class DatedWalk(Sampler):
         self.draw(source, out)
         rows = output_rows(out, count)
         given = self._readings(rows)
-        if self.info.given_survival:
+        if self.given_survival:
             given.pop("survival", None)
             path = self.surviving_summary(rows[SURVIVAL], rows[FREE_TERMINAL], **given)
         else:
@@ -248,12 +248,8 @@ class CurveDates(DatedWalk, FromTable[dated_steps.DateTables]):
     def __init__(self, problem: Problem, epsilon: float) -> None:
         super().__init__(problem)
         self.checked = dated_steps.DateTabulator(problem, epsilon, self.dates.steps).refined()
-
-    def describe_levels(self) -> LevelInfo:
-        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, dates"])
-        if self.checked.table.distributions:
-            return info.drawn_given_survival(NANOSECONDS["walk, dates, given survival"])
-        return info
+        self.given_survival = self.checked.table.distributions is not None
+        self.step_nanoseconds = NANOSECONDS["walk, dates, given survival" if self.given_survival else "walk, dates"]
 
     def draw(self, source: Source, out: Array) -> None:
         (curves, rows, distributions), contract = self.checked.table, self.contract
@@ -267,15 +263,13 @@ class CurveDates(DatedWalk, FromTable[dated_steps.DateTables]):
 
 
 class SurfaceDates(DatedWalk, FromTable[Surfaces]):
+    step_nanoseconds = NANOSECONDS["walk, uneven dates"]
     _LANES = dated_lanes(any_time.WORK)
 
     def __init__(self, problem: Problem, epsilon: float) -> None:
         super().__init__(problem)
         draws = self.dates.steps, np.ones_like(self.dates.steps)
         self.checked = SurfaceTabulator(problem, epsilon, with_chances=False, draws=draws).refined()
-
-    def describe_levels(self) -> LevelInfo:
-        return replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, uneven dates"])
 
     def draw(self, source: Source, out: Array) -> None:
         increments = any_time.TabulatedIncrements(self.checked.table.quantiles, self.problem.direction)

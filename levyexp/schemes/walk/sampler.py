@@ -24,7 +24,7 @@ from levyexp.schemes.increments.interface import draw_increments, start_incremen
 from levyexp.schemes.increments.table import fixed_step
 from levyexp.schemes.increments.table.refining import FromTable
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.sampler import Sampler, grid_levels
+from levyexp.schemes.sampler import Sampler
 from levyexp.schemes.timings import NANOSECONDS
 
 _ROWS = 3
@@ -96,12 +96,12 @@ class WalkSampler(Sampler):
         return 2 ** self._depth(level)
 
     def describe_levels(self) -> LevelInfo:
-        problem, info = self.problem, replace(super().describe_levels(), **grid_levels(2, 1))
+        problem, info = self.problem, super().describe_levels().on_grid(2, 1)
         if problem.observed.is_terminal:
             return replace(info, exact_level=0, last_level=100)
         if problem.bounds.is_rough:
-            return replace(info, variance_rate=1.0 if problem.bounds.is_discontinuous else 2.0).settling_at(1)
-        return replace(info, weak_rate=2.0, variance_rate=2.0)
+            return info.with_rates(variance=1.0 if problem.bounds.is_discontinuous else 2.0).settling_at(1)
+        return info.with_rates(weak=2.0, variance=2.0)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
         problem, depth, out = self.problem, self._depth(level), new_output(_ROWS, count)
@@ -115,6 +115,7 @@ class WalkSampler(Sampler):
 
 
 class TabulatedWalk(WalkSampler, FromTable[fixed_step.Curves]):
+    step_nanoseconds = NANOSECONDS["walk, table"]
     _LANES = _lanes(fixed_step.WORK)
 
     def __init__(self, problem: Problem, epsilon: float) -> None:
@@ -122,10 +123,8 @@ class TabulatedWalk(WalkSampler, FromTable[fixed_step.Curves]):
         self.checked = fixed_step.StepTabulator(problem, epsilon).refined()
 
     def describe_levels(self) -> LevelInfo:
-        info = replace(super().describe_levels(), step_nanoseconds=NANOSECONDS["walk, table"])
-        if self.problem.observed.is_terminal:
-            return info
-        return replace(info, last_level=len(self.checked.table.coefficients) - 1, last_level_remedy="raise epsilon")
+        info, last_level = super().describe_levels(), len(self.checked.table.coefficients) - 1
+        return info if self.problem.observed.is_terminal else info.ending_at(last_level, "raise epsilon")
 
     def draw(self, level: int, walk: _Nodes, source: Source, out: Array) -> None:
         increments = fixed_step.step_increments(self.checked.table, np.full(walk.steps, level, np.int64), source)

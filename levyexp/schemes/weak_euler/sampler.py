@@ -6,7 +6,6 @@ the bias of the top level and of that rule, so `WeakBias` bounds it, and the sam
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cache, partial
 from typing import Self
 
@@ -112,6 +111,7 @@ _MOST_HALVINGS = 10
 
 
 class WeakSampler(SteppingSampler):
+    step_nanoseconds = NANOSECONDS["weak_euler"]
     remedy_for_explosion = (
         "Use euler, whose option base_steps gives shorter steps, or check the scale of the parameters"
     )
@@ -146,17 +146,17 @@ class WeakSampler(SteppingSampler):
         twin.bias = WeakBias(problem, self.added_nodes)
         return twin
 
+    @property
+    def choices(self) -> list[str]:
+        sizes = f", {sum(len(rule.nodes) for rule in self.rules)} jump sizes" if self.rules else ", exact jump sizes"
+        return [f"top level {self.top}{sizes if self.expected_jumps else ''}", *super().choices]
+
     def describe_levels(self) -> LevelInfo:
-        info, top, rules = self.euler_levels(step_nanoseconds=NANOSECONDS["weak_euler"]), self.top, self.rules
-        sizes = f", {sum(len(rule.nodes) for rule in rules)} jump sizes" if rules else ", exact jump sizes"
-        return replace(
-            info,
-            last_level=min(info.last_level, top),
-            last_level_remedy="raise top_level, or leave it out",
-            choices="; ".join(filter(None, [f"top level {top}{sizes if self.expected_jumps else ''}", info.choices])),
-            hidden_bias=0.0 if info.is_deterministic else self._increment_bias(top) + self.bias.of_jumps(top, rules),
-            hidden_bias_remedy="raise top_level and jump_points, or leave them out; or use normal increments",
-        )
+        info, top = super().describe_levels(), self.top
+        info = info.ending_at(min(info.last_level, top), "raise top_level, or leave it out")
+        bias = 0.0 if info.doubts.is_deterministic else self._increment_bias(top) + self.bias.of_jumps(top, self.rules)
+        advice = "raise top_level and jump_points, or leave them out; or use normal increments"
+        return info.with_shared_bias(bias, advice)
 
     def _increment_bias(self, top: int) -> float:
         is_binomial = self.options.increments == "binomial" and self.equation.brownians

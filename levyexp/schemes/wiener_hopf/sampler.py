@@ -13,7 +13,7 @@ from levyexp.kernels.streams import Source
 from levyexp.payoffs.observables import Extremum
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.problem import Problem
-from levyexp.schemes.sampler import Sampler, grid_levels
+from levyexp.schemes.sampler import Sampler
 
 # The rows of a kernel's output, for the fine path and then, if coupled, for the coarse one.
 POSITION, SUPREMUM = range(2)
@@ -31,7 +31,6 @@ class WienerHopfSampler(Sampler):
     is taken to be of order 1/n, as the horizon has the mean T + O(1/n) and the variance O(1/n). The paper proves less.
     """
 
-    step_nanoseconds: ClassVar[float]
     variance_order: ClassVar[float]
     """The level variance is of order n^(−variance_order). For a discontinuous payoff, half that is counted on."""
 
@@ -39,6 +38,7 @@ class WienerHopfSampler(Sampler):
         super().__init__(problem)
         self.refinement = refinement
         self.base_steps = base_steps
+        self.study_depth = max(round(8 / math.log2(refinement)), 2)
 
     def steps(self, level: int) -> int:
         return self.base_steps * self.refinement**level
@@ -56,20 +56,19 @@ class WienerHopfSampler(Sampler):
             for rows in fine_and_coarse(out, PATH_ROWS, count)
         ]
 
+    @property
+    def choices(self) -> list[str]:
+        first = self.info.first_level
+        return [f"levels start at {first}, as coarser horizons give this payoff heavy tails"] if first else []
+
     def describe_levels(self) -> LevelInfo:
-        problem, first, bits = self.problem, self._first_level_with_moments(), math.log2(self.refinement)
-        info = replace(super().describe_levels(), **grid_levels(self.refinement, self.base_steps))
-        info = replace(
-            info,
-            step_nanoseconds=self.step_nanoseconds,
-            first_level=first,
-            last_level=max(info.last_level, first),
-            study_depth=max(round(8 / bits), 2),
-            choices=f"levels start at {first}, as coarser horizons give this payoff heavy tails" if first else "",
-            variance_rate=bits * self.variance_order / (2 if problem.bounds.is_discontinuous else 1),
-            is_deterministic=False,  # the horizon is random even if the path is not
-        )
-        return info.settling_at(self._settling_steps() / self.base_steps) if problem.bounds.is_rough else info
+        bounds, first = self.problem.bounds, self._first_level_with_moments()
+        info = super().describe_levels().on_grid(self.refinement, self.base_steps)
+        info = replace(info, first_level=first, last_level=max(info.last_level, first))
+        order = self.variance_order / (2 if bounds.is_discontinuous else 1)
+        # The horizon is random even if the path is not.
+        info = info.with_rates(variance=math.log2(self.refinement) * order).with_doubts(is_deterministic=False)
+        return info.settling_at(self._settling_steps() / self.base_steps) if bounds.is_rough else info
 
     def _first_level_with_moments(self) -> int:
         """At an exponential time of rate q, E exp(pX) is finite only if κ(p) < q. A factor 2 keeps it moderate."""

@@ -93,10 +93,12 @@ class FromTable(Sampler, Generic[T]):
         twin.checked = self.checked.for_problem(problem)
         return twin
 
+    @property
+    def choices(self) -> list[str]:
+        return [f"a table of {self.checked.size} gives the increments, and adds {self.checked.bias:.1e} to the bias"]
+
     def describe_levels(self) -> LevelInfo:
-        size, bias = self.checked.size, self.checked.bias
-        note = f"a table of {size} gives the increments, and adds {bias:.1e} to the bias"
-        return replace(super().describe_levels(), choices=note, hidden_bias=bias, hidden_bias_remedy="raise epsilon")
+        return super().describe_levels().with_shared_bias(self.checked.bias, "raise epsilon")
 
 
 class Tabulator(ABC, Generic[T]):

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
+from levyexp.bounds.policy import POLICY
 from levyexp.payoffs.bounds import FURTHEST, Response
 from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
 from levyexp.payoffs.summary import Array
@@ -24,10 +25,6 @@ LARGEST_SCORE = 7.3
 """Tables end here, at a probability of 1e-13."""
 CHECKS_PER_CELL = 0.809
 """Far from any simple fraction, so that the points of a check fall at every place within a cell."""
-# What lies beyond a table's end is taken to be this many times its probability, times the payoff at the end.
-_BEYOND = 2
-# The error at a step is multiplied by this, as it rests on the few scores beside the step.
-_STEP_MARGIN = 2
 _MOVES = np.sinh(np.linspace(-1, 1, 1201) * math.asinh(FURTHEST * 1e4)) / 1e4
 _EVEN_PROBABILITIES = (np.arange(200) + 0.5) / 200
 _WINDOWS = np.geomspace(1e-10, 1, 21)
@@ -70,7 +67,7 @@ class Sensitivity:
         self.barrier = max(self.barriers, default=0.0)
         # Cash at the hit may be paid at any time, and a knock-in is the difference of two paths.
         margin = problem.discount + (abs(1 - problem.discount) if problem.observed.pays_at_hit else 0)
-        margin *= (2 if problem.bounds.is_knock_in else 1) * problem.bounds.margin
+        margin *= (2 if problem.bounds.is_knock_in else 1) * (1 if problem.bounds.is_declared else POLICY.guess_margin)
         width = min(max(self.deviation, (high - low) / 30), 1)
         *response, unseen_change = problem.bounds.response(self._quantiles, width, self.barrier)
         tried = Response(*np.multiply(margin, response))
@@ -106,7 +103,7 @@ class Sensitivity:
         slopes = self._slopes(exact, from_median)
         # A table ends at its largest score. What it leaves out is about one more deviation of the move.
         at_ends = slopes[[0, -1]] @ np.minimum(from_median[[0, -1]], 1 + 2 * self.deviation)
-        beyond = _BEYOND * scores.probabilities[0] * (at_ends + self.usual_payment + self.heights.sum())
+        beyond = POLICY.guess_margin * scores.probabilities[0] * (at_ends + self.usual_payment + self.heights.sum())
         return float(np.sum(scores.weights * gaps * slopes) + beyond) + self._of_steps(time, scores, exact, gaps)
 
     def _of_unresolved(self, time: float, missed: Unresolved) -> float:
@@ -135,7 +132,7 @@ class Sensitivity:
         spacing, gaps = np.abs(np.gradient(exact)) + 1e-300, maximum_filter1d(gaps, 5)
         is_near = np.abs(exact - levels[:, np.newaxis]) <= spacing + gaps
         crossing = np.where(is_near, scores.weights * np.minimum(gaps / spacing, 1), 0)
-        return _STEP_MARGIN * float(np.sum(heights[:, np.newaxis] * crossing))
+        return POLICY.guess_margin * float(np.sum(heights[:, np.newaxis] * crossing))
 
     def of_chances(self, headrooms: Array, gaps: Array) -> float:
         """The bias from one draw given survival, if its chance is out by `gaps` at these distances from the barrier.
