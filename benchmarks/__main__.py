@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from levyexp.results.machine import cpu_name
+from levyexp.results.records import cpu_name
 
 PARTS = [
     "honesty",

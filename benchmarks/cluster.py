@@ -1,4 +1,4 @@
-"""Dask beside threads, and the number of cores that one driver can feed."""
+"""Dask beside threads, and the number of cores that one client can feed."""
 
 import time
 from collections.abc import Callable
@@ -17,7 +17,7 @@ BATCHES, BATCH_SIZE = 6000, 256
 
 
 class Idle(levyexp.LevelSampler):
-    """Claims that a block of samples fills the longest batch, and does no work, so that only the driver's is left."""
+    """Claims that a block of samples fills the longest batch, and does no work, so that only the client's is left."""
 
     name = "idle"
 
@@ -28,25 +28,25 @@ class Idle(levyexp.LevelSampler):
         return random.random(count), None
 
 
-def report_driver(what: str, clock: Callable[[], float], **pool: object) -> None:
+def report_client(what: str, clock: Callable[[], float], **pool: object) -> None:
     start = clock()
     levyexp.run({"scheme": Idle(), "convergence": {"levels": [0], "samples": BATCHES * BATCH_SIZE}}, **pool)
     seconds = (clock() - start) / BATCHES
     detail = f"{1e3 * seconds:.2f} ms of its processor time for each batch of {LONGEST_BATCH:g} s"
-    report(f"cores that the driver can feed, {what}", LONGEST_BATCH / seconds, "", at_least=200, detail=detail)
+    report(f"cores that the client can feed, {what}", LONGEST_BATCH / seconds, "", at_least=200, detail=detail)
 
 
 def run() -> None:
     warm_up = MINUTE | {"epsilon": 1e-3}
     levyexp.run(warm_up)
     on_threads = levyexp.run(MINUTE, workers=2).manifest["seconds"]
-    report_driver("threads", time.thread_time, workers=2)
-    # The scheduler lives in this process, as it does under dask-jobqueue, so its work counts as the driver's.
+    report_client("threads", time.thread_time, workers=2)
+    # The scheduler lives in this process, as it does under dask-jobqueue, so its work counts as the client's.
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         address = cluster.scheduler_address
         levyexp.run(warm_up, scheduler=address)
         on_dask = levyexp.run(MINUTE, scheduler=address).manifest["seconds"]
         with mock.patch.object(Cluster, "_bundle_seconds", LONGEST_BUNDLE):  # as on 100 threads or more
-            report_driver("Dask", time.process_time, scheduler=address)
+            report_client("Dask", time.process_time, scheduler=address)
     detail = f"{on_dask:.0f} s against {on_threads:.0f}"
     report("two Dask workers against two threads", 100 * on_threads / on_dask, "%", at_least=85, detail=detail)

@@ -76,7 +76,7 @@ def races() -> list[Race]:
 def run() -> None:
     print(rivals.VERSIONS)
     cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})  # the driver's thread and any in BLAS share the one core
+    os.sched_setaffinity(0, {min(cores)})  # the client's thread and any in BLAS share the one core
     try:
         barrier, asian, lookback, main = races()
     finally:

@@ -16,8 +16,8 @@ from levyexp.config.experiment import Experiment, build, read_file
 from levyexp.config.understood import understood
 from levyexp.errors import InputError, RunWarning
 from levyexp.results import folder as folders
-from levyexp.results.assembly import assemble
 from levyexp.results.lock import lock_folder
+from levyexp.results.records import assemble
 from levyexp.results.result import Result, why_not_converged
 from levyexp.text.file_names import user_path
 from levyexp.text.spelling import parse_integer

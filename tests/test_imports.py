@@ -65,7 +65,7 @@ def test_every_form_of_import_is_seen():
 
 def test_no_folder_has_more_than_twenty_modules():
     counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
-    assert [folder.name for folder, count in counts.items() if count > 20 and folder.name != "estimators"] == []
+    assert [folder.name for folder, count in counts.items() if count > 20] == []
 
 
 def test_the_root_holds_only_the_api_and_what_every_part_shares():

@@ -16,7 +16,7 @@ import pytest
 import levyexp
 from levyexp.cli.streams import printable
 from levyexp.execution.pools import usable_cores
-from tests.engine.test_resume import CONFIG
+from tests.execution.test_resume import CONFIG
 from tests.support import MAIN_JOB
 
 SMALL = [MAIN_JOB, "--set=epsilon=0.1", "--set=reference=none", "--set=convergence={samples: 2000, levels: 4}"]

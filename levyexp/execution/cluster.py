@@ -1,4 +1,4 @@
-"""The same batches on a Dask cluster. This is the driver's side: jobs go out, and only moments come back."""
+"""The same batches on a Dask cluster. This is the client's side: jobs go out, and only moments come back."""
 
 import logging
 import pickle
@@ -21,8 +21,8 @@ from levyexp.text.spelling import shown
 
 _CONNECT_SECONDS, _RECOUNT_SECONDS = 5, 1
 _FIRST_WORKER_SECONDS, _NEW_WORKER_SECONDS, _QUEUE_SECONDS = 30, 55, 3600
-# A Dask task costs the driver and the scheduler some milliseconds, so one holds a bundle of batches: enough nominal
-# seconds of them that the driver keeps up with all the threads, and few enough that an interruption loses little.
+# A Dask task costs the client and the scheduler some milliseconds, so one holds a bundle of batches: enough nominal
+# seconds of them that the client keeps up with all the threads, and few enough that an interruption loses little.
 _BUNDLE_SECONDS_PER_THREAD, _SHORTEST_BUNDLE, LONGEST_BUNDLE = 0.03, 0.3, 3.0
 _TASKS_PER_THREAD = 3  # a task spends some time on the way there and back
 

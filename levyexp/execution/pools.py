@@ -13,7 +13,7 @@ from levyexp.pricing.job import Job
 class Pool(Protocol):
     @property
     def seconds_ahead(self) -> float:
-        """The nominal work to keep in flight for each worker, so that none waits for the driver."""
+        """The nominal work to keep in flight for each worker, so that none waits for the client."""
 
     @property
     def workers(self) -> int: ...

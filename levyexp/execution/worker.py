@@ -21,7 +21,7 @@ from levyexp.pricing.job import Job
 
 
 def build() -> str:
-    """What the driver and a worker must share: the version, the code, and the Python that runs users' bytecode."""
+    """What the client and a worker must share: the version, the code, and the Python that runs users' bytecode."""
     return f"{__version__} ({code_digest()[:8]}) on Python {'.'.join(platform.python_version_tuple()[:2])}"
 
 
@@ -31,7 +31,7 @@ class _Packed(NamedTuple):
     job: bytes
     plugins: set[tuple[bytes, str]]
     modules: dict[str, str]
-    """A digest of each of the user's own modules on the driver."""
+    """A digest of each of the user's own modules on the client."""
     coefficients: str
 
 

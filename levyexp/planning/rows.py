@@ -16,7 +16,8 @@ from levyexp.planning.auto import Choice
 from levyexp.planning.relative import Scale
 from levyexp.pricing.greeks.stencils import NoStencil, Stencil
 from levyexp.pricing.job import Job
-from levyexp.results.records import PointRecord, Row
+from levyexp.results.columns import Row
+from levyexp.results.records import PointRecord
 
 
 def new_record(point: Point) -> PointRecord:

@@ -1,9 +1,11 @@
 """The stored format. A change that an older reader would misread needs a new version, and a migration from the old."""
 
+from typing import Any
+
 import pandas as pd
 import pyarrow as pa
 
-from levyexp.results.records import Row
+Row = dict[str, Any]
 
 FORMAT_VERSION = 3
 ERROR_PARTS = ("sampling_error", "unseen_error", "level_bias", "approximation_bias")

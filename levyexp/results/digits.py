@@ -2,7 +2,7 @@
 
 import math
 
-from levyexp.results.records import Row
+from levyexp.results.columns import Row
 
 _OF_ESTIMATE = ("value", "ci_low", "ci_high", "reference")
 _OF_SAMPLE = {"mean": "variance", "abs_mean": "variance", "mean_diff": "variance_diff", "abs_diff": "variance_diff"}

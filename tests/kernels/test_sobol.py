@@ -6,7 +6,7 @@ from levyexp.kernels.blocks import BLOCK, new_rows
 from levyexp.kernels.sobol import COORDINATES, SHIFTS
 from levyexp.kernels.streams import normals, prefer_sobol, start_paths, uniforms
 from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from tests.support import quasi_source
 
 
@@ -56,7 +56,7 @@ def test_normals_are_quantiles_of_the_same_points():
 
 @pytest.mark.parametrize("steps", [1, 3, 16, 37])
 def test_steps_along_a_skeleton_are_independent_normals(steps):
-    blocks, grid = 128, Grid(0.5, steps, 2, False)
+    blocks, grid = 128, TimeGrid(0.5, steps, 2, False)
     source, moves = quasi_source(0, blocks * BLOCK), new_rows(2, steps, blocks)
     skeleton = new_skeleton(grid, 2, source)
     for index in range(blocks):

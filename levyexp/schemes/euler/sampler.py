@@ -9,7 +9,7 @@ from levyexp.kernels.jit import block, inline, kernel
 from levyexp.kernels.streams import Source, Stream, start_paths
 from levyexp.payoffs.summary import PathSummary
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, new_skeleton, uniform_move
-from levyexp.schemes.increments.grid import CLOCK, Grid, is_unfinished, reset_clock, tick
+from levyexp.schemes.increments.grid import CLOCK, TimeGrid, is_unfinished, reset_clock, tick
 from levyexp.schemes.increments.jumps import (
     Schedule,
     add_due,
@@ -32,7 +32,7 @@ from levyexp.schemes.timings import NANOSECONDS
 def regular_euler(
     stream: Stream,
     equation: CompiledEquation,
-    grid: Grid,
+    grid: TimeGrid,
     schedule: Schedule,
     skeleton: Array,
     fine: Path,
@@ -61,7 +61,7 @@ def regular_euler(
 def _walk_uniform_grid(
     stream: Stream,
     equation: CompiledEquation,
-    grid: Grid,
+    grid: TimeGrid,
     schedule: Schedule,
     has_jumps: bool,
     skeleton: Array,
@@ -102,7 +102,7 @@ class EulerSampler(SteppingSampler):
     def reads_nodes(self) -> bool:
         return self.problem.has_continuous_extremum
 
-    def noise(self, grid: Grid, count: int, source: Source) -> tuple[Schedule, Array]:
+    def noise(self, grid: TimeGrid, count: int, source: Source) -> tuple[Schedule, Array]:
         return new_schedule(self.law, grid.maturity, count, source), new_skeleton(grid, self.equation.brownians, source)
 
     def paths(self, level: int, count: int, source: Source, coupled: bool) -> list[PathSummary]:
@@ -115,7 +115,7 @@ class EulerSampler(SteppingSampler):
 def adapted_euler(
     stream: Stream,
     equation: CompiledEquation,
-    grid: Grid,
+    grid: TimeGrid,
     schedule: Schedule,
     skeleton: Array,
     clock: Record,
@@ -155,7 +155,7 @@ def adapted_euler(
 def _walk(
     stream: Stream,
     equation: CompiledEquation,
-    grid: Grid,
+    grid: TimeGrid,
     schedule: Schedule,
     skeleton: Array,
     clock: Record,
@@ -192,7 +192,7 @@ def _walk(
 def _walk_one_asset(
     stream: Stream,
     loadings: Array,
-    grid: Grid,
+    grid: TimeGrid,
     schedule: Schedule,
     most_jumps: int,
     skeleton: Array,

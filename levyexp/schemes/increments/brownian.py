@@ -12,7 +12,7 @@ import numpy as np
 from levyexp.kernels.blocks import BLOCK, Array, Record, Row, fill, new_rows
 from levyexp.kernels.jit import block
 from levyexp.kernels.streams import Source, Stream, normals, prefer_sobol
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 
 
 class Diffusion(NamedTuple):
@@ -42,14 +42,14 @@ def add_diffusion(stream: Stream, diffusion: Diffusion, length: Row, scratch: Ro
 _MOST_SEGMENTS = 16
 
 
-def new_skeleton(grid: Grid, motions: int, source: Source) -> Array:
+def new_skeleton(grid: TimeGrid, motions: int, source: Source) -> Array:
     """For each motion, a row for its present value and one for the end of each segment. Empty if none is wanted."""
     segments = min(2 ** (grid.steps.bit_length() - 1), _MOST_SEGMENTS)
     return new_rows(motions if source.is_quasi else 0, segments + 1)
 
 
 @block
-def draw_skeleton(stream: Stream, grid: Grid, skeleton: Array) -> None:
+def draw_skeleton(stream: Stream, grid: TimeGrid, skeleton: Array) -> None:
     """Segment k ends with step k·steps // segments."""
     segments, spacing = skeleton.shape[1] - 1, grid.maturity / grid.steps
     for motion in range(len(skeleton)):
@@ -76,7 +76,7 @@ def draw_skeleton(stream: Stream, grid: Grid, skeleton: Array) -> None:
 
 
 @block
-def uniform_move(stream: Stream, grid: Grid, skeleton: Array, motion: int, step: int, out: Row) -> None:
+def uniform_move(stream: Stream, grid: TimeGrid, skeleton: Array, motion: int, step: int, out: Row) -> None:
     """ΔW over a step of the uniform grid, counted from 0."""
     spacing = grid.maturity / grid.steps
     if not len(skeleton):
@@ -96,7 +96,7 @@ def uniform_move(stream: Stream, grid: Grid, skeleton: Array, motion: int, step:
 
 
 @block
-def adapted_move(stream: Stream, grid: Grid, skeleton: Array, motion: int, clock: Record, out: Row) -> None:
+def adapted_move(stream: Stream, grid: TimeGrid, skeleton: Array, motion: int, clock: Record, out: Row) -> None:
     """ΔW over the step that each lane's clock has just made."""
     if not len(skeleton):
         brownian_increments(stream, clock.duration, out)

@@ -14,7 +14,7 @@ from levyexp.kernels.jit import block
 CLOCK = record_type("now node until_coarse duration jumps closes segment_left segment_end", segment=(np.uint32, BLOCK))
 
 
-class Grid(NamedTuple):
+class TimeGrid(NamedTuple):
     maturity: float
     steps: int
     refinement: int
@@ -26,14 +26,14 @@ class Grid(NamedTuple):
 
 
 @block
-def reset_clock(grid: Grid, clock: Record) -> None:
+def reset_clock(grid: TimeGrid, clock: Record) -> None:
     fill(clock.now, 0.0)
     fill(clock.node, 1.0)
     fill(clock.until_coarse, grid.refinement)
 
 
 @block
-def tick(grid: Grid, clock: Record, next_jump: Row) -> None:
+def tick(grid: TimeGrid, clock: Record, next_jump: Row) -> None:
     """Moves each lane to its next node or jump. A lane that has reached maturity takes steps of no length."""
     spacing, steps, refinement = grid.maturity / grid.steps, float(grid.steps), float(grid.refinement)
     for i in range(BLOCK):
@@ -50,7 +50,7 @@ def tick(grid: Grid, clock: Record, next_jump: Row) -> None:
 
 
 @block
-def is_unfinished(grid: Grid, clock: Record) -> bool:
+def is_unfinished(grid: TimeGrid, clock: Record) -> bool:
     """Whether any lane has yet to reach the maturity."""
     unfinished = 0
     for i in range(BLOCK):

@@ -23,7 +23,7 @@ from levyexp.kernels.bridge import bridge_maximum, bridge_mean, bridge_survival,
 from levyexp.kernels.jit import block, inline
 from levyexp.kernels.streams import Stream, exponentials, normals, prefer_sobol
 from levyexp.kernels.vecmath import exp
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.milstein.lanes import Functional, Setup
 from levyexp.schemes.stepping.monitoring import log_price
 
@@ -32,7 +32,7 @@ TERMINAL, FUNCTIONAL, CASH, PATH_ROWS = range(4)
 
 
 @block
-def follow_fine_step(stream: Stream, setup: Setup, grid: Grid, lanes: Record) -> None:
+def follow_fine_step(stream: Stream, setup: Setup, grid: TimeGrid, lanes: Record) -> None:
     """After the fine path has taken a step."""
     functional, path, duration = setup.functional, lanes.fine, lanes.clock.duration
     if functional.kind == DIGITAL:
@@ -45,7 +45,7 @@ def follow_fine_step(stream: Stream, setup: Setup, grid: Grid, lanes: Record) ->
 
 
 @block
-def follow_coarse_step(setup: Setup, grid: Grid, lanes: Record) -> None:
+def follow_coarse_step(setup: Setup, grid: TimeGrid, lanes: Record) -> None:
     """After the coarse path has taken a step, of two halves (k₁, ΔW₁) and (k₂, ΔW₂), from S to E.
 
     This is Xia and Giles's midpoint construction. Given the fine increments, the coarse bridge passes through
@@ -156,7 +156,9 @@ def _add_integral(piece: Record, duration: Row, normal: Row, integral: Row) -> N
 
 
 @block
-def _condition_last_step(grid: Grid, clock: Record, path: Record, duration: Row, first_move: Row, known: float) -> None:
+def _condition_last_step(
+    grid: TimeGrid, clock: Record, path: Record, duration: Row, first_move: Row, known: float
+) -> None:
     """In the lanes that have just reached the maturity, takes the last step as an Euler step with ΔW left open.
 
     For the fine path, S_T is then normal with mean S + a·k and standard deviation |b|·√k. The coarse path knows its

@@ -14,7 +14,7 @@ from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, inline, kernel, lane
 from levyexp.kernels.streams import Stream, start_paths
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton, uniform_move
-from levyexp.schemes.increments.grid import Grid, is_unfinished, reset_clock, tick
+from levyexp.schemes.increments.grid import TimeGrid, is_unfinished, reset_clock, tick
 from levyexp.schemes.increments.jumps import Schedule, draw_schedule, pass_jumps, scale_due
 from levyexp.schemes.milstein.functionals import (
     DIGITAL,
@@ -56,7 +56,7 @@ def milstein(stream: Stream, setup: Setup, schedule: Schedule, lanes: Record, mo
 
 
 @inline
-def _walk_with_jumps(stream: Stream, setup: Setup, grid: Grid, schedule: Schedule, lanes: Record) -> None:
+def _walk_with_jumps(stream: Stream, setup: Setup, grid: TimeGrid, schedule: Schedule, lanes: Record) -> None:
     """Each lane has its own grid. One with fewer jumps than the most ends with steps of no length."""
     clock, upcoming = lanes.clock, schedule.upcoming
     reset_clock(grid, clock)
@@ -77,7 +77,7 @@ def _walk_with_jumps(stream: Stream, setup: Setup, grid: Grid, schedule: Schedul
 
 
 @inline
-def _walk_without_jumps(stream: Stream, setup: Setup, grid: Grid, lanes: Record) -> None:
+def _walk_without_jumps(stream: Stream, setup: Setup, grid: TimeGrid, lanes: Record) -> None:
     """The same, but faster: all lanes share the uniform grid, and each coarse step is two fine ones."""
     clock, spacing = lanes.clock, grid.maturity / grid.steps
     fill(clock.duration, spacing)

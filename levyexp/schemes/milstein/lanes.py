@@ -10,7 +10,7 @@ uniform node, and so is steps + 1 just after the maturity is reached.
 from typing import NamedTuple
 
 from levyexp.kernels.blocks import Array, record_type
-from levyexp.schemes.increments.grid import CLOCK, Grid
+from levyexp.schemes.increments.grid import CLOCK, TimeGrid
 from levyexp.schemes.stepping.equation import CompiledEquation
 
 ONLY_MOTION = 0  # the number of the equation's one Brownian motion
@@ -64,7 +64,7 @@ class Functional(NamedTuple):
 
 class Setup(NamedTuple):
     equation: CompiledEquation
-    grid: Grid
+    grid: TimeGrid
     """Its refinement is always 2 here."""
     functional: Functional
     skeleton: Array

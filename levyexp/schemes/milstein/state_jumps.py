@@ -25,7 +25,7 @@ from levyexp.kernels.streams import Stream, exponentials, start_paths, uniforms
 from levyexp.kernels.vecmath import exp, log
 from levyexp.models.jump_rates import RateShape
 from levyexp.schemes.increments.brownian import adapted_move, draw_skeleton
-from levyexp.schemes.increments.grid import Grid, is_unfinished, reset_clock, tick
+from levyexp.schemes.increments.grid import TimeGrid, is_unfinished, reset_clock, tick
 from levyexp.schemes.increments.jumps import Schedule, draw_schedule, pass_jumps
 from levyexp.schemes.milstein.functionals import follow_coarse_step, follow_fine_step, restart_paths, store_paths
 from levyexp.schemes.milstein.kernel import hold_interior, milstein_step, release_held
@@ -95,7 +95,7 @@ def state_milstein(
 
 @block
 def _step_both(
-    stream: Stream, setup: Setup, grid: Grid, jumps: StateJumps, upcoming: Record, lanes: Record, state: Record
+    stream: Stream, setup: Setup, grid: TimeGrid, jumps: StateJumps, upcoming: Record, lanes: Record, state: Record
 ) -> None:
     """To each lane's next node or candidate."""
     clock, sigma = lanes.clock, setup.equation.loadings[0, 1]
@@ -163,7 +163,7 @@ def _take_all(clock: Record, frozen_rate: Row, duration: Row, path: Record) -> N
 
 @block
 def _propose_at_frozen_rate(
-    stream: Stream, grid: Grid, jumps: StateJumps, schedule: Schedule, lanes: Record, state: Record
+    stream: Stream, grid: TimeGrid, jumps: StateJumps, schedule: Schedule, lanes: Record, state: Record
 ) -> None:
     """An exponential wait has no memory, so a fresh one may be drawn at every step."""
     upcoming = schedule.upcoming

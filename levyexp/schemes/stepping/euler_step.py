@@ -9,7 +9,7 @@ from typing import NamedTuple
 from levyexp.kernels.blocks import BLOCK, Array, Row, copy, fill, new_row_groups
 from levyexp.kernels.callback import call_back
 from levyexp.kernels.jit import block, inline
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.stepping.equation import DRIVEN, GENERAL, LINEAR, CompiledEquation
 from levyexp.schemes.stepping.monitoring import TimeAverage, extend_average, move_average, store_average
 
@@ -146,7 +146,7 @@ def accumulate(fine_noise: Array, coarse_noise: Array, is_first: bool) -> None:
 
 
 @inline
-def store_pair(grid: Grid, fine: Path, coarse: Path, out: Array, index: int) -> None:
+def store_pair(grid: TimeGrid, fine: Path, coarse: Path, out: Array, index: int) -> None:
     """A row for each component and one for the average: of the fine path and then, if coupled, of the coarse one."""
     _store(fine, grid.maturity, out, 0, index)
     if grid.coupled:

@@ -16,7 +16,7 @@ from levyexp.kernels.blocks import BLOCK, Array, Row, blocks_for, copy, fill, ne
 from levyexp.kernels.jit import block, inline, lane
 from levyexp.kernels.vecmath import exp, log
 from levyexp.payoffs.observables import Average, BarrierHit, Corridor, Extremum, Terminal
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.stepping.time_variation import DELAY
 
@@ -138,16 +138,16 @@ def new_monitor(
 
 
 @inline
-def stretch_grid(grid: Grid, stretches: Stretches, stretch: int) -> Grid:
+def stretch_grid(grid: TimeGrid, stretches: Stretches, stretch: int) -> TimeGrid:
     start = stretches.ends[stretch - 1] if stretch else 0.0
     steps = grid.steps * stretches.multiples[stretch]
-    return Grid(
+    return TimeGrid(
         stretches.lengths[stretch], steps, grid.refinement, grid.coupled, start, stretch == len(stretches.ends) - 1
     )
 
 
 @inline
-def end_stretch(monitor: Monitor, grid: Grid, stretch: int, index: int, fine: Row, coarse: Row) -> None:
+def end_stretch(monitor: Monitor, grid: TimeGrid, stretch: int, index: int, fine: Row, coarse: Row) -> None:
     """Reads both paths, if the stretch ends on a date."""
     if monitor.stretches.ends_on_date[stretch]:
         fill(monitor.time, monitor.stretches.ends[stretch])
@@ -155,7 +155,7 @@ def end_stretch(monitor: Monitor, grid: Grid, stretch: int, index: int, fine: Ro
 
 
 @inline
-def read_both(monitor: Monitor, grid: Grid, index: int, fine: Row, coarse: Row) -> None:
+def read_both(monitor: Monitor, grid: TimeGrid, index: int, fine: Row, coarse: Row) -> None:
     """Reads both paths at each lane's `monitor.time`. Between its own nodes the coarse path shows nothing new."""
     _read(monitor, monitor.seen[0], index, fine)
     if grid.coupled:

@@ -13,7 +13,7 @@ from levyexp.kernels.blocks import Array, Record, fill, record_type
 from levyexp.kernels.jit import inline, kernel
 from levyexp.kernels.jumps import SizeLaw
 from levyexp.kernels.streams import Stream, normals
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.stepping.equation import CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, accumulate, euler_step, restart, store_pair
 from levyexp.schemes.stepping.monitoring import Monitor, end_stretch, stretch_grid
@@ -57,7 +57,14 @@ class LevelNoise(NamedTuple):
 
 @kernel
 def pooled_euler(
-    stream: Stream, level: LevelNoise, grid: Grid, work: Record, fine: Path, coarse: Path, monitor: Monitor, out: Array
+    stream: Stream,
+    level: LevelNoise,
+    grid: TimeGrid,
+    work: Record,
+    fine: Path,
+    coarse: Path,
+    monitor: Monitor,
+    out: Array,
 ) -> None:
     """X' = X + a(X)·ζ, where ζ stands for the increment of the noise: Belomestny and Nagapetyan (2017).
 
@@ -76,7 +83,7 @@ def pooled_euler(
 
 
 @inline
-def _walk(stream: Stream, level: LevelNoise, grid: Grid, work: Record, fine: Path, coarse: Path) -> None:
+def _walk(stream: Stream, level: LevelNoise, grid: TimeGrid, work: Record, fine: Path, coarse: Path) -> None:
     spacing, continuous = grid.maturity / grid.steps, 1 + level.fine.brownians
     motions, jumps, band = fine.noise[1:continuous], fine.noise[continuous:], coarse.noise[len(coarse.noise) - 1]
     fill(fine.noise[0], spacing)

@@ -13,7 +13,7 @@ from levyexp.kernels.callback import first_failure
 from levyexp.payoffs.observables import Average
 from levyexp.payoffs.summary import PathSummary
 from levyexp.payoffs.terminal import European
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
 from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
@@ -87,8 +87,8 @@ class SteppingSampler(Sampler):
     def average(self) -> int:
         return _AVERAGES[self.problem.observed.find(Average)]
 
-    def grid(self, level: int, coupled: bool) -> Grid:
-        return Grid(self.problem.maturity, self.base_steps * self.refinement**level, self.refinement, coupled)
+    def grid(self, level: int, coupled: bool) -> TimeGrid:
+        return TimeGrid(self.problem.maturity, self.base_steps * self.refinement**level, self.refinement, coupled)
 
     def cost(self, level: int, coupled: bool) -> float:
         return len(self.equation.start) * (self.first_steps * self.refinement**level + self.expected_jumps)

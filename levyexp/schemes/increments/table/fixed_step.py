@@ -15,7 +15,7 @@ from levyexp.kernels.jit import block, inline
 from levyexp.kernels.splines import SPLINE, Axis, evaluate, fit, place, read_curve
 from levyexp.kernels.streams import Source, Stream, prefer_sobol
 from levyexp.schemes.increments.brownian import draw_skeleton, new_skeleton, uniform_move
-from levyexp.schemes.increments.grid import Grid
+from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.increments.table.inversion import Inversion, Marginal
 from levyexp.schemes.increments.table.refining import Checked, Scaling, T, Tabulator, unpacked
 from levyexp.schemes.increments.table.sensitivity import CHECKS_PER_CELL, LARGEST_SCORE, Gaps, Scores, Sensitivity
@@ -40,7 +40,7 @@ class StepIncrements(NamedTuple):
     curves: Curves
     rows: NDArray[np.int64]
     """Each step's row of the curves."""
-    grid: Grid
+    grid: TimeGrid
     """In units of a step, so that its Brownian moves are standard normal."""
     skeleton: Array
 
@@ -55,7 +55,7 @@ class StepIncrements(NamedTuple):
 
 
 def step_increments(curves: Curves, rows: NDArray[np.int64], source: Source) -> StepIncrements:
-    grid = Grid(float(len(rows)), len(rows), 2, False)
+    grid = TimeGrid(float(len(rows)), len(rows), 2, False)
     return StepIncrements(curves, rows, grid, new_skeleton(grid, 1, source))
 
 

@@ -14,8 +14,8 @@ import pytest
 from distributed import Client
 
 import levyexp
-from tests.engine.test_resume import CONFIG
-from tests.engine.test_sweeps import EVERYTHING
+from tests.execution.test_resume import CONFIG
+from tests.planning.test_sweeps import EVERYTHING
 from tests.support import CALL, MAIN_JOB, ROOT, assert_same_digits
 
 pytestmark = pytest.mark.xdist_group("cluster")
