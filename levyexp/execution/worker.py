@@ -107,9 +107,9 @@ class Bundle(NamedTuple):
         return _run_bundle, (build(), pickle.dumps(self.batches))
 
 
-def _run_bundle(driver_build: str, batches: bytes) -> list[Sums]:
-    if driver_build != build():  # a worker that joined after the check
-        raise InputError(f"a worker has levyexp {build()}, and the run has {driver_build}; install the same everywhere")
+def _run_bundle(client_build: str, batches: bytes) -> list[Sums]:
+    if client_build != build():  # a worker that joined after the check
+        raise InputError(f"a worker has levyexp {build()}, and the run has {client_build}; install the same everywhere")
     _keep_freed_memory()
     try:
         return [batch.run(_unpack(packed)) for packed, batch in pickle.loads(batches)]

@@ -114,7 +114,9 @@ class PayoffBounds:
                 case Extremum(kind):
                     at_any_time |= kind == ("maximum" if side == "up" else "minimum")
                 case Average(kind):
-                    is_time_average = kind == "geometric" and not (self._observed.dates or self.has_floating_strike)
+                    # A user's payoff may read the final price too, as a floating strike does.
+                    reads_only_average = self.is_declared and not self.has_floating_strike
+                    is_time_average = reads_only_average and kind == "geometric" and not self._observed.dates
                     at_any_time |= not is_time_average
                 case Corridor():
                     at_any_time = True

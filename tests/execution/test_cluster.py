@@ -171,7 +171,7 @@ def test_a_change_in_a_module_that_a_plugin_imports_reaches_the_workers(address,
     assert "a worker's copy of the module settings differs" in run(300, 0, folder=tmp_path).stderr
 
 
-def test_a_global_that_only_the_driver_has_changed_is_a_message(address, library, monkeypatch):
+def test_a_global_that_only_the_client_has_changed_is_a_message(address, library, monkeypatch):
     source = "import levyexp\nSLOPE = 1\nclass Line(levyexp.SDE):\n name = 'line'\n def start(self): return 0\n"
     importing_first(library, lines=source + " def drift(self, t, x): return SLOPE")
     monkeypatch.syspath_prepend(library)

@@ -22,7 +22,7 @@ def test_the_same_samples_have_the_same_error_at_any_target():
 
 @pytest.mark.parametrize("epsilon", [0.012, 0.016, 0.02, 0.03])
 @pytest.mark.parametrize("name", ["mlmc", "mc"])
-def test_the_driver_samples_on_until_the_whole_bias_fits(name, epsilon):
+def test_the_controller_samples_on_until_the_whole_bias_fits(name, epsilon):
     for run in estimates(GROWING, epsilon, repeats=3, name=name):
         assert not run.failures
         assert run.errors.rmse < epsilon * (1 - 1e-9)

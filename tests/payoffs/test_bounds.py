@@ -94,3 +94,13 @@ def test_delta_is_refused_if_the_payoff_cannot_be_searched_for_a_barrier_beside_
 
     with pytest.raises(levyexp.InputError, match="delta cannot be estimated honestly, as the payoff fails"):
         run(GBM, own_payoff(drawdown, extremum="maximum"), "sb", epsilon=1, greeks=["delta"])
+
+
+@pytest.mark.fault
+def test_a_payoff_that_asks_for_a_geometric_average_may_still_pay_on_the_final_price():
+    def far_call(path):
+        return np.maximum(path.terminal - 260, 0)
+
+    plain, averaged = (own_payoff(far_call, **needs) for needs in ({}, {"average": "geometric"}))
+    plain, averaged = (sampler(GBM, payoff, "milstein").info.doubts for payoff in (plain, averaged))
+    assert averaged.unseen_variance(1e4) >= plain.unseen_variance(1e4) > 0
