@@ -17,7 +17,7 @@ import pandas as pd
 import pyarrow
 
 from levyexp.errors import InputError
-from levyexp.results.columns import COLUMNS, ERROR_PARTS, FORMAT_VERSION, SINCE_FORMAT
+from levyexp.results.columns import COLUMNS, ERROR_PARTS, FORMAT_VERSION, SINCE_FORMAT, columns_of, new_table
 from levyexp.results.result import Result
 from levyexp.text.file_names import link_target
 
@@ -112,9 +112,10 @@ class NewerFormatError(InputError):
 
 
 def load(folder: Path) -> Result:
-    manifest, tables = read_manifest(folder), {}
+    manifest, tables = read_manifest(folder), dict[str, pd.DataFrame]()
     for name, columns in COLUMNS.items():
         if manifest["format_version"] < SINCE_FORMAT.get(name, 1):
+            tables[name] = _no_rows(name, tables["estimates"], manifest.get("labels", []))
             continue
         path = _current(folder, f"{name}.parquet")
         try:
@@ -126,6 +127,12 @@ def load(folder: Path) -> Result:
         if not set(columns) <= set(tables[name]):
             raise _damaged(path)
     return Result(**tables, manifest=manifest)
+
+
+def _no_rows(name: str, estimates: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """A table that the run's format did not have, with the columns that it would have had."""
+    kinds = {label: "float64" if estimates[label].dtype == float else "string" for label in labels}
+    return new_table(columns_of(name, kinds, "relative_epsilon" in estimates), [])
 
 
 def _damaged(path: Path) -> InputError:
