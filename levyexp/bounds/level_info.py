@@ -11,6 +11,7 @@ from levyexp.bounds.policy import POLICY
 MOST_SAMPLES = 1e9
 # Jumps that are rarer still are left to `Doubts.unseen_variance`.
 _RAREST_JUMPS = 1e-6
+_LARGEST_VARIANCE = 1e200  # so that sums of such variances do not overflow
 
 
 class Rates(NamedTuple):
@@ -55,11 +56,12 @@ class Doubts(NamedTuple):
         """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
         if not self.has_variance:
             return 0.0
-        return min(self.weight_moment * self.rare_variance(samples / self.weight_moment), 1e200)
+        return min(self.weight_moment * self.rare_variance(samples / self.weight_moment), _LARGEST_VARIANCE)
 
     def largest_event(self, samples: float) -> float:
         """`span`, for weighted samples. So many are worth as much as samples / E[w²] with no weight."""
-        return self.weight_moment * self.span(samples / self.weight_moment)
+        size = self.weight_moment * self.span(samples / self.weight_moment)
+        return size if size < math.sqrt(_LARGEST_VARIANCE) else math.inf
 
     @property
     def fewest_samples(self) -> float:
