@@ -1,8 +1,7 @@
 """Numbers with as many digits as their errors make meaningful."""
 
 import math
-
-from levyexp.results.columns import Row
+from typing import Any
 
 _OF_ESTIMATE = ("value", "ci_low", "ci_high", "reference")
 _OF_SAMPLE = {"mean": "variance", "abs_mean": "variance", "mean_diff": "variance_diff", "abs_diff": "variance_diff"}
@@ -34,7 +33,7 @@ def sure_digits(value: float | None, error: float, most: int = 8) -> str:
     return f"{value:.{most}g}" if digits >= most else f"{value:#.{max(digits, 1)}g}".replace(".e", "e").rstrip(".")
 
 
-def cell(row: Row, column: str) -> str:
+def cell(row: dict[str, Any], column: str) -> str:
     """A number from any of a run's tables. A true value whose own error is unknown is rounded as its estimate is."""
     value = row[column]
     if isinstance(value, int):
@@ -52,7 +51,7 @@ def cell(row: Row, column: str) -> str:
     return number(value, _STYLES.get(column, "#.3g")).removesuffix(".")
 
 
-def _is_typed(row: Row, column: str) -> bool:
+def _is_typed(row: dict[str, Any], column: str) -> bool:
     """Whether the config gave this number: a swept key or a target, but not the ε that a relative target came to."""
     if column == "epsilon":
         return math.isnan(row.get("relative_epsilon", math.nan))

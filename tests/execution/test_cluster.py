@@ -127,7 +127,8 @@ def test_plugins_travel_with_their_jobs(address, cli):
 
 def test_a_worker_with_another_version_is_named(address, tmp_path):
     shutil.copytree(ROOT / "levyexp", tmp_path / "levyexp")
-    (tmp_path / "levyexp" / "version.py").write_text('__version__ = "0.0.7"\n')
+    with (tmp_path / "levyexp" / "__init__.py").open("a") as file:
+        file.write('__version__ = "0.0.7"\n')
     other = worker(address, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     with other, pytest.raises(levyexp.InputError, match=r"the worker tcp://127.* has levyexp 0.0.7"):
         levyexp.run(MAIN_JOB, scheduler=address)
