@@ -143,25 +143,30 @@ class Derivative(Output):
         span = self.magnification * event if of_price.knows_events else math.inf
         info = self.info.with_doubts(span=lambda samples: span / self.info.doubts.weight_moment)
         budget = tally.budget(self.name, info).starting_at(start)
-        terms, fit = budget.statistics.terms, budget.fit
-        step_error, step_bias = self._step_effect(tally.budget(step_error_of(self.name), info).starting_at(start))
+        of_step = tally.budget(step_error_of(self.name), info).starting_at(start).statistics
+        # The step's error is itself an estimate, and its noise does not show in the difference's own samples.
+        pairs = zip(budget.statistics.payoffs, of_step.payoffs, strict=True)
+        payoffs = [own._replace(unseen=own.unseen + step.variance) for own, step in pairs]
+        statistics = budget.statistics._replace(payoffs=payoffs)
+        terms, fit = statistics.terms, budget.fit
+        step_error, step_bias = self._step_effect(of_step)
         step_bias += self.residual * terms[0].moments.magnitude + _ROUNDING * self.magnification * abs(price)
         surely = fit.signal - POLICY.significant_errors * fit.noise
         levels = max(min(budget.levels, self.magnification * of_price.levels), surely)
-        budget = budget._replace(levels=levels, approximation=budget.approximation + step_bias)
+        budget = budget._replace(statistics=statistics, levels=levels, approximation=budget.approximation + step_bias)
         return sum(term.mean for term in terms) - step_error, budget
 
-    def _step_effect(self, budget: ErrorBudget) -> tuple[float, float]:
+    def _step_effect(self, of_step: Statistics) -> tuple[float, float]:
         """What to subtract from the difference, and the bias that its step may then leave.
 
         Richardson's extrapolation is made only where the step's error stands out from its noise.
         """
-        first, *corrections = budget.statistics.terms
+        first, *corrections = of_step.terms
         # A correction to an error is as a rule far below its own noise, and then says nothing.
         terms = [first, *(term for term in corrections if abs(term.mean) > POLICY.significant_errors * term.std_error)]
         error, noise = sum(term.mean for term in terms), math.sqrt(sum(term.variance / term.size for term in terms))
-        if abs(error) > POLICY.clear_errors * noise:
-            return error, (self.margin - 0.5) * abs(error)
+        if abs(error) > POLICY.significant_errors * noise:
+            return error, (self.margin - 1) * abs(error)
         return 0.0, self.margin * abs(error)
 
 

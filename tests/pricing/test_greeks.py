@@ -43,6 +43,14 @@ def test_black_scholes(scheme, estimator):
     assert_meets(run(GBM, CALL, scheme, epsilon=0.01, greeks=FIVE, estimators=estimator), black_scholes(), widest=0.01)
 
 
+@pytest.mark.fault
+def test_an_interval_covers_where_the_steps_error_is_noisier_than_the_greek():
+    """On Sobol points rho has almost no noise, but its step's error is measured on an eighth of the paths."""
+    model, payoff, value, truth = KNOWN["meixner_european"].values()
+    rows = run(model, payoff, epsilon=2e-3 * value, greeks=["rho"], estimators="mlqmc", repeats=200).greeks
+    assert ((rows["ci_low"] <= truth["rho"]) & (truth["rho"] <= rows["ci_high"])).mean() > 0.93
+
+
 @pytest.mark.parametrize("strike", [70, 100, 140])
 def test_the_true_greeks_of_black_scholes(strike):
     (row,) = levyexp.reference({"model": GBM, "payoff": CALL | {"strike": strike}, "greeks": FIVE}).to_dict("records")
