@@ -40,7 +40,8 @@ class Doubts(NamedTuple):
     shared_bias: float = 0.0
     """A bound on the bias that all levels share, and that their differences therefore cannot show."""
     weight_moment: float = 1.0
-    """E[w²] for the likelihood weight w; 1 where there is none."""
+    """E[w²], for a likelihood weight w that knows nothing of the payoff. One that is chosen for the payoff leaves this
+    at 1, and `rare_variance` and `span` are then those of the weighted payoff."""
     rarest_jumps: float = math.inf
     """A path is expected to have so many jumps of the rarest kind; infinitely many if there is no such kind."""
     rare_variance: Callable[[float], float] = lambda samples: 0.0

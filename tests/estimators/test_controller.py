@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from levyexp.bounds.level_info import LevelInfo, Rates
+from levyexp.bounds.level_info import Doubts, LevelInfo, Rates
 from levyexp.estimators import ESTIMATORS
 from levyexp.estimators.convergence import study_levels
 from levyexp.estimators.moments import MeanSums, Moments, Sums
@@ -161,3 +161,23 @@ def test_the_study_recovers_rates_and_bias_and_leaves_gaps_null():
     assert result.rows[3]["bias"] == pytest.approx(2**-2.1, rel=0.06)
     rows = study(sampler, [2, 5], 1000).rows
     assert all(math.isnan(row["consistency"]) and math.isnan(row["bias"]) for row in rows)
+
+
+class Tilted:
+    """P(Z > 4.5), from draws of Z + 4.5 with their weights. E[w²] is 6e8, but no sample exceeds exp(−4.5²/2)."""
+
+    doubts = Doubts(is_rough=True, span=lambda samples: math.exp(-(4.5**2) / 2))
+    info = LevelInfo(cost=lambda level, coupled: 1.0, exact_level=0, doubts=doubts)
+
+    def sample(self, level, count, random, coupled):
+        z = 4.5 + random.standard_normal(count)
+        return Samples(np.where(z > 4.5, np.exp(4.5**2 / 2 - 4.5 * z), 0))
+
+
+def test_a_weight_that_helps_needs_only_the_samples_that_its_variance_asks_for():
+    chance = math.erfc(4.5 / math.sqrt(2)) / 2
+    needed = (math.exp(4.5**2) * math.erfc(9 / math.sqrt(2)) / 2 / chance**2 - 1) / 0.01**2
+    (run,) = estimates(Tilted(), 0.01 * chance)
+    assert not run.failures
+    assert abs(run.value - chance) < 4 * run.errors.std_error
+    assert 0.9 * needed < run.cost < 1.2 * needed
