@@ -35,9 +35,9 @@ def test_the_configs_in_the_docs_are_valid():
     assert all(levyexp.Experiment.from_dict(read_yaml(block, "docs")).cases for block in blocks)
 
 
-def test_the_architectures_model_payoff_and_scheme_meet_their_references():
+def test_the_developers_model_payoff_and_scheme_meet_their_references():
     examples = {"__name__": __name__}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text(), re.DOTALL):
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "developing.md").read_text(), re.DOTALL):
         exec(block, examples)
     gamma, straddle = examples["SymmetricGamma"](spot=100, intensity=5, tempering=20), examples["Straddle"](strike=105)
     for model, scheme in ((gamma, "sb"), (gamma, "small_jump_euler"), (MERTON, examples["OneStep"]())):

@@ -12,7 +12,7 @@ PACKAGE = ROOT / "levyexp"
 
 def table():
     """What each part may import. The parts of the first row are open to all."""
-    lines = (ROOT / "docs" / "architecture.md").read_text().split("\n## ")[1].splitlines()
+    lines = (ROOT / "docs" / "architecture.md").read_text().split("\n## The parts")[1].split("\n## ")[0].splitlines()
     cells = [line.split("|") for line in lines if line.startswith("| `")]
     (shared, _), *rows = [(re.findall(r"`(\w+)`", row[1]), set(re.findall(r"`(\w+)`", row[3]))) for row in cells]
     return {part: set(shared) for part in shared} | {part: allowed | {*shared} for (part,), allowed in rows}, shared
