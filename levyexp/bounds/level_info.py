@@ -9,7 +9,7 @@ from levyexp.bounds.policy import POLICY
 
 # No estimate is expected to draw more samples than this on one level.
 MOST_SAMPLES = 1e9
-# Jumps that are rarer still are left to `Doubts.unseen_variance`.
+# Jumps that are rarer still are left to `Doubts.tail_variance`.
 _RAREST_JUMPS = 1e-6
 _LARGEST_VARIANCE = 1e200  # so that sums of such variances do not overflow
 
@@ -45,15 +45,15 @@ class Doubts(NamedTuple):
     rarest_jumps: float = math.inf
     """A path is expected to have so many jumps of the rarest kind; infinitely many if there is no such kind."""
     rare_variance: Callable[[float], float] = lambda samples: 0.0
-    """This is `unseen_variance`, before allowing for the weight."""
+    """This is `tail_variance`, before allowing for the weight."""
     span: Callable[[float], float] = lambda samples: math.inf
     """The most by which two samples can differ, leaving out paths too rare for so many samples; ∞ if unknown."""
     controls_are_exact: bool = True
     """The control variates have mean zero at every level, and not only in the limit."""
-    unseen_control_variance: Callable[[float], float] = lambda samples: 0.0
+    control_tail_variance: Callable[[float], float] = lambda samples: 0.0
     """The part of each control variate's variance that lies in paths too rare for so many samples."""
 
-    def unseen_variance(self, samples: float) -> float:
+    def tail_variance(self, samples: float) -> float:
         """The part of the payoff's variance that lies in paths too rare for so many samples; 0 if it is not known."""
         if not self.has_variance:
             return 0.0

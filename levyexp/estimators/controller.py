@@ -106,26 +106,26 @@ class Controller:
         if not budget.is_blank:
             whole = cheapest_depth(self.tally, statistics, _at_rate(fit, info), target, shared, self.multilevel, pilot)
             self.planned_cost = max(whole.cost, least_payoffs(info, self.pilot) * statistics.payoffs[-1].cost)
-        if budget.growth_factor and budget.levels > fit.bound:
+        if budget.growth_factor and budget.level_bias > fit.bound:
             requests = self._look_for_peak(budget.statistics.corrections)
-            is_needed = budget.levels > POLICY.largest_bias_share * room
+            is_needed = budget.level_bias > POLICY.largest_bias_share * room
             if is_needed and not requests:
                 raise Halt
             # Otherwise it is worth what the variance would save with the share of the tolerance that this bias takes.
-            saving = plan.cost * min(budget.levels / tolerance, 1) ** 2 / 2
+            saving = plan.cost * min(budget.level_bias / tolerance, 1) ** 2 / 2
             if requests and (is_needed or self.tally.cost_after(requests) - self.tally.cost < saving):
                 return requests
         if fit.noise > (noise := POLICY.bias_noise_share * max(room, fit.signal)):
             return _sharpen(budget.statistics.corrections, fit, noise)
         if plan.level > finest:  # half of the way, as the extrapolation is rough
             return self._pilots(finest + 1, (finest + plan.level + 1) // 2 if info.cost_is_linear else finest + 1)
-        bias = shared + (budget.levels if statistics.corrections else 0.0)
+        bias = shared + (budget.level_bias if statistics.corrections else 0.0)
         return self._reduce_variance(statistics, variance_target(tolerance, bias), plan.cost, start)
 
     def _shared_bias(self, budget: ErrorBudget) -> float:
         """The approximations' bias as it should be at the target. That of a Greek's step is at first mostly noise."""
         noise, known = math.sqrt(variance_of(budget.statistics.terms)), self.info.doubts.shared_bias
-        return known + (budget.approximation - known) * (self.output.target / max(noise, self.output.target))
+        return known + (budget.approximation_bias - known) * (self.output.target / max(noise, self.output.target))
 
     def _pilots(self, first: int, last: int) -> list[Request]:
         info, requests = self.info, []

@@ -36,7 +36,7 @@ def coefficients(joint: Joint, info: LevelInfo, response: int = _FINE) -> tuple[
     if joint.size == 0:
         return ()
     scatter = np.array(joint.scatter)
-    unseen = joint.size * info.doubts.unseen_control_variance(joint.size) * np.eye(len(scatter) - 2)
+    unseen = joint.size * info.doubts.control_tail_variance(joint.size) * np.eye(len(scatter) - 2)
     return tuple(np.linalg.lstsq(scatter[2:, 2:] + unseen, scatter[2:, response], rcond=1e-10)[0].tolist())
 
 
@@ -127,7 +127,7 @@ class CrossFittedTally(Tally):
 def _with_control_tail(info: LevelInfo, fitted: tuple[float, ...]) -> LevelInfo:
     """The variance that a sample misses of P − b·C, from that of P and that of each control."""
     squares = sum(each**2 for each in fitted)
-    of_payoff, of_control = info.doubts.rare_variance, info.doubts.unseen_control_variance
+    of_payoff, of_control = info.doubts.rare_variance, info.doubts.control_tail_variance
     return info.with_doubts(rare_variance=lambda samples: of_payoff(samples) + squares * of_control(samples))
 
 

@@ -59,7 +59,7 @@ def _study(name: str, info: LevelInfo, drawn: dict[int, Sums], samples: int, hal
     corrections = {level: term(level, sums.of(name).diff) for level, sums in drawn.items() if level > info.first_level}
     biases, warnings, rows = _biases(info, payoffs, corrections), prior_warnings(info, samples), []
     seen = max((payoff.variance for payoff in payoffs.values()), default=math.inf)
-    if info.doubts.unseen_variance(samples) > _UNSEEN_RATIO * seen:
+    if info.doubts.tail_variance(samples) > _UNSEEN_RATIO * seen:
         warnings.append("most of the variance may lie in paths that these samples missed, so the table may mislead")
     for level, payoff in payoffs.items():
         errors = 0.0 if level == info.first_level else math.nan

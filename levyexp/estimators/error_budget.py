@@ -5,7 +5,7 @@ samples in a term,
 
     sampling²     = Σ V / N, for the variance V that the samples show;
     unseen²       = Σ U / N, for the variance U that they may have missed;
-    levels        = a bound on the sum of the corrections beyond the finest level;
+    levels        = a cautious estimate of the sum of the corrections beyond the finest level;
     approximation = a bound on the bias that all levels share, such as that of a table.
 
 docs/estimators.md derives U and `levels`, and `POLICY` holds their constants.
@@ -114,8 +114,8 @@ class ErrorBudget(NamedTuple):
     fit: BiasFit
     growth_factor: float
     """If the corrections have not peaked, those to come are taken to add up to this many times the last; else 0."""
-    levels: float
-    approximation: float
+    level_bias: float
+    approximation_bias: float
 
     def starting_at(self, start: int) -> "ErrorBudget":
         return self._replace(statistics=self.statistics._replace(start=start))
@@ -182,16 +182,16 @@ def _with_unseen(statistics: Statistics, doubts: Doubts) -> tuple[Statistics, bo
         span = doubts.largest_event(richest.size if richest.second else math.inf)
         donor = _Events(span**2, 0.0) if donor.square < span**2 < math.inf else donor
     payoffs = [
-        _allowing_for(term, _events(term, donor, True).square, doubts.unseen_variance(term.size), doubts)
+        _allowing_for(term, _events(term, donor, True).square, doubts.tail_variance(term.size), doubts)
         for term in payoffs
     ]
     payoff_variances, allowed = {term.level: term.moments.variance for term in payoffs}, []
     for term in corrections:
-        tail, own, of_payoff = doubts.unseen_variance(term.size), term.moments.variance, payoff_variances[term.level]
+        tail, own, of_payoff = doubts.tail_variance(term.size), term.moments.variance, payoff_variances[term.level]
         # A rare path's correction is in proportion to its payoff, unless the sample has missed most of the payoff.
         tail *= own / of_payoff if of_payoff > max(own, tail) else 1
         donor = _events(term, donor._replace(chance=0.0) if doubts.starts_fine else donor, doubts.is_rough)
-        # The corrections are several, and share the missed events of another's size, one each.
+        # A correction that takes J² from elsewhere allows for one missed event and not three, as there are several.
         event_square = max(term.moments.event_square, donor.square / POLICY.missed_events)
         allowed.append(_allowing_for(term, event_square, tail, doubts))
     return Statistics(payoffs, allowed, start), span < math.inf or richest.events >= POLICY.enough_events

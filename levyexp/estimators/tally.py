@@ -152,8 +152,10 @@ class Derivative(Output):
         step_error, step_bias = self._step_effect(of_step)
         step_bias += self.residual * terms[0].moments.magnitude + _ROUNDING * self.magnification * abs(price)
         surely = fit.signal - POLICY.significant_errors * fit.noise
-        levels = max(min(budget.levels, self.magnification * of_price.levels), surely)
-        budget = budget._replace(statistics=statistics, levels=levels, approximation=budget.approximation + step_bias)
+        levels = max(min(budget.level_bias, self.magnification * of_price.level_bias), surely)
+        budget = budget._replace(
+            statistics=statistics, level_bias=levels, approximation_bias=budget.approximation_bias + step_bias
+        )
         return sum(term.mean for term in terms) - step_error, budget
 
     def _step_effect(self, of_step: Statistics) -> tuple[float, float]:

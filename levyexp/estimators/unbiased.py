@@ -130,7 +130,7 @@ class _RandomLevels:
     def _wanted(self, budget: ErrorBudget, least: float) -> float:
         """The samples that the target needs in all. A search for events that may not exist ends at a fixed cost."""
         (term,), epsilon = budget.statistics.terms, self.output.target
-        allowed = max(epsilon**2 - (budget.levels + budget.approximation) ** 2, epsilon**2 / 4)
+        allowed = max(epsilon**2 - (budget.level_bias + budget.approximation_bias) ** 2, epsilon**2 / 4)
         wanted = max(term.total / allowed, least)
         if budget.knows_events and not budget.is_blank:
             return wanted

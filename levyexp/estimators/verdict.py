@@ -60,6 +60,8 @@ class BudgetRow(NamedTuple):
     unseen_variance: float
     bias_factor: float
     growth_factor: float
+    weak_rate: float
+    settling_level: float
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def no_estimate(output: Output, reason: str, cost: float = 0.0, seconds: float =
 
 def conclude(output: Output, value: float, budget: ErrorBudget, tally: Tally, halt: str) -> Estimate:
     """The target decides only whether the estimate has failed. Its errors are those of the budget."""
-    errors = Errors(budget.sampling, budget.unseen, budget.levels, budget.approximation)
+    errors = Errors(budget.sampling, budget.unseen, budget.level_bias, budget.approximation_bias)
     is_short = output.target < math.inf and not errors.rmse <= output.target * (1 + 1e-9)
     if isinstance(output, Derivative):
         return Estimate(value, errors, failures=[halt or _greek_shortfall(errors)] if is_short else [])
@@ -125,7 +127,8 @@ def _rows(budget: ErrorBudget) -> list[BudgetRow]:
     def row(term: Term, kind: str, in_sum: bool, bias_factor: float, growth_factor: float) -> BudgetRow:
         sampled = term.size, term.mean, term.moments.magnitude, term.variance
         unseen = math.sqrt(term.event_square), term.tail, term.unseen
-        return BudgetRow(term.level, kind, in_sum, *sampled, *unseen, bias_factor, growth_factor)
+        profile = (budget.fit.rate, budget.info.rates.settling_level) if bias_factor else (math.nan, math.nan)
+        return BudgetRow(term.level, kind, in_sum, *sampled, *unseen, bias_factor, growth_factor, *profile)
 
     rows = [row(payoff, "payoff", True, 0.0, 0.0)]
     for term in corrections:
@@ -142,9 +145,9 @@ def out_of_reach(info: LevelInfo, epsilon: float) -> str | None:
     """Why no sample can reach this error, if the paths that it would still miss are what stands in the way."""
     if info.doubts.weight_is_too_heavy:
         return None
-    missed = info.doubts.unseen_variance(MOST_SAMPLES)
+    missed = info.doubts.tail_variance(MOST_SAMPLES)
     least_error = math.sqrt(missed / MOST_SAMPLES)
-    if least_error <= epsilon or missed < _TAIL_SHARE * info.doubts.unseen_variance(1):
+    if least_error <= epsilon or missed < _TAIL_SHARE * info.doubts.tail_variance(1):
         return None
     return (
         "the payoff's value or variance lies in paths too rare to draw: by the model's exponent, those that a billion "
@@ -235,10 +238,10 @@ def _thin_sample_warnings(budget: ErrorBudget) -> list[str]:
 
 
 def _shortfall(budget: ErrorBudget) -> str:
-    info, level, bias = budget.info, budget.statistics.payoffs[-1].level, budget.levels + budget.approximation
+    info, level, bias = budget.info, budget.statistics.payoffs[-1].level, budget.level_bias + budget.approximation_bias
     if budget.is_blank:
         return _nothing_varied(budget, "the error is bounded only loosely")
-    if budget.approximation > budget.levels:
+    if budget.approximation_bias > budget.level_bias:
         return shared_bias_message(info)
     if budget.growth_factor or not budget.statistics.corrections:
         return f"the corrections had not begun to shrink by level {level}, the last allowed, so the bias is unknown"

@@ -45,7 +45,7 @@ class Batch(NamedTuple):
     is_paged: bool = False
 
     def run(self, job: Job) -> Sums:
-        where = f"case '{job.name}', level {self.request.level}, batch {self.spawn_key[-1]}"
+        where = f"case '{job.name}', level {self.request.level}, from sample {self.spawn_key[-1]:,}"
         try:
             with np.errstate(all="ignore"):
                 _warm_up(job, self.request)
@@ -110,5 +110,5 @@ def _warm_up(job: Job, request: Request) -> None:
         np.empty(2**24, np.uint8)
         Batch(Request(job.info.first_level, BLOCK, False, sobol_start=0 if is_sobol else None), 0, (0,))._sums(job)
         job.warmed.add(is_sobol)
-    for draw in job.draws.draws:
+    for draw in job.draws.distinct:
         draw.sampler.prepare(request.level)

@@ -118,7 +118,7 @@ def _rough_seconds(case: Case, job: Job, epsilon: float, time: PilotTime) -> flo
         return reply.sums[0].of(output_name(0)).fine.variance
 
     variance = Pilot(lambda task: True, time).drive(Task(TaskKey(case.seed, job.name, "glance"), job, glance()))
-    samples = (variance + info.doubts.unseen_variance(_GLANCE_SAMPLES)) / epsilon**2
+    samples = (variance + info.doubts.tail_variance(_GLANCE_SAMPLES)) / epsilon**2
     samples /= _SOBOL_GAIN if _first_estimator(case).requires() == Feature.SOBOL else 1
     # Where the cost doubles with each level, most samples are drawn on the coarsest.
     cost = samples * min(info.cost(level, False), 8 * info.cost(0, False))

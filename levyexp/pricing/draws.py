@@ -51,9 +51,9 @@ class Draws:
         stencils: Sequence[Sequence[Stencil]],
     ) -> None:
         self._method = method
-        self.draws: list[Draw] = []
+        self.distinct: list[Draw] = []
         self.samplers: dict[tuple[int, Place], Sampler] = {}
-        """By case and place, a sampler of that price's own problem. It describes the levels, and draws nothing."""
+        """By case and place, a sampler of that price's own problem. Only those in `distinct` draw paths."""
         self.positions: dict[tuple[int, Place], int] = {}
         """By case and place, the position of the draw whose paths that price reads."""
         alike: dict[Hashable, list[_Price]] = defaultdict(list)
@@ -64,15 +64,15 @@ class Draws:
             self._add(prices)
 
     def _add(self, prices: list[_Price]) -> None:
-        first, place = self.draws[0].sampler if self.draws else None, prices[0].place
+        first, place = self.distinct[0].sampler if self.distinct else None, prices[0].place
         shares_table = first and first.draws_by_inversion and place and place[0] == _SPOT
         nearby = first and not isinstance(prices[0].problem.payoff, Constant) and first.nearby(prices[0].problem)
         samplers = self._samplers_of(prices, nearby or (first if shares_table else None))
         for price, sampler in zip(prices, samplers, strict=True):
             self.samplers[price.case, price.place] = sampler
-            self.positions[price.case, price.place] = len(self.draws)
+            self.positions[price.case, price.place] = len(self.distinct)
         is_close = first is None or bool(nearby) or first.moves_with(samplers[0])
-        self.draws.append(Draw(samplers[0], is_close, all(price.only_checks_steps for price in prices)))
+        self.distinct.append(Draw(samplers[0], is_close, all(price.only_checks_steps for price in prices)))
 
     def _samplers_of(self, prices: list[_Price], built: Sampler | None) -> list[Sampler]:
         """A sampler for each price, all copied from one. That is built again if it is too coarse for any of them."""

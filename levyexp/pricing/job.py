@@ -56,7 +56,7 @@ class Job:
 
     @property
     def sampler(self) -> Sampler:
-        return self.draws.draws[0].sampler
+        return self.draws.distinct[0].sampler
 
     @cached_property
     def infos(self) -> list[LevelInfo]:
@@ -116,7 +116,7 @@ class Job:
 
     def independent_greeks(self, case: int) -> list[str]:
         """The names of the Greeks whose nearby prices are drawn independently, and which are therefore noisy."""
-        draws, positions = self.draws.draws, self.draws.positions
+        draws, positions = self.draws.distinct, self.draws.positions
         return [
             stencil.greek.name
             for stencil in self.stencils[case]
@@ -155,5 +155,5 @@ class Job:
     @cached_property
     def load(self) -> float:
         """How many times as long a sample takes, with every output, as one of the first price alone."""
-        draws = sum(1 / CHECKED_SHARE if draw.only_checks_steps else 1 for draw in self.draws.draws)
+        draws = sum(1 / CHECKED_SHARE if draw.only_checks_steps else 1 for draw in self.draws.distinct)
         return self._reading_factor * draws

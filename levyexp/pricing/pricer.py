@@ -61,7 +61,7 @@ class Pricer:
 
     def __init__(self, job: Job, request: Request, count: int, source: Source) -> None:
         self.job, self.request, self.count = job, request, count
-        first, *others = job.draws.draws[:1] if request.prices_only else job.draws.draws
+        first, *others = job.draws.distinct[:1] if request.prices_only else job.draws.distinct
         sources = [source.twin() if each.moves_with_first else source.independent(k) for k, each in enumerate(others)]
         self._paths = [first.sampler.paths(request.level, count, source, request.coupled)]
         self._shuffles: dict[int, NDArray[np.int64]] = {}

@@ -64,7 +64,7 @@ COLUMNS = {
         in_sum="bool",
         samples="int64",
         **dict.fromkeys(["mean", "abs_mean", "variance", "event_size", "tail_variance", "unseen_variance"], "float64"),
-        **dict.fromkeys(["bias_factor", "growth_factor"], "float64"),
+        **dict.fromkeys(["bias_factor", "growth_factor", "weak_rate", "settling_level"], "float64"),
     ),
 }
 

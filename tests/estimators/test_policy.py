@@ -66,7 +66,7 @@ def level_bias(means, std_error=1e-9, magnitudes=None, weak_rate=None):
     payoffs = [normal_term(level, 1.0, 1e-3, 1.0) for level in range(len(means) + 1)]
     return error_budget(
         Statistics(payoffs, corrections), replace(EXACT, exact_level=None, rates=Rates(weak_rate))
-    ).levels
+    ).level_bias
 
 
 def corrections_of(bias, count=4):

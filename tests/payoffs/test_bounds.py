@@ -103,4 +103,4 @@ def test_a_payoff_that_asks_for_a_geometric_average_may_still_pay_on_the_final_p
 
     plain, averaged = (own_payoff(far_call, **needs) for needs in ({}, {"average": "geometric"}))
     plain, averaged = (sampler(GBM, payoff, "milstein").info.doubts for payoff in (plain, averaged))
-    assert averaged.unseen_variance(1e4) >= plain.unseen_variance(1e4) > 0
+    assert averaged.tail_variance(1e4) >= plain.tail_variance(1e4) > 0

@@ -65,7 +65,7 @@ def test_a_sample_that_is_not_finite_stops_the_run_and_names_its_batch(poison):
         def value(self, path):
             return np.where(np.arange(len(path.terminal)) == 300, poison, 1.0)
 
-    with pytest.raises(levyexp.SamplingError, match=r"level 0, batch 0: a sample was NaN, infinite"):
+    with pytest.raises(levyexp.SamplingError, match=r"level 0, from sample 0: a sample was NaN, infinite"):
         run(TEMPERED, Poisoned(), "tsb", epsilon=0.1)
 
 

@@ -88,7 +88,7 @@ def test_the_unseen_variance_is_near_the_exact_one_under_black_scholes(sigma, sa
     moments = [math.exp(p * (p - 1) * sigma**2 / 2) * norm.sf(z - p * sigma) for p in range(3)]
     q = math.exp(sigma * z - sigma**2 / 2)
     exact = 1e4 * (moments[2] - 2 * q * moments[1] + q**2 * moments[0])
-    assert 0.1 < sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.doubts.unseen_variance(samples) / exact < 5
+    assert 0.1 < sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.doubts.tail_variance(samples) / exact < 5
 
 
 def test_an_equation_with_no_exponent_is_caught_by_its_samples():
@@ -115,7 +115,7 @@ def test_a_step_that_the_sample_has_not_met_counts_even_where_the_bound_on_its_c
     """The strike is passed once in a million paths, and a tail this heavy on the other side spoils the bound."""
     model = KOU | {"rate": 0.01, "sigma": 0.055, "jump_rate": 1.95, "p_up": 0, "eta_down": 0.175}
     payoff = payoff | {"maturity": 0.224} if isinstance(payoff, dict) else payoff.model_copy(update={"maturity": 0.224})
-    assert sampler(model, payoff, "milstein").info.doubts.unseen_variance(1e5) > 1e-6
+    assert sampler(model, payoff, "milstein").info.doubts.tail_variance(1e5) > 1e-6
 
 
 def test_jumps_that_are_hardly_tempered():

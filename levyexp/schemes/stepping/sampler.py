@@ -109,7 +109,7 @@ class SteppingSampler(Sampler):
         ).with_doubts(
             controls_are_exact=False,
             starts_fine=is_rough and (self.first_steps > 1 or problem.dates is not None),
-            unseen_control_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
+            control_tail_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
         )
         steps = _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS
         return info.settling_at((steps + jump_nodes) / self.first_steps) if is_rough or self.reads_nodes else info
