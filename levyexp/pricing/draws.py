@@ -111,7 +111,7 @@ def _prices_of(case: int, problem: Problem, epsilon: float, stencils: Sequence[S
             )
             prices[place] = price._replace(
                 tolerance=min(price.tolerance, stencil.price_tolerance),
-                only_checks_steps=price.only_checks_steps and not weight and not stencil.greek.target,
+                only_checks_steps=price.only_checks_steps and not weight and not stencil.is_shortened,
             )
     return list(prices.values())
 

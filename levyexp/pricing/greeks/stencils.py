@@ -51,6 +51,8 @@ class Stencil(NamedTuple):
     """The step's true error may be this many times what is measured."""
     heights: tuple[float, float] = (0.0, 0.0)
     """About how far one path's payoff can move in one step: if it is continuous, and if it is not."""
+    is_shortened: bool = False
+    """A target has shortened the step, so its error is worth measuring on every path."""
 
     @property
     def magnification(self) -> float:
@@ -91,13 +93,13 @@ def sampled_stencil(greek: Greek, variation: Variation) -> Stencil:
     if problem.bounds.is_rough:
         share += _FOR_ROUGHNESS
     unit, has_slope = problem.bounds.unit or 1, problem.bounds.has_slope
-    if greek.target:
-        change = unit * (variation.log_scale if has_slope and not problem.bounds.has_barrier else 1)
-        # The error of the step is about share²/6 of the Greek's natural size.
-        share = min(share, math.sqrt(6 * _STEP_SHARE * greek.target * around.scale**greek.order / change))
+    change = unit * (variation.log_scale if has_slope and not problem.bounds.has_barrier else 1)
+    # The error of the step is about share²/6 of the Greek's natural size.
+    allowed = math.sqrt(6 * _STEP_SHARE * greek.target * around.scale**greek.order / change) if greek.target else share
+    share, is_shortened = min(share, allowed), allowed < share
     kinked = unit * share * (variation.log_scale if has_slope else 1) / 2
     stepped = unit * (min(2 * widths(problem).bulk, 1) if has_slope else 1)
-    return stencil_at(greek, variation, around, share)._replace(heights=(kinked, stepped))
+    return stencil_at(greek, variation, around, share)._replace(heights=(kinked, stepped), is_shortened=is_shortened)
 
 
 def stencil_at(greek: Greek, variation: Variation, around: Neighbourhood, share: float) -> Stencil:
