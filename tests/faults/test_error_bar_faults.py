@@ -92,3 +92,11 @@ def test_a_dry_run_that_saw_no_event_promises_no_time(cli, tmp_path):
     printed = cli("run", "ruin.yaml", "--dry-run").out
     assert "unknown: no event was seen" in " ".join(printed.split())
     assert "In all, about" not in printed
+
+
+def test_paths_drawn_given_survival_allow_for_a_near_miss_that_takes_a_rare_jump():
+    """The barrier is eight widths of the bulk away, but heavy jumps put it within two standard deviations."""
+    model = {"name": "beta_class", **MARKET, "sigma": 0.3, "c1": 0.9, "a1": 2, "b1": 2, "lambda1": 0.3}
+    model |= {"c2": 2.2, "a2": 1.75, "b2": 1.3, "lambda2": 1.5}
+    touch = {"name": "one_touch", "direction": "down", "barrier": 96, "maturity": 3e-4, "dates": [2e-5, 8e-5, 2.5e-4]}
+    assert_honest(model, touch, "walk", 2e-4, estimators="mlmc")
