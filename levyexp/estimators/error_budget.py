@@ -211,8 +211,8 @@ class _Events(NamedTuple):
 def _events(term: Term, donor: _Events, is_alike: bool) -> _Events:
     """The events that a term may have missed: its own kind if it has met enough, and else the larger of the two.
 
-    With `is_alike` it can have the donor's events too, however many small ones it has met. It then needs enough samples
-    to have met those, if they are half as likely here.
+    `donor` is the kind that is handed down from the coarser terms. With `is_alike` this term can have such events too,
+    however many small ones it has met. It then needs enough samples to have met those, if they are half as likely here.
     """
     met = min(term.moments.events, term.size * donor.chance / 2 if is_alike else math.inf)
     own = _Events.of(term.moments)

@@ -13,7 +13,7 @@ from levyexp.estimators.allocation import effort, likely
 from levyexp.estimators.error_budget import Term
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.requests import Request, Sampling
-from levyexp.estimators.tally import Derivative, Halt, Output, Tally
+from levyexp.estimators.tally import GreekOutput, Halt, Output, Tally
 from levyexp.estimators.verdict import Estimates, conclude_all, out_of_reach, shared_bias_message
 
 _PILOT_SHARE = 0.2
@@ -80,7 +80,7 @@ def _conclude(outputs: Sequence[Output], tally: Tally, halt: str) -> Estimates:
     estimates = conclude_all([replace(output, target=math.inf) for output in outputs], tally, 0, halt)
     levels = tally.levels
     for output in outputs if levels else ():
-        found, is_price = estimates[output.name], not isinstance(output, Derivative)
+        found, is_price = estimates[output.name], not isinstance(output, GreekOutput)
         if len(levels) < 3 and not output.info.is_exact_at(levels[-1]):
             note = ["at a fixed level the bias is not estimated, so the interval covers the noise only"]
             found = replace(found, errors=found.errors._replace(level_bias=math.nan))

@@ -121,7 +121,7 @@ class Output:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Derivative(Output):
+class GreekOutput(Output):
     """A Greek. It is a function of two means: a finite difference, and the error of that difference's step."""
 
     price: Output

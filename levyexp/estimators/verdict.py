@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from levyexp.bounds.level_info import MOST_SAMPLES, LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.error_budget import ErrorBudget, Obstacle, Term
-from levyexp.estimators.tally import Derivative, Output, Tally
+from levyexp.estimators.tally import GreekOutput, Output, Tally
 
 _HEAVY_WEIGHT_MOMENT = 100
 # An estimate is declined at once only if so much of the payoff's variance lies beyond `MOST_SAMPLES`.
@@ -95,7 +95,7 @@ def conclude_all(outputs: Sequence[Output], tally: Tally, start: int, halt: str)
 
 
 def no_estimate(output: Output, reason: str, cost: float = 0.0, seconds: float = 0.0) -> Estimate:
-    if isinstance(output, Derivative):
+    if isinstance(output, GreekOutput):
         return Estimate(failures=["the price has no estimate"] if output.target < math.inf else [])
     return Estimate(cost=cost, seconds=seconds, failures=[reason])
 
@@ -104,7 +104,7 @@ def conclude(output: Output, value: float, budget: ErrorBudget, tally: Tally, ha
     """The target decides only whether the estimate has failed. Its errors are those of the budget."""
     errors = Errors(budget.sampling, budget.unseen, budget.level_bias, budget.approximation_bias)
     is_short = output.target < math.inf and not errors.rmse <= output.target * (1 + 1e-9)
-    if isinstance(output, Derivative):
+    if isinstance(output, GreekOutput):
         return Estimate(value, errors, failures=[halt or _greek_shortfall(errors)] if is_short else [])
     failures = list(_inconsistencies(budget))[:1]
     if reason := _no_error_bar(budget, halt) or halt or (_shortfall(budget) if is_short else ""):

@@ -41,7 +41,7 @@ class Batch(NamedTuple):
     request: Request
     seed: int
     spawn_key: tuple[int, ...]
-    """(case, study, estimator, ε, repeat, level, position)."""
+    """(case, kind of task, estimator, ε, repeat, level, position)."""
     is_paged: bool = False
 
     def run(self, job: Job) -> Sums:

@@ -12,7 +12,7 @@ import numpy as np
 from levyexp.estimators.base import Estimator
 from levyexp.estimators.moments import Sums
 from levyexp.estimators.requests import Reply, Request, Sampling
-from levyexp.estimators.tally import Derivative, Output
+from levyexp.estimators.tally import GreekOutput, Output
 from levyexp.estimators.verdict import Estimate, Estimates, out_of_reach
 from levyexp.execution.batch import CHUNK, Batch, next_page, page_size
 from levyexp.execution.checkpoints import Journal
@@ -87,7 +87,8 @@ class TaskKey(NamedTuple):
 
     seed: int
     case: str
-    study: str
+    kind: str
+    """Such as "estimate", "convergence", or the name of a pilot."""
     estimator: str = ""
     epsilon: float | None = None
     repeat: int = 0
@@ -222,7 +223,7 @@ def estimate_task(
 def _estimate(key: TaskKey, outputs: list[Output], estimator: Estimator) -> Sampling[Estimates]:
     declined = {}
     for output in outputs if estimator.needs_epsilon else ():
-        if isinstance(output, Derivative):
+        if isinstance(output, GreekOutput):
             if output.price.name in declined:
                 declined[output.name] = Estimate()
         elif reason := out_of_reach(output.info, output.target):

@@ -54,7 +54,7 @@ def _plan(planner: Planner) -> Iterator[Planned]:
         found, key = forecast(task, PilotTime(), is_timed=True), task.key
         repeats = case.repeats if key.estimator else 1
         cost, seconds = repeats * found.cost, repeats * found.seconds
-        study, scheme = key.estimator or key.study, racer or task.job.scheme.name
+        study, scheme = key.estimator or key.kind, racer or task.job.scheme.name
         epsilon, share = (None, key.epsilon) if case.relative_epsilon else (key.epsilon, None)
         unknown = "" if found.is_known else "unknown: no event was seen"
         yield Planned(name, study, scheme, epsilon, repeats, cost, seconds, found.failure, len(once), share, unknown)

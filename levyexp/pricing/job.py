@@ -9,7 +9,7 @@ import numpy as np
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.requests import Request
-from levyexp.estimators.tally import Derivative, Output
+from levyexp.estimators.tally import GreekOutput, Output
 from levyexp.payoffs.legs import Leg, Vanilla
 from levyexp.payoffs.summary import Array
 from levyexp.pricing.draws import Draws
@@ -27,9 +27,9 @@ _READING_NANOSECONDS = 1.0
 _START_OF_SWEEPS = 6
 
 
-def output_name(case: int, quantity: str = "price") -> str:
+def output_name(position: int, quantity: str = "price") -> str:
     """The name of the price, or of a Greek, of the case at this position in its job."""
-    return f"{quantity} of case {case}"
+    return f"{quantity} of case {position}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Job:
     def choices(self, case: int) -> str:
         """What the sampler of this case chose for itself, in words."""
         sampler = self.draws.samplers[case, None]
-        return "; ".join([*sampler.choices, *(["each is drawn given survival"] if sampler.given_survival else [])])
+        return "; ".join([*sampler.choices, *(["paths are drawn given survival"] if sampler.given_survival else [])])
 
     @property
     def info(self) -> LevelInfo:
@@ -83,10 +83,10 @@ class Job:
         outputs, start = [], _START_OF_SWEEPS if self.info.cost_is_linear else 0
         for case, target in enumerate(targets):
             price = Output(output_name(case), self.infos[case], target, start if self.is_paged else None)
-            outputs += [price, *(self._derivative(case, stencil, price) for stencil in self.stencils[case])]
+            outputs += [price, *(self._greek(case, stencil, price) for stencil in self.stencils[case])]
         return outputs
 
-    def _derivative(self, case: int, stencil: Stencil, price: Output) -> Derivative:
+    def _greek(self, case: int, stencil: Stencil, price: Output) -> GreekOutput:
         nearby = [(abs(node.weight), self.draws.samplers[case, node.place].info.doubts) for node in stencil.nodes]
         own = price.info.doubts
         # A Greek of a path in the far tail is about its payoff over the parameter's scale.
@@ -104,7 +104,7 @@ class Job:
                 tail_factor**2 * own.rare_variance(size) + POLICY.missed_events * event**2 / size
             ),
         )
-        return Derivative(
+        return GreekOutput(
             output_name(case, stencil.greek.name),
             info,
             stencil.greek.target or math.inf,
