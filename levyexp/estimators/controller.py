@@ -19,7 +19,7 @@ from levyexp.estimators.allocation import (
     variance_of,
     variance_target,
 )
-from levyexp.estimators.error_budget import BiasFit, ErrorBudget, Obstacle, Statistics, Term
+from levyexp.estimators.error_budget import BiasFit, ErrorBudget, Statistics, Term
 from levyexp.estimators.requests import Request, Sampling
 from levyexp.estimators.tally import Halt, Output, Tally
 from levyexp.estimators.verdict import Estimates, conclude_all
@@ -82,7 +82,7 @@ class Controller:
         requests = self._towards(looseness * self.output.target, budget, start)
         if not requests and self.start not in (None, assumed):  # a Greek's step has another error on that start
             return self.next_round(looseness, self.start)
-        if not requests and budget.obstacle is Obstacle.UNKNOWN_EVENTS:
+        if not (requests or budget.knows_events) and budget.info.doubts.has_variance:
             richest = budget.statistics.richest
             requests = [Request(richest.level, 3 * richest.size, False)]
         elif budget.info.doubts.has_variance and not budget.is_blank:
