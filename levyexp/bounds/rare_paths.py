@@ -24,8 +24,6 @@ from levyexp.payoffs.summary import LARGEST_LOG, Array
 Price = tuple[float, LogReturnLaw]
 """The spot and the law of X, for the price spot·exp(X). Where a model has none, nothing is known of its tails."""
 
-# Every sample is taken to meet a step whose chance is bounded by no less than this, if it is within so many widths.
-_BULK, _BULK_WIDTHS = 0.1, 3
 _EXPONENTS = np.geomspace(2**-6, 2**26, 65)
 _NEAR_THE_STRIP = np.array([0.7, 0.85, 0.93, 0.97, 0.99, 1])
 # Each point of the grid of x is further from the centre than the last by this share.
@@ -95,11 +93,7 @@ class _Tail:
         self.values = np.array(payoff.outlines(spot, prices, math.exp(spread)))
         rises = np.nan_to_num(np.abs(np.diff(self.values))).max(axis=0)
         is_step = rises > 5 * np.maximum(np.append(0, rises[:-1]), np.append(rises[1:], 0))
-        is_far = self.log_probability[1:] < math.log(_BULK)
-        if (unsure := is_step & ~is_far).any():
-            # Rare jumps widen the bound, but not the bulk. Its width is 1/u, where |φ(u)| has fallen to exp(−1/2).
-            is_far[unsure] = law.log_mgf(1j * _BULK_WIDTHS / (x[1:] - x[0])[unsure], payoff.maturity).real > -0.5
-        self.tail_steps = np.where(is_step & is_far, np.minimum(rises, 1e90), 0)
+        self.steps = np.where(is_step, np.minimum(rises, 1e90), 0)
 
     def missed_by(self, samples: float) -> float:
         log_chance = math.log(POLICY.missed_events / samples)
@@ -110,8 +104,8 @@ class _Tail:
             log_square = 2 * (np.log(excess) + log_scale)
         markov = (log_square + self.log_bounds[self.can_bound, first:]).max(axis=1)
         beyond = math.exp(min(*markov, log_chance + log_square.max(), _LARGEST_LOG_VARIANCE))
-        # The bound puts q too far out, so the sample may also have missed a step that lies short of it.
-        return max(beyond, self.tail_steps[:first].max(initial=0) ** 2 * math.exp(log_chance))
+        # A step short of q may have been missed too. Where a scheme gives its chance, not even the samples can tell.
+        return max(beyond, self.steps[:first].max(initial=0) ** 2 * math.exp(log_chance))
 
 
 @lru_cache(maxsize=8)  # the payoffs that share their paths share these too

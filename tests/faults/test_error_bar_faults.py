@@ -94,9 +94,31 @@ def test_a_dry_run_that_saw_no_event_promises_no_time(cli, tmp_path):
     assert "In all, about" not in printed
 
 
-def test_paths_drawn_given_survival_allow_for_a_near_miss_that_takes_a_rare_jump():
-    """The barrier is eight widths of the bulk away, but heavy jumps put it within two standard deviations."""
-    model = {"name": "beta_class", **MARKET, "sigma": 0.3, "c1": 0.9, "a1": 2, "b1": 2, "lambda1": 0.3}
-    model |= {"c2": 2.2, "a2": 1.75, "b2": 1.3, "lambda2": 1.5}
-    touch = {"name": "one_touch", "direction": "down", "barrier": 96, "maturity": 3e-4, "dates": [2e-5, 8e-5, 2.5e-4]}
-    assert_honest(model, touch, "walk", 2e-4, estimators="mlmc")
+HEAVY = {"name": "beta_class", "c1": 0.9, "a1": 2, "b1": 2, "lambda1": 0.3, "c2": 2.2, "a2": 1.75, "b2": 1.3}
+LOPSIDED = {"name": "tempered_stable", "lambda_plus": 25, "lambda_minus": 5, "c_plus": 0.02, "c_minus": 0.05}
+NEAR_MISSES = {
+    "heavy jumps": (
+        HEAVY | {"lambda2": 1.5, "sigma": 0.3},
+        {"barrier": 96, "maturity": 3e-4, "dates": [2e-5, 8e-5, 2.5e-4]},
+        "walk",
+        2e-4,
+    ),
+    "a bulk that is wide only on the other side": (
+        LOPSIDED | {"alpha_plus": 1, "alpha_minus": 0, "sigma": 0.001, "rate": 0.019},
+        {"barrier": 99.1, "maturity": 0.078, "dates": 252},
+        "sb",
+        3e-3,
+    ),
+}
+
+
+@pytest.mark.parametrize(("model", "touch", "scheme", "epsilon"), NEAR_MISSES.values(), ids=NEAR_MISSES)
+def test_paths_drawn_given_survival_allow_for_a_near_miss_that_takes_a_rare_jump(model, touch, scheme, epsilon):
+    touch = {"name": "one_touch", "direction": "down"} | touch
+    assert_honest(MARKET | model, touch, scheme, epsilon, estimators="mlmc")
+
+
+def test_a_payoff_that_only_a_rare_jump_can_move_is_sampled_until_one_comes():
+    model = MERTON | {"sigma": 0, "jump_rate": 0.002, "jump_mean": -0.03, "jump_std": 0.004}
+    lookback = {"name": "lookback", "type": "call", "maturity": 0.5, "dates": 52}
+    assert_honest(model, lookback, "sb", 2e-3, estimators="mlqmc")
