@@ -31,8 +31,9 @@ _OPENING_PILOT, _OPENING_COST = 4096, 32768
 _PILOT_PER_WEIGHT_MOMENT = 30
 # No level grows faster than this in one round, so that an early variance cannot commit much work.
 GROWTH = 16
-# Each of the finest corrections gets at least this share of the planned cost, to sharpen the fit for the bias.
-_BIAS_COST_SHARE = 0.006
+# Each of the finest corrections gets at least this share of the planned cost, to sharpen the fit for the bias. That is
+# worth more to plain Monte Carlo, whose whole cost grows with its level.
+_MULTILEVEL_FIT_SHARE, _PLAIN_FIT_SHARE = 0.006, 0.015
 # The bias that all levels share may take at most this share of a tolerance, so that some is left for the noise.
 LARGEST_SHARED_BIAS = 0.9
 # Where no amount of work is sure to help, as when nothing varies, the search ends at this cost. Several outputs share
@@ -117,6 +118,10 @@ class Controller:
                 return requests
         if fit.noise > (noise := POLICY.bias_noise_share * max(room, fit.signal)):
             return _sharpen(budget.statistics.corrections, fit, noise)
+        # A level cannot be taken back, so the fit gets its share of the cost before it decides on the last one.
+        is_last_step = plan.level == finest + 1 and not info.cost_is_linear
+        if is_last_step and (shares := self._shares_for_fit(statistics, plan.cost)):
+            return _top_up([(term, _instalment(term, size), True) for term, size in shares])
         if plan.level > finest:  # half of the way, as the extrapolation is rough
             return self._pilots(finest + 1, (finest + plan.level + 1) // 2 if info.cost_is_linear else finest + 1)
         bias = shared + (budget.level_bias if statistics.corrections else 0.0)
@@ -159,11 +164,16 @@ class Controller:
         sizes = self.sizes_for(terms, variance)
         sizes[0] = max(sizes[0], least)
         wanted = {(term.level, term is not terms[0]): (term, size) for term, size in zip(terms, sizes, strict=True)}
-        for correction in statistics.corrections[-POLICY.fitted_corrections :]:
-            share = _BIAS_COST_SHARE * planned_cost / correction.cost
-            if share > 1.5 * max(correction.size, wanted.get((correction.level, True), (correction, 0))[1]):
+        for correction, share in self._shares_for_fit(statistics, planned_cost):
+            if share > 1.5 * wanted.get((correction.level, True), (correction, 0))[1]:
                 wanted[correction.level, True] = correction, share
         return _top_up([(term, _instalment(term, size), coupled) for (_, coupled), (term, size) in wanted.items()])
+
+    def _shares_for_fit(self, statistics: Statistics, planned_cost: float) -> list[tuple[Term, float]]:
+        """The fitted corrections that are well short of their share of the cost, and the samples that it buys."""
+        cost = planned_cost * (_MULTILEVEL_FIT_SHARE if self.multilevel else _PLAIN_FIT_SHARE)
+        last = statistics.corrections[-POLICY.fitted_corrections :]
+        return [(term, cost / term.cost) for term in last if cost > 1.5 * term.size * term.cost]
 
     def sizes_for(self, terms: list[Term], variance: float) -> list[float]:
         return sample_sizes(terms, 0.99 * variance)
