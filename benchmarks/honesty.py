@@ -43,6 +43,7 @@ PAYOFFS |= {
     "Asian at 150": PAYOFFS["Asian"] | {"strike": 150},
     "one-touch at 220": PAYOFFS["one-touch"] | {"barrier": 220},
     "knock-in at 65": PAYOFFS["up-and-out"] | {"direction": "down", "knock": "in", "barrier": 65},
+    "digital at 220": {"name": "digital", "strike": 220},
     "touch in a day": {"name": "one_touch", "barrier": 97, "direction": "down", "maturity": 1 / 365, "dates": 3},
 }
 
@@ -85,7 +86,7 @@ ROWS = [
     Row("walk", "NIG", ("put at 45", 10), ("touch in a day", 3)),
     Row("walk", "NIG", ("Asian at 150", 10), ("touch in a day", 3), "mlqmc"),
     Row("milstein", "GBM", ("Asian at 150", 10), ("one-touch at 220", 10)),
-    Row("euler", "GBM", ("lookback at 230", 10), ("knock-in at 65", 10), "mc"),
+    Row("euler", "GBM", ("put at 45", 10), ("digital at 220", 10), "mc"),
 ]
 
 
