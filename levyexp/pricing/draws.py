@@ -71,8 +71,11 @@ class Draws:
         for price, sampler in zip(prices, samplers, strict=True):
             self.samplers[price.case, price.place] = sampler
             self.positions[price.case, price.place] = len(self.distinct)
-        is_close = first is None or bool(nearby) or first.moves_with(samplers[0])
-        self.distinct.append(Draw(samplers[0], is_close, all(price.only_checks_steps for price in prices)))
+        has_same_jumps = first is None or first.moves_with(samplers[0])
+        # Where a path's payoff can jump as the parameter moves, the step's error is as noisy as the Greek itself.
+        is_continuous = has_same_jumps and not any(each.payoff_has_step for each in samplers)
+        is_check = is_continuous and all(price.only_checks_steps for price in prices)
+        self.distinct.append(Draw(samplers[0], has_same_jumps or bool(nearby), is_check))
 
     def _samplers_of(self, prices: list[_Price], built: Sampler | None) -> list[Sampler]:
         """A sampler for each price, all copied from one. That is built again if it is too coarse for any of them."""
@@ -102,12 +105,10 @@ def approximated_to(problem: Problem, epsilon: float) -> float:
 def _prices_of(case: int, problem: Problem, epsilon: float, stencils: Sequence[Stencil]) -> list[_Price]:
     epsilon = approximated_to(problem, epsilon)
     prices: dict[Place, _Price] = {None: _Price(case, None, problem, epsilon, _TOLERATED * epsilon, False)}
-    # A digital's paths are cheap, and few of them tell the nearby prices apart, so all of them check the step.
-    few_will_do = not problem.bounds.has_threshold
     for stencil in stencils:
         for place, model, payoff, weight, _ in stencil.nodes:
             price = prices.get(place) or _Price(
-                case, place, Problem(model, payoff, problem.purpose), epsilon, math.inf, few_will_do
+                case, place, Problem(model, payoff, problem.purpose), epsilon, math.inf, True
             )
             prices[place] = price._replace(
                 tolerance=min(price.tolerance, stencil.price_tolerance),

@@ -68,6 +68,11 @@ class Sampler(ABC):
         return None
 
     @property
+    def payoff_has_step(self) -> bool:
+        """Whether a small change in a path is known to make its payoff jump. A chance of survival does not jump."""
+        return self.problem.bounds.is_discontinuous and not self.given_survival
+
+    @property
     def draws_in_order(self) -> bool:
         """Whether a smaller `count` gives the first paths of a larger one, on the same randomness."""
         return False

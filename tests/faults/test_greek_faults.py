@@ -110,7 +110,7 @@ def test_ruin_has_the_same_greeks_in_any_unit_of_money(unit):
     reference = "auto" if unit == 1e5 else "none"
     result = run(surplus, {"name": "ruin", "capital": unit}, epsilon=1e-3, greeks=list(greeks), reference=reference)
     for row in result.greeks.to_dict("records"):
-        assert_holds(row, greeks[row["greek"]], widest=0.8)
+        assert_holds(row, greeks[row["greek"]], widest=0.4)
         assert reference == "none" or row["reference"] == pytest.approx(greeks[row["greek"]], rel=1e-4)
 
 

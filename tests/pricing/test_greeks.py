@@ -127,7 +127,7 @@ def test_direct_increments_keep_their_jumps_as_the_rate_changes(sigma, greeks):
     result = run(
         MERTON | {"sigma": sigma}, CALL, DIRECT, epsilon=0.015, greeks=greeks, estimators="mc", reference="auto"
     )
-    assert_meets(result, widest=0.06)  # independent prices would give 0.2
+    assert_meets(result, widest=0.035)  # independent prices would give 0.2
     assert not result.manifest["cases"]["default"]["notes"]
 
 

@@ -85,6 +85,10 @@ class MilsteinSampler(SteppingSampler):
         reads = "terminal" if self.functional.kind == TERMINAL_ONLY else "path"
         self.step_nanoseconds = NANOSECONDS[f"milstein, {reads}, {'jumps' if self.law.rate > 0 else 'no jumps'}"]
 
+    @property
+    def payoff_has_step(self) -> bool:
+        return super().payoff_has_step and self.functional.kind not in (SURVIVAL, CORRIDOR)
+
     def describe_levels(self) -> LevelInfo:
         return super().describe_levels().with_rates(variance=self.variance_rate)
 
