@@ -19,8 +19,8 @@ PARTS = [
     "avx2",
 ]
 
-# It rewrites a file of the package, so it runs only when it is named.
-NAMED_PARTS = [*PARTS, "timings"]
+# These run only when they are named. The first rewrites a file of the package, and the second takes half an hour.
+NAMED_PARTS = [*PARTS, "timings", "earlier"]
 
 chosen = sys.argv[1:] or PARTS
 if unknown := set(chosen) - set(NAMED_PARTS):

@@ -4,8 +4,11 @@ import math
 import os
 import subprocess
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import levyexp
@@ -20,6 +23,15 @@ warnings.filterwarnings("ignore", category=RunWarning)  # a run that only compil
 GBM = {"name": "gbm", "spot": 100, "rate": 0.05, "sigma": 0.2}
 MERTON = GBM | {"name": "merton", "jump_rate": 2, "jump_mean": -0.1, "jump_std": 0.2}
 CALL = {"name": "european", "strike": 100}
+
+
+@contextmanager
+def checkout(commit: str) -> Iterator[Path]:
+    """A folder with the files of an earlier commit, from git. Python that starts there imports that levyexp."""
+    with TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)
 
 
 def problem(model: dict, scheme: str | dict, payoff: dict = CALL) -> dict:

@@ -1,6 +1,5 @@
 """The league: forty problems under scheme auto, in units U of a Black–Scholes barrier's time, tables included."""
 
-import subprocess
 import time
 from contextlib import chdir
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 import yaml
 
 import levyexp
-from benchmarks.harness import BUILD, ROOT, main_job, report
+from benchmarks.harness import BUILD, ROOT, checkout, main_job, report
 from benchmarks.whole_runs import command
 
 _LISTED = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
@@ -92,10 +91,8 @@ def starter(source: Path, *settings: str) -> tuple[float, float]:
 
 
 def first_run_and_memory() -> None:
-    with TemporaryDirectory() as earlier:
-        archive = subprocess.run(["git", "archive", WITHOUT_TABLES], cwd=ROOT, capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
-        rounds = [[starter(source)[0] for source in (Path(earlier), ROOT)] for _ in range(2)]
+    with checkout(WITHOUT_TABLES) as earlier:
+        rounds = [[starter(source)[0] for source in (earlier, ROOT)] for _ in range(2)]
     before, now = map(min, zip(*rounds, strict=True))
     detail = f"{now:.1f} s against {before:.1f} s"
     report(f"starter.yaml on an empty cache, against {WITHOUT_TABLES}", now / before, "×", at_most=0.5, detail=detail)
