@@ -65,10 +65,8 @@ def report_html(figures: Path, claims: pd.DataFrame, config_of: Callable[[str, s
 def _exhibit(
     paper: Paper, exhibit: Exhibit, figures: Path, claims: pd.DataFrame, config_of: Callable[[str, str], str]
 ) -> str:
-    name, path = (
-        f"{paper.key}/{exhibit.name}",
-        figures / paper.key / f"{exhibit.name}.{'csv' if exhibit.is_table else 'png'}",
-    )
+    name = f"{paper.key}/{exhibit.name}"
+    path = figures / paper.key / f"{exhibit.name}.{'csv' if exhibit.is_table else 'png'}"
     heading = f'<h3 id="{name}">{exhibit.name.replace("fig", "Figure ").replace("table", "Table ")}</h3>'
     if not path.exists():
         return f"{heading}<p>Not drawn: <code>levyexp figures {name}</code> draws it.</p>"

@@ -81,10 +81,8 @@ def _labels(experiment: str) -> dict[str, str]:
 def complexities(runs: Runs) -> Any:
     figure, (axes,) = panels(1, 1, extra_height=0.3)
     alpha = np.linspace(0, 1.999, 401)
-    plain, multilevel = (
-        np.maximum(3, constant_cutoff_exponent(alpha)),
-        np.minimum(coupled_exponent(alpha), constant_cutoff_exponent(alpha)),
-    )
+    plain = np.maximum(3, constant_cutoff_exponent(alpha))
+    multilevel = np.minimum(coupled_exponent(alpha), constant_cutoff_exponent(alpha))
     axes.plot(alpha, plain, label="MC", **series(0, markevery=40))
     axes.plot(alpha, multilevel, label="MLMC, Proposition 6", **series(1, markevery=(20, 40)))
     axes.plot(

@@ -33,10 +33,8 @@ class Lookback(Option, Dated):
 
     def check_spot(self, spot: float) -> None:
         if self.extremum_so_far is not None and self._further(spot, self.extremum_so_far) != self.extremum_so_far:
-            kind, side = (
-                "floating" if self.strike is None else "fixed",
-                "least" if self._extremum == "maximum" else "most",
-            )
+            kind = "floating" if self.strike is None else "fixed"
+            side = "least" if self._extremum == "maximum" else "most"
             raise BadKeyError(
                 ("payoff", "extremum_so_far"),
                 f"a {kind} {self.type} pays on the {self._extremum}, so this must be at {side} the spot {spot:g}, "

@@ -207,10 +207,8 @@ class Planner:
     def _study(self, job: Job) -> Task | None:
         case, wanted = self.case, self.case.convergence
         assert wanted is not None
-        key, arguments = (
-            TaskKey(case.seed, self.first.name, "convergence"),
-            (self._levels(job), wanted.samples, wanted.controls),
-        )
+        key = TaskKey(case.seed, self.first.name, "convergence")
+        arguments = (self._levels(job), wanted.samples, wanted.controls)
         infos = {output_name(number): info for number, info in enumerate(job.infos)}
         task = Task(key, job, study_levels(infos, *arguments), case.max_seconds)
 

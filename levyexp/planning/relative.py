@@ -77,10 +77,8 @@ def find_scales(
         estimates = Pilot(is_affordable, time).drive(task)
         for position in range(len(units)):
             estimate = estimates[output_name(position)]
-            found, epsilon = (
-                Scale(estimate.value, estimate.errors.rmse if estimate.allocation else math.inf),
-                epsilons[position],
-            )
+            found = Scale(estimate.value, estimate.errors.rmse if estimate.allocation else math.inf)
+            epsilon = epsilons[position]
             if attempt and epsilon == math.inf:
                 continue
             if attempt and found.error <= best[position].error:

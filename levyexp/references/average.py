@@ -55,10 +55,8 @@ class DatedGeometricLaw(FourierLaw):
                 kernel, nearest + node + 2, self.steps * np.prod((lags - nearest - others) / (node - others), axis=0)
             )
         beyond = rays.z[:, -1:] * np.exp(rays.step * np.arange(1, 3))
-        cumulant, total = (
-            self.process.cumulant(np.hstack([rays.z, beyond])),
-            np.zeros((2, rays.z.shape[1] + 2), complex),
-        )
+        cumulant = self.process.cumulant(np.hstack([rays.z, beyond]))
+        total = np.zeros((2, rays.z.shape[1] + 2), complex)
         for lag in np.flatnonzero(kernel):
             total[:, lag:] += kernel[lag] * cumulant[:, : cumulant.shape[1] - lag]
         return total[:, 2:]

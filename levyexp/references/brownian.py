@@ -98,10 +98,8 @@ def max_call(model: GBM, maturity: float, strike: float) -> Value:
 
 def _independent(means: np.ndarray, stds: np.ndarray, strike: float) -> Value:
     """∫ P(the best > x) dx, from the strike up. Below `low` that probability is 1."""
-    low, high = (
-        max((means - _DEVIATIONS * stds).max(), math.log(strike or 1e-300)),
-        (means + stds * (stds + _DEVIATIONS)).max(),
-    )
+    low = max((means - _DEVIATIONS * stds).max(), math.log(strike or 1e-300))
+    high = (means + stds * (stds + _DEVIATIONS)).max()
     value, error, *_ = quad(
         lambda y: math.exp(y) * (1 - np.prod(normal_below(means, stds, y))), low, max(high, low), **_QUADRATURE
     )

@@ -100,10 +100,8 @@ def joined(results: dict[str, Result]) -> Result:
     for run, result in results.items():
         names = {case: run if case == "default" else f"{run}, {case}" for case in result.manifest["cases"]}
         for case, name in names.items():
-            manifest["cases"][name], manifest["config"]["cases"][name] = (
-                result.manifest["cases"][case],
-                case_config(result, case),
-            )
+            manifest["cases"][name] = result.manifest["cases"][case]
+            manifest["config"]["cases"][name] = case_config(result, case)
         for table, parts in tables.items():
             rows = with_given_values(result, getattr(result, table), labels)
             parts.append(rows.assign(case=[names[case] for case in rows["case"]]))

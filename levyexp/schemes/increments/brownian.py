@@ -63,11 +63,9 @@ def draw_skeleton(stream: Stream, grid: TimeGrid, skeleton: Array) -> None:
             after = (middle + half) * grid.steps // segments - middle * grid.steps // segments
             share = before / (before + after)
             for motion in range(len(skeleton)):
-                left, row, right = (
-                    skeleton[motion, middle - half],
-                    skeleton[motion, middle],
-                    skeleton[motion, middle + half],
-                )
+                left = skeleton[motion, middle - half]
+                row = skeleton[motion, middle]
+                right = skeleton[motion, middle + half]
                 prefer_sobol(stream, 1)
                 normals(stream, math.sqrt(share * after * spacing), row)
                 for i in range(BLOCK):

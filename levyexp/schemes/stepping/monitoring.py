@@ -164,12 +164,10 @@ def read_both(monitor: Monitor, grid: TimeGrid, index: int, fine: Row, coarse: R
 
 @block
 def _read(monitor: Monitor, seen: Array, index: int, state: Row) -> None:
-    highest, lowest, total, hit_time = (
-        seen[_HIGHEST, index],
-        seen[_LOWEST, index],
-        seen[_TOTAL, index],
-        seen[_HIT_TIME, index],
-    )
+    highest = seen[_HIGHEST, index]
+    lowest = seen[_LOWEST, index]
+    total = seen[_TOTAL, index]
+    hit_time = seen[_HIT_TIME, index]
     for i in range(BLOCK):
         highest[i], lowest[i] = max(highest[i], state[i]), min(lowest[i], state[i])
     for i in range(BLOCK):

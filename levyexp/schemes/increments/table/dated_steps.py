@@ -114,11 +114,9 @@ class DateTabulator(CurveTabulator[DateTables]):
         self.lengths, self.rows, self.counts = np.unique(steps, return_inverse=True, return_counts=True)
 
     def build(self, resolution: float) -> Checked[DateTables]:
-        axis, inversion, truth = (
-            self.score_axis(resolution),
-            self.inversion(self.maturity, resolution),
-            self.truth(resolution),
-        )
+        axis = self.score_axis(resolution)
+        inversion = self.inversion(self.maturity, resolution)
+        truth = self.truth(resolution)
         laws = [inversion.at(length) for length in self.lengths]
         fitted = [self.curve(axis, length, law, truth) for length, law in zip(self.lengths, laws, strict=True)]
         gaps, chance_gaps, distributions = [found for _, found in fitted], np.zeros(len(laws)), None
