@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from levyexp.bounds.level_info import LevelInfo
 from levyexp.bounds.policy import POLICY
 from levyexp.estimators.allocation import (
+    Depth,
     cheapest_depth,
     cheapest_start,
     likely,
@@ -93,6 +94,13 @@ class Controller:
         return requests
 
     def _towards(self, tolerance: float, budget: ErrorBudget, start: int | None) -> list[Request]:
+        """The requests of the first of these steps that has any.
+
+        1. While nothing has varied, look at finer levels.
+        2. Make sure of the bias: find where the corrections peak, and sample the last few until their fit is sharp.
+        3. Go on to the finest level that meets the tolerance at least cost.
+        4. Bring the variance down to what the bias leaves.
+        """
         info, fit, finest = self.info, budget.fit, budget.statistics.payoffs[-1].level
         if budget.is_blank:
             self.planned_cost = math.nan
@@ -101,14 +109,32 @@ class Controller:
             if not budget.knows_events:
                 return []
         statistics, shared = likely(budget), self._shared_bias(budget)
-        tolerance, target = (max(each, shared / LARGEST_SHARED_BIAS) for each in (tolerance, self.output.target))
-        pilot, room = pilot_size(info, self.pilot), tolerance - shared
-        plan = cheapest_depth(self.tally, statistics, fit, tolerance, shared, self.multilevel, pilot)
+        tolerance = max(tolerance, shared / LARGEST_SHARED_BIAS)
+        plan = self._depth(statistics, fit, tolerance, shared)
         if not budget.is_blank:
-            whole = cheapest_depth(self.tally, statistics, _at_rate(fit, info), target, shared, self.multilevel, pilot)
-            self.planned_cost = max(whole.cost, least_payoffs(info, self.pilot) * statistics.payoffs[-1].cost)
+            self.planned_cost = self._cost_of_target(statistics, fit, shared)
+        if requests := self._make_sure_of_bias(budget, tolerance, tolerance - shared, plan):
+            return requests
+        if plan.level > finest:
+            return self._deepen(statistics, plan)
+        bias = shared + (budget.level_bias if statistics.corrections else 0.0)
+        return self._reduce_variance(statistics, variance_target(tolerance, bias), plan.cost, start)
+
+    def _depth(self, statistics: Statistics, fit: BiasFit, tolerance: float, shared_bias: float) -> Depth:
+        pilot = pilot_size(self.info, self.pilot)
+        return cheapest_depth(self.tally, statistics, fit, tolerance, shared_bias, self.multilevel, pilot)
+
+    def _cost_of_target(self, statistics: Statistics, fit: BiasFit, shared_bias: float) -> float:
+        """The forecast of the whole estimate's cost. A round may aim at a looser tolerance than the target."""
+        target = max(self.output.target, shared_bias / LARGEST_SHARED_BIAS)
+        least = least_payoffs(self.info, self.pilot) * statistics.payoffs[-1].cost
+        return max(self._depth(statistics, _at_rate(fit, self.info), target, shared_bias).cost, least)
+
+    def _make_sure_of_bias(self, budget: ErrorBudget, tolerance: float, room: float, plan: Depth) -> list[Request]:
+        """`room` is what the approximations leave of the tolerance. Raises `Halt` if a needed peak cannot be found."""
+        fit, corrections = budget.fit, budget.statistics.corrections
         if budget.growth_factor and budget.level_bias > fit.bound:
-            requests = self._look_for_peak(budget.statistics.corrections)
+            requests = self._look_for_peak(corrections)
             is_needed = budget.level_bias > POLICY.largest_bias_share * room
             if is_needed and not requests:
                 raise Halt
@@ -116,16 +142,17 @@ class Controller:
             saving = plan.cost * min(budget.level_bias / tolerance, 1) ** 2 / 2
             if requests and (is_needed or self.tally.cost_after(requests) - self.tally.cost < saving):
                 return requests
-        if fit.noise > (noise := POLICY.bias_noise_share * max(room, fit.signal)):
-            return _sharpen(budget.statistics.corrections, fit, noise)
+        noise = POLICY.bias_noise_share * max(room, fit.signal)
+        return _sharpen(corrections, fit, noise) if fit.noise > noise else []
+
+    def _deepen(self, statistics: Statistics, plan: Depth) -> list[Request]:
+        finest = statistics.payoffs[-1].level
+        if self.info.cost_is_linear:  # half of the way, as the extrapolation is rough
+            return self._pilots(finest + 1, (finest + plan.level + 1) // 2)
         # A level cannot be taken back, so the fit gets its share of the cost before it decides on the last one.
-        is_last_step = plan.level == finest + 1 and not info.cost_is_linear
-        if is_last_step and (shares := self._shares_for_fit(statistics, plan.cost)):
+        if plan.level == finest + 1 and (shares := self._shares_for_fit(statistics, plan.cost)):
             return _top_up([(term, _instalment(term, size), True) for term, size in shares])
-        if plan.level > finest:  # half of the way, as the extrapolation is rough
-            return self._pilots(finest + 1, (finest + plan.level + 1) // 2 if info.cost_is_linear else finest + 1)
-        bias = shared + (budget.level_bias if statistics.corrections else 0.0)
-        return self._reduce_variance(statistics, variance_target(tolerance, bias), plan.cost, start)
+        return self._pilots(finest + 1, finest + 1)
 
     def _shared_bias(self, budget: ErrorBudget) -> float:
         """The approximations' bias as it should be at the target. That of a Greek's step is at first mostly noise."""
@@ -142,10 +169,8 @@ class Controller:
 
     def _look_for_peak(self, corrections: list[Term]) -> list[Request]:
         """Doubles the corrections whose noise could hide a peak; or else adds a level, if one is left."""
-        peak, last = (
-            max(corrections, key=lambda term: term.moments.magnitude),
-            corrections[-POLICY.fitted_corrections :],
-        )
+        peak = max(corrections, key=lambda term: term.moments.magnitude)
+        last = corrections[-POLICY.fitted_corrections :]
         candidates = last if peak in last else [peak, *last]  # a peak may be one outlier
         if unclear := [term for term in candidates if term.std_error > 0.1 * peak.moments.magnitude]:
             return [Request(term.level, term.size, True) for term in unclear]

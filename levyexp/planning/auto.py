@@ -60,22 +60,26 @@ def choose_scheme(
     for row in rows:
         rivals = [each for each in row.schemes if each in applicable and each not in seconds]
         for scheme in rivals:
-            job = job_for(applicable[scheme])
+            job, is_first = job_for(applicable[scheme]), not seconds
             if not _can_converge(case, job, tolerance):
                 seconds[scheme] = math.inf
-            elif len(rivals) == 1 and not seconds:
+            elif is_first and len(rivals) == 1:
                 others = ", ".join(each for each in applicable if each != scheme)
                 return Choice(scheme, row.reason or f"by rule of thumb it outdoes {others} on such a problem")
-            elif min(seconds.values(), default=math.inf) == math.inf and time.must_skip():
+            elif not _any_converges(seconds) and time.must_skip():
                 return Choice(scheme, "max_seconds had passed, so no other was tried")
-            elif not seconds and _rough_seconds(case, job, tolerance, time) < _WORTH_COMPARING:
+            elif is_first and _rough_seconds(case, job, tolerance, time) < _WORTH_COMPARING:
                 return Choice(scheme, "the run is so short that no other is worth compiling")
             else:
                 seconds[scheme] = _planned_seconds(case, job, tolerance, time)
-        if min(seconds.values(), default=math.inf) < math.inf:
+        if _any_converges(seconds):
             return _cheapest(seconds)
     fallback = next((each for each in in_order if _can_run(case, job_for(applicable[each]))), in_order[0])
     return Choice(fallback, "no scheme is expected to converge, and this is the first that applies")
+
+
+def _any_converges(seconds: dict[str, float]) -> bool:
+    return any(each < math.inf for each in seconds.values())
 
 
 def _cheapest(seconds: dict[str, float]) -> Choice:

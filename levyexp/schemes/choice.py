@@ -18,7 +18,7 @@ _NEEDS_IN_WORDS = {
 
 
 class Auto(Scheme):
-    """The cheapest scheme that applies. The run says which it chose, and why."""
+    """The scheme that should be cheapest, by a rule of thumb or on a long run by pilots. The run says which and why."""
 
     name = "auto"
 
