@@ -15,6 +15,8 @@ class Policy:
     """A sample may have missed so many events. One that expects three meets none with chance exp(−3) = 5%."""
     enough_events: float = 10
     """A sample that has met so many events knows how large they are."""
+    events_to_expect: float = 20
+    """A term may have missed a coarser term's kind of event until it expects so many: they may be half as likely."""
     events_to_trust: float = 30
     """Until the payoff has met so many, an event may be as large as the payoff allows: a heavy tail can show ten."""
     samples_per_weight: float = 1000

@@ -81,7 +81,7 @@ class Statistics(NamedTuple):
 
 
 class BiasFit(NamedTuple):
-    """The sum of the corrections beyond the last one drawn, if they go on as the last few did."""
+    """The sum of the corrections beyond the finest level, if they go on as the last few did."""
 
     signal: float = 0.0
     noise: float = 0.0
@@ -149,9 +149,8 @@ def error_budget(statistics: Statistics, info: LevelInfo) -> ErrorBudget:
     if info.is_exact_at(finest.level) or not corrections:
         levels = 0.0 if info.is_exact_at(finest.level) else math.inf
         return ErrorBudget(statistics, info, knows_events, BiasFit(), 0.0, levels, info.doubts.shared_bias)
-    fit, last, growth_factor = _fit_bias(corrections, info), corrections[-1], 0.0
-    # An estimator that draws its levels at random goes far beyond the last correction of its pilot.
-    levels = fit.bound * 2 ** (-fit.rate * (finest.level - last.level))
+    fit, last = _fit_bias(corrections, finest.level, info), corrections[-1]
+    levels, growth_factor = fit.bound, 0.0
     # A continuous payoff that often varies, and whose corrections never do, does not read what the levels refine.
     is_idle = not (info.doubts.is_rough or last.moments.magnitude) and finest.moments.events >= POLICY.events_to_trust
     if finest.level == last.level and not (is_idle or _have_peaked(corrections)):
@@ -165,38 +164,6 @@ def error_budget(statistics: Statistics, info: LevelInfo) -> ErrorBudget:
 # The variance that the samples may have missed.
 
 
-def _with_unseen(statistics: Statistics, doubts: Doubts) -> tuple[Statistics, bool]:
-    """The terms with their unseen variances, and whether the size of a missed event is known.
-
-    A term that has met too few events cannot tell how large they are. A correction then takes that size from the next
-    coarser one, and the first from the payoffs. If those too have met few, it is the most by which two payoffs differ.
-    """
-    payoffs, corrections, start = statistics
-    if doubts.is_deterministic:
-        exact = ([term._replace(variance=0.0) for term in terms] for terms in (payoffs, corrections))
-        return Statistics(next(exact), next(exact), start), True
-    largest = max((term.moments for term in payoffs), key=lambda moments: moments.event_square)
-    donor, richest, span = _Events.of(largest), statistics.richest.moments, 0.0
-    if richest.events < POLICY.events_to_trust:
-        # The model's figure for the rarest paths is in part an estimate, so a sample with no event leans on none of it.
-        span = doubts.largest_event(richest.size if richest.second else math.inf)
-        donor = _Events(span**2, 0.0) if donor.square < span**2 < math.inf else donor
-    payoffs = [
-        _allowing_for(term, _events(term, donor, True).square, doubts.tail_variance(term.size), doubts)
-        for term in payoffs
-    ]
-    payoff_variances, allowed = {term.level: term.moments.variance for term in payoffs}, []
-    for term in corrections:
-        tail, own, of_payoff = doubts.tail_variance(term.size), term.moments.variance, payoff_variances[term.level]
-        # A rare path's correction is in proportion to its payoff, unless the sample has missed most of the payoff.
-        tail *= own / of_payoff if of_payoff > max(own, tail) else 1
-        donor = _events(term, donor._replace(chance=0.0) if doubts.starts_fine else donor, doubts.is_rough)
-        # A correction that takes J² from elsewhere allows for one missed event and not three, as there are several.
-        event_square = max(term.moments.event_square, donor.square / POLICY.missed_events)
-        allowed.append(_allowing_for(term, event_square, tail, doubts))
-    return Statistics(payoffs, allowed, start), span < math.inf or richest.events >= POLICY.enough_events
-
-
 class _Events(NamedTuple):
     """A kind of event: its squared size J², and its chance in one sample."""
 
@@ -208,15 +175,66 @@ class _Events(NamedTuple):
         return cls(moments.event_square, moments.events / moments.size)
 
 
-def _events(term: Term, donor: _Events, is_alike: bool) -> _Events:
+def _with_unseen(statistics: Statistics, doubts: Doubts) -> tuple[Statistics, bool]:
+    """The terms with their unseen variances, and whether the size of a missed event is known.
+
+    A term that has met too few events cannot tell how large they are, and takes their size from a coarser term. Take a
+    digital of 1 whose corrections on the levels 1, 2 and 3 have met 40, 15 and no paths that only one of the two levels
+    pays. The first two know that J is 1, and hand that down to the third.
+    """
+    payoffs, corrections, start = statistics
+    if doubts.is_deterministic:
+        payoffs, corrections = ([term._replace(variance=0.0) for term in terms] for terms in (payoffs, corrections))
+        return Statistics(payoffs, corrections, start), True
+    events, is_known = _events_of_payoffs(statistics, doubts)
+    payoffs = [
+        _allowing_for(term, _missed(term, events, is_alike=True).square, doubts.tail_variance(term.size), doubts)
+        for term in payoffs
+    ]
+    payoff_variances, corrections = {term.level: term.moments.variance for term in payoffs}, []
+    for term in statistics.corrections:
+        events = _missed(term, events._replace(chance=0.0) if doubts.starts_fine else events, doubts.is_rough)
+        # A correction that takes J² from elsewhere allows for one missed event and not three, as there are several.
+        event_square = max(term.moments.event_square, events.square / POLICY.missed_events)
+        tail = _tail_of_correction(term, payoff_variances[term.level], doubts)
+        corrections.append(_allowing_for(term, event_square, tail, doubts))
+    return Statistics(payoffs, corrections, start), is_known
+
+
+def _events_of_payoffs(statistics: Statistics, doubts: Doubts) -> tuple[_Events, bool]:
+    """The largest kind of event that the payoff can have, and whether its size is known.
+
+    It is the largest that any level has met. Until they have met many, it is the most by which two payoffs can differ.
+    """
+    largest = _Events.of(max((term.moments for term in statistics.payoffs), key=lambda each: each.event_square))
+    richest = statistics.richest.moments
+    if richest.events >= POLICY.events_to_trust:
+        return largest, True
+    # The model's figure for the rarest paths is in part an estimate, so a sample with no event leans on none of it.
+    span = doubts.largest_event(richest.size if richest.second else math.inf)
+    if span == math.inf:
+        return largest, richest.events >= POLICY.enough_events
+    return (_Events(span**2, 0.0) if span**2 > largest.square else largest), True
+
+
+def _missed(term: Term, coarser: _Events, is_alike: bool) -> _Events:
     """The events that a term may have missed: its own kind if it has met enough, and else the larger of the two.
 
-    `donor` is the kind that is handed down from the coarser terms. With `is_alike` this term can have such events too,
-    however many small ones it has met. It then needs enough samples to have met those, if they are half as likely here.
+    With `is_alike` it can have events of the `coarser` kind too, however many small ones it has met. It then also needs
+    enough samples to have met those.
     """
-    met = min(term.moments.events, term.size * donor.chance / 2 if is_alike else math.inf)
     own = _Events.of(term.moments)
-    return own if met >= POLICY.enough_events else max(own, donor)
+    would_have_met = not is_alike or term.size * coarser.chance >= POLICY.events_to_expect
+    return own if term.moments.events >= POLICY.enough_events and would_have_met else max(own, coarser)
+
+
+def _tail_of_correction(term: Term, payoff_variance: float, doubts: Doubts) -> float:
+    """A rare path's correction is taken to be in proportion to its payoff, so T is scaled by the ratio of variances.
+
+    It is not scaled where the sample has missed most of the payoff's own variance.
+    """
+    tail, own = doubts.tail_variance(term.size), term.moments.variance
+    return tail * (own / payoff_variance) if payoff_variance > max(own, tail) else tail
 
 
 def _allowing_for(term: Term, event_square: float, tail: float, doubts: Doubts) -> Term:
@@ -233,7 +251,7 @@ def _allowing_for(term: Term, event_square: float, tail: float, doubts: Doubts) 
 # The bias of the finest level.
 
 
-def _fit_bias(corrections: Sequence[Term], info: LevelInfo) -> BiasFit:
+def _fit_bias(corrections: Sequence[Term], finest: int, info: LevelInfo) -> BiasFit:
     """Weighted least squares of the last corrections on the profile φ(l) = 1 / (2^(rate·l) + 2^(rate·settling_level)).
 
     If the bias is c·φ(l), the correction at level l has the mean c·(φ(l) − φ(l − 1)), so each one estimates the bias.
@@ -243,9 +261,10 @@ def _fit_bias(corrections: Sequence[Term], info: LevelInfo) -> BiasFit:
     rate, last = _weak_rate(corrections, info), corrections[-POLICY.fitted_corrections :]
 
     def profile(level: int) -> float:
-        return 1 / (2 ** (rate * level) + 2 ** (rate * info.rates.settling_level))
+        return 2 ** (-rate * level) / (1 + 2 ** (rate * (info.rates.settling_level - level)))
 
-    factors = tuple(profile(last[-1].level) / (profile(term.level - 1) - profile(term.level)) for term in last)
+    # Only under `unbiased` is the finest level beyond the last correction, which is then that of a pilot.
+    factors = tuple(profile(finest) / (profile(term.level - 1) - profile(term.level)) for term in last)
     unit = max(factor * max(abs(term.mean), term.std_error) for factor, term in zip(factors, last, strict=True))
     if not unit:
         return BiasFit(0.0, 0.0, rate, factors)

@@ -46,7 +46,7 @@ class AllocationRow(NamedTuple):
 
 
 class BudgetRow(NamedTuple):
-    """A term of the sum or of the fit for the bias, with all that its share of the error is computed from."""
+    """A term of the sum, or a correction below its start, with all that its share of the error is computed from."""
 
     level: int
     term: str
@@ -118,23 +118,20 @@ def conclude(output: Output, value: float, budget: ErrorBudget, tally: Tally, ha
 
 
 def _rows(budget: ErrorBudget) -> list[BudgetRow]:
-    (payoff, *_), corrections = budget.statistics.terms, budget.statistics.corrections
-    # The factors are those of the finest level, which under random levels is beyond the last correction.
-    beyond = 2 ** (-budget.fit.rate * (payoff.level - corrections[-1].level)) if budget.fit.factors else 1
-    fitted = zip(reversed(corrections), reversed(budget.fit.factors), strict=False)
-    factors = {term.level: factor * min(beyond, 1) for term, factor in fitted}
+    """A row for the payoff that the sum starts from, and one for each correction, whether or not it is in the sum."""
+    payoff, corrections, fit = budget.statistics.terms[0], budget.statistics.corrections, budget.fit
+    factors = dict(zip((term.level for term in reversed(corrections)), reversed(fit.factors), strict=False))
 
-    def row(term: Term, kind: str, in_sum: bool, bias_factor: float, growth_factor: float) -> BudgetRow:
+    def row(term: Term, kind: str, in_sum: bool, bias_factor: float = 0.0, growth_factor: float = 0.0) -> BudgetRow:
         sampled = term.size, term.mean, term.moments.magnitude, term.variance
         unseen = math.sqrt(term.event_square), term.tail, term.unseen
-        profile = (budget.fit.rate, budget.info.rates.settling_level) if bias_factor else (math.nan, math.nan)
+        profile = (fit.rate, budget.info.rates.settling_level) if bias_factor else (math.nan, math.nan)
         return BudgetRow(term.level, kind, in_sum, *sampled, *unseen, bias_factor, growth_factor, *profile)
 
-    rows = [row(payoff, "payoff", True, 0.0, 0.0)]
+    rows = [row(payoff, "payoff", True)]
     for term in corrections:
-        if (in_sum := term.level > payoff.level) or term.level in factors:
-            growth_factor = budget.growth_factor if term is corrections[-1] else 0.0
-            rows.append(row(term, "correction", in_sum, factors.get(term.level, 0.0), growth_factor))
+        growth_factor = budget.growth_factor if term is corrections[-1] else 0.0
+        rows.append(row(term, "correction", term.level > payoff.level, factors.get(term.level, 0.0), growth_factor))
     return rows
 
 

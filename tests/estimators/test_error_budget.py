@@ -43,6 +43,13 @@ def level_bias(rows):
     return max(bound, (fitted["growth_factor"] * (fitted["abs_mean"] + std_errors)).max())
 
 
+def have_peaked(rows):
+    corrections = rows[rows["term"] == "correction"]
+    sizes = corrections["abs_mean"].to_numpy()
+    std_errors = np.sqrt((corrections["variance"] + corrections["unseen_variance"]) / corrections["samples"]).to_numpy()
+    return corrections.empty or sizes[-1] + std_errors[-1] < 0.9 * (sizes - std_errors)[:-1].max()
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_a_reader_can_recompute_an_interval(name, tmp_path):
     model, payoff, scheme, estimator, epsilon = RUNS[name]
@@ -54,6 +61,7 @@ def test_a_reader_can_recompute_an_interval(name, tmp_path):
         if estimator not in ("mlqmc", "unbiased"):
             unseen = 3 * rows["event_size"] ** 2 / rows["samples"] + rows["tail_variance"]
             np.testing.assert_allclose(rows["unseen_variance"], unseen, rtol=1e-9)
+        assert have_peaked(rows) == (rows["growth_factor"] == 0).all()
         sampling, unseen = (math.sqrt((terms[key] / terms["samples"]).sum()) for key in ("variance", "unseen_variance"))
         parts = [sampling, unseen, level_bias(rows), stored["approximation_bias"]]
         np.testing.assert_allclose(stored[PARTS].astype(float), parts, rtol=1e-6)

@@ -87,6 +87,16 @@ def three_events_of_an_unbounded_size_give_no_error_bar():
     assert half_width(np.arange(1000) < 3, EXACT) == math.inf
 
 
+@guards("events_to_expect", lax=0)
+def many_small_corrections_do_not_rule_out_a_rare_large_one():
+    """On level 1, a barrier parts one path in 500 from its coarse twin. Level 2 has met none of those, in 1,000."""
+    small = 1e-3 * np.random.default_rng(0).standard_normal(100_000)
+    payoffs = [term(np.arange(100_000) % 2, level) for level in range(3)]
+    corrections = [term(small + (np.arange(100_000) % 500 == 0), 1), term(small[:1000], 2)]
+    budget = error_budget(Statistics(payoffs, corrections), EXACT.with_doubts(is_rough=True))
+    assert budget.statistics.corrections[-1].std_error > 0.9 / 1000
+
+
 @guards("events_to_trust", lax=10)
 def a_heavy_tail_that_shows_ten_events_is_not_believed():
     """A chance that falls like 1/x, up to 1, has the mean m·(1 + log(1/m)) for its least value m."""
@@ -202,10 +212,10 @@ class Swelling(levyexp.SDE):
     def start(self):
         return 1.0
 
-    def drift(self, x, t):
+    def drift(self, t, x):
         return 0.0
 
-    def diffusion(self, x, t):
+    def diffusion(self, t, x):
         return 0.2 + 0.1 * math.exp(-(((t - 0.2) / 0.02) ** 2))
 
 
