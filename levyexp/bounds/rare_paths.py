@@ -1,7 +1,7 @@
 """The part of a payoff's variance that lies in paths too rare for a sample to hold, from log E exp(z·X_T) alone.
 
-N samples seldom pass the log return q that has probability 1/N. With f the payoff of a path that ends at x, what they
-miss is E[(f(X) − f(q))²; X > q]. Markov's inequality bounds it, and q too: for any h ≥ 0,
+Take a log return q that N samples are expected to pass at most three times. With f the payoff of a path that ends at x,
+they miss E[(f(X) − f(q))²; X > q]. Markov's inequality gives such a q, and bounds what lies beyond: for any h ≥ 0,
 
     E g(X) ≤ max_x g(x)·E h(X) / h(x).
 

@@ -6,10 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import logsumexp
 from scipy.stats import norm
 
 import levyexp
-from tests.support import CALL, CGMY, GBM, KOU, MERTON, assert_honest, estimate, own_payoff, run, sampler
+from levyexp.bounds.rare_paths import rare_variance, tail_probability
+from levyexp.models.tails import Tail
+from tests.support import CALL, CGMY, GBM, KOU, MERTON, assert_honest, estimate, own_payoff, problem, run, sampler
 
 WILD = GBM | {"sigma": 8}
 PUT = CALL | {"type": "put"}
@@ -128,3 +131,30 @@ def test_parameters_that_overflow_end_in_a_message():
     with pytest.raises(levyexp.InputError, match=r"model\.jump_std: the mean factor of a jump overflows"):
         run(MERTON | {"jump_std": 40}, CALL, epsilon=1)
     assert not run(CGMY | {"Y": 1.2, "drift": 1000}, KNOCK_IN | {"knock": "out"}, epsilon=1).converged
+
+
+class TwoRegimes:
+    """X is σ·W, where σ is drawn once: 0.1, or in one path of a hundred 0.6. So its increments are not independent."""
+
+    CHANCES, SIGMAS = np.array([0.99, 0.01]), np.array([0.1, 0.6])
+
+    def log_mgf(self, z, time):
+        return logsumexp(np.multiply.outer(np.square(z), self.SIGMAS**2 * time / 2), b=self.CHANCES, axis=-1)
+
+    def mean_at(self, time):
+        return 0.0
+
+    def tail(self, side):
+        return Tail()
+
+
+@pytest.mark.parametrize("samples", [2**10, 2**20])
+def test_the_bound_serves_a_model_that_is_not_levy(samples):
+    """The truth is E[(f(X) − f(q))²; X > q] by quadrature, for the q at which the bound on the chance is 3/N."""
+    law, x = TwoRegimes(), np.linspace(0, 8, 80_001)
+    price, call, prices = (100.0, law), problem(GBM, CALL).problem().bounds, 100 * np.exp(x)
+    masses = norm.pdf(x[:, np.newaxis], scale=law.SIGMAS) @ law.CHANCES * x[1]
+    is_beyond = tail_probability(price, call, prices) < 3 / samples
+    truth = masses[is_beyond] @ (prices[is_beyond] - prices[is_beyond][0]) ** 2
+    assert 0.1 / samples < masses[is_beyond].sum() < 3 / samples
+    assert truth <= rare_variance(price, call, discount=1.0)(samples) < 30 * truth
