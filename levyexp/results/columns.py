@@ -1,5 +1,6 @@
 """The stored format. A change that an older reader would misread needs a new version, and a migration from the old."""
 
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -82,5 +83,15 @@ def columns_of(table: str, labels: dict[str, str], is_relative: bool) -> dict[st
 
 
 def new_table(columns: dict[str, str], rows: list[Row]) -> pd.DataFrame:
+    return _converted(columns, rows) if rows else _empty(tuple(columns.items())).copy()
+
+
+@lru_cache(maxsize=32)
+def _empty(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    """It is kept, since even an empty table takes a millisecond to convert, and a small run takes only twenty."""
+    return _converted(dict(columns), [])
+
+
+def _converted(columns: dict[str, str], rows: list[Row]) -> pd.DataFrame:
     arrays = {column: pa.array([row.get(column) for row in rows], kind) for column, kind in columns.items()}
     return pa.table(arrays).to_pandas(use_threads=False)
