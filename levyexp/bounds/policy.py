@@ -23,6 +23,8 @@ class Policy:
     """Under a likelihood weight w, an error bar needs this many times E[w²] samples."""
     jumps_to_meet: float = 20
     """An error bar needs enough samples to expect so many jumps of the rarest kind."""
+    missed_shifts: float = 1
+    """The means under the few shifts of Sobol points may have missed so many as far out as their outliers."""
     best_sobol_gain: float = 4
     """Doubling the Sobol points is believed to divide the variance of their mean by this at most."""
 

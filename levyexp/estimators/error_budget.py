@@ -31,8 +31,8 @@ class Term(NamedTuple):
     cost: float
     variance: float
     """V: the variance of the samples' mean, times their number."""
-    shifts: int = 0
-    """For Sobol points, the number of random shifts whose scatter gave V."""
+    shifts: Moments | None = None
+    """For Sobol points, the moments of the means under the random shifts, whose scatter gave V."""
     forecast: float = 0.0
     """What earlier samples foretold of V. A lower figure may be luck, so the difference counts as unseen."""
     event_square: float = 0.0
@@ -238,13 +238,14 @@ def _tail_of_correction(term: Term, payoff_variance: float, doubts: Doubts) -> f
 
 
 def _allowing_for(term: Term, event_square: float, tail: float, doubts: Doubts) -> Term:
-    """The term with U = 3·J²/N + tail + the shortfall from its forecast + Student's allowance for few shifts."""
-    moments, fading, student = term.moments, POLICY.missed_events * event_square / term.size, 0.0
-    if term.shifts:
-        student = 2 * term.variance / (term.shifts - 3)  # Student's t has the variance ν / (ν − 2)
+    """The term with U = 3·J²/N + tail + the shortfall from its forecast + an allowance for few shifts."""
+    moments, fading, of_shifts = term.moments, POLICY.missed_events * event_square / term.size, 0.0
+    if shifts := term.shifts:
+        # For normal means this is about what Student's t adds. A call's means are skewed, and need more.
+        of_shifts = POLICY.missed_shifts * term.variance * shifts.kurtosis / shifts.size if shifts.fourth else 0.0
         if moments.events >= POLICY.enough_events and not doubts.is_rough:
             fading *= min(term.variance / moments.variance, 1)  # Sobol points spread such events evenly too
-    unseen = fading + tail + max(term.forecast - term.variance, 0) + student
+    unseen = fading + tail + max(term.forecast - term.variance, 0) + of_shifts
     return term._replace(event_square=event_square, tail=tail, unseen=unseen, fading=fading)
 
 

@@ -15,7 +15,7 @@ from levyexp.component import Feature
 from levyexp.estimators.base import Estimator
 from levyexp.estimators.controller import Controller, sample_to_targets
 from levyexp.estimators.error_budget import Term
-from levyexp.estimators.moments import MeanSums, Sums
+from levyexp.estimators.moments import MeanSums, Moments, Sums
 from levyexp.estimators.requests import Request, Sampling
 from levyexp.estimators.tally import Halt, Output, Tally
 from levyexp.estimators.verdict import Estimates
@@ -66,20 +66,21 @@ class SobolTally(Tally):
 
     def term(self, name: str, level: int, coupled: bool) -> Term:
         now, earlier = self._shifts[name, level, coupled], self._earlier[name, level, coupled]
-        size = now.fine.size
+        size, shifts = now.fine.size, _of_shifts(now)
         # Without this forecast, sampling would stop just when the few shifts happen to agree.
-        forecast = _scatter(earlier) * (earlier.fine.size / size) ** math.log2(POLICY.best_sobol_gain)
-        variance, shifts = size * _scatter(now), len(now.shift_means[0])
-        return Term(level, now.fine, self.cost_of(level, coupled), variance, shifts, size * forecast)
+        forecast = _of_shifts(earlier).variance * (earlier.fine.size / size) ** math.log2(POLICY.best_sobol_gain)
+        points = size / shifts.size  # under each shift
+        return Term(level, now.fine, self.cost_of(level, coupled), points * shifts.variance, shifts, points * forecast)
 
 
-def _scatter(sums: MeanSums) -> float:
-    """The variance of the mean over the shifts."""
-    means = sums.shift_means[0] if sums.shift_means else ()
-    if not means:
-        return 0.0
+def _of_shifts(sums: MeanSums) -> Moments:
+    """The even moments of the means under the shifts."""
+    if not sums.shift_means:
+        return Moments()
+    means = sums.shift_means[0]
     centre = sum(means) / len(means)
-    return sum((mean - centre) ** 2 for mean in means) / (len(means) * (len(means) - 1))
+    squares = [(mean - centre) ** 2 for mean in means]
+    return Moments(len(means), centre, second=sum(squares), fourth=sum(each * each for each in squares))
 
 
 class SobolController(Controller):

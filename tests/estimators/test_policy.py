@@ -116,6 +116,18 @@ def a_sample_that_may_hold_no_jump_gives_no_error_bar():
     assert half_width(np.arange(2000) % 2, EXACT.with_doubts(rarest_jumps=1e-3)) == math.inf
 
 
+@guards("missed_shifts", lax=0)
+def skewed_means_under_the_shifts_are_covered():
+    """Under a call, a shift's mean is about exponential, as its highest point decides it. Student's t covers 92%."""
+    covered = []
+    for means in np.random.default_rng(0).exponential(size=(10_000, 32)):
+        shifts = term(means).moments
+        sobol = normal_term(0, shifts.mean, 1e3, 1.0)._replace(variance=1e6 * shifts.variance / 32, shifts=shifts)
+        budget = error_budget(Statistics([sobol], []), EXACT)
+        covered.append(abs(shifts.mean - 1) < 1.96 * math.hypot(budget.sampling, budget.unseen))
+    assert np.mean(covered) > 0.925
+
+
 @guards("best_sobol_gain", lax=1e9)
 def shifts_that_suddenly_agree_are_not_believed():
     output, values = Output("price", EXACT), np.arange(1024) % 2
