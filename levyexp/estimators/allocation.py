@@ -6,6 +6,7 @@ These are plans. They use the most likely variances, and a wrong plan costs work
 import math
 from collections.abc import Sequence
 from functools import reduce
+from statistics import fmean
 from typing import NamedTuple
 
 from levyexp.bounds.policy import POLICY
@@ -35,18 +36,18 @@ def likely(budget: ErrorBudget) -> Statistics:
 
 
 def sums_to_choose_from(statistics: Statistics) -> list[list[Term]]:
-    """The sum from each start, with the payoff's variance pooled over the levels unless it clearly differs.
+    """The sum from each start, with the payoff's variance and J² pooled over the levels unless it clearly differs.
 
-    Under a skewed payoff, the level whose variance came out lowest has a low mean too. To choose by it is a bias.
+    Under a skewed payoff, the level where either came out lowest has a low mean too. To choose by it is a bias.
     """
     pooled, sums = reduce(Moments.merge, (term.moments for term in statistics.payoffs)), []
+    event_square = fmean(term.event_square for term in statistics.payoffs)
     for start, payoff in enumerate(statistics.payoffs):
-        own = payoff.moments.variance
-        if abs(own - pooled.variance) < POLICY.clear_errors * pooled.variance * math.sqrt(
-            pooled.kurtosis / payoff.size
-        ):
+        own, noise = payoff.moments.variance, pooled.variance * math.sqrt(pooled.kurtosis / payoff.size)
+        if abs(own - pooled.variance) < POLICY.clear_errors * noise:
             gain = (payoff.variance - payoff.tail) / own if payoff.shifts and own else 1.0
-            payoff = payoff._replace(variance=gain * pooled.variance + payoff.tail)
+            unseen = payoff.unseen * event_square / (payoff.event_square or event_square or 1)
+            payoff = payoff._replace(variance=gain * pooled.variance + payoff.tail, unseen=unseen)
         sums.append([payoff, *statistics.corrections[start:]])
     return sums
 

@@ -36,6 +36,16 @@ def test_intervals_cover_where_the_error_is_far_below_epsilon(model, payoff, eps
     assert assert_honest(model, payoff, "auto", epsilon, repeats=200).rmse["coverage"][0] >= 0.94
 
 
+def test_the_choice_of_the_coarsest_level_does_not_bias_a_skewed_payoff():
+    """The level whose payoff met the fewest rare falls looks cheapest. To start there was half a standard error low."""
+    market = {"spot": 1, "rate": 0.04375, "dividend": 0.02578, "sigma": 0}
+    model = KOU | market | {"jump_rate": 1.512, "p_up": 0.7493, "eta_up": 127.1, "eta_down": 3.603}
+    payoff = {"name": "lookback", "type": "call", "maturity": 0.05578, "extremum_so_far": 0.9942}
+    runs = assert_honest(model, payoff, "milstein", 1.8e-4, repeats=400).estimates
+    errors = runs["value"] - runs["reference"]
+    assert abs(errors.mean()) < 4 * errors.sem()
+
+
 def test_a_value_far_below_epsilon_is_done_at_once():
     """By the payoff's range of 4.76, ε needs √3·4.76 / ε = 8,240 samples."""
     row = estimate(GBM, CORRIDOR, "auto", 1e-3)
