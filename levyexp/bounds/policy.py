@@ -19,6 +19,8 @@ class Policy:
     """A term may have missed a coarser term's kind of event until it expects so many: they may be half as likely."""
     events_to_trust: float = 30
     """Until the payoff has met so many, an event may be as large as the payoff allows: a heavy tail can show ten."""
+    markov_slack: float = 4
+    """Markov's inequality is taken to overstate a chance by this factor, and so the reach of a sample too."""
     samples_per_weight: float = 1000
     """Under a likelihood weight w, an error bar needs this many times E[w²] samples."""
     jumps_to_meet: float = 20

@@ -1,7 +1,7 @@
 """The part of a payoff's variance that lies in paths too rare for a sample to hold, from log E exp(z·X_T) alone.
 
 Take a log return q that N samples are expected to pass at most three times. With f the payoff of a path that ends at x,
-they miss E[(f(X) − f(q))²; X > q]. Markov's inequality gives such a q, and bounds what lies beyond: for any h ≥ 0,
+they miss E[(f(X) − f(q))²; X > q]. Markov's inequality bounds the chance of passing q, and what lies beyond: for h ≥ 0,
 
     E g(X) ≤ max_x g(x)·E h(X) / h(x).
 
@@ -97,7 +97,9 @@ class _Tail:
 
     def missed_by(self, samples: float) -> float:
         log_chance = math.log(POLICY.missed_events / samples)
-        first = int(np.argmax(self.log_probability <= log_chance))  # 0 where nothing bounds the tail
+        # A q that is too far out would hide the variance between it and the furthest sample.
+        is_beyond = self.log_probability <= log_chance + math.log(POLICY.markov_slack)
+        first = int(np.argmax(is_beyond))  # 0 where nothing bounds the tail
         values, log_scale = self.values[:, first:], self.log_scale[first:]
         with np.errstate(all="ignore"):
             excess = np.nan_to_num(np.abs(values - values[:, :1] * np.exp(log_scale[0] - log_scale))).max(axis=0)

@@ -28,7 +28,8 @@ from levyexp.pricing.greeks.stencils import stencil_at
 from levyexp.pricing.greeks.variation import Neighbourhood
 from levyexp.schemes.problem import Problem
 from tests.estimators.test_controller import MadeUp, estimates, study
-from tests.support import CALL, GBM, own_payoff
+from tests.schemes.test_rare_paths import missed_under_black_scholes
+from tests.support import CALL, GBM, own_payoff, sampler
 
 EXACT = LevelInfo(cost=lambda level, coupled: 1.0, exact_level=0)
 CHECKS = {}
@@ -104,6 +105,13 @@ def a_heavy_tail_that_shows_ten_events_is_not_believed():
     samples = np.minimum(least / random.random((4000, 1000)), 1)
     covered = [abs(row.mean() - least * (1 - math.log(least))) <= half_width(row, info) for row in samples]
     assert np.mean(covered) > 0.9995
+
+
+@guards("markov_slack", lax=1)
+def the_variance_of_rare_paths_is_near_the_exact_one():
+    for sigma in (0.01, 0.2, 1):
+        found = sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.doubts.tail_variance(2**15)
+        assert 0.5 < found / missed_under_black_scholes(sigma, 2**15) < 2
 
 
 @guards("samples_per_weight", lax=0)

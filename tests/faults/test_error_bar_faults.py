@@ -46,6 +46,13 @@ def test_the_choice_of_the_coarsest_level_does_not_bias_a_skewed_payoff():
     assert abs(errors.mean()) < 4 * errors.sem()
 
 
+def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():
+    jumps = {"c1": 2, "a1": 2.2, "b1": 2.15, "lambda1": 1.835, "c2": 0.43, "a2": 2, "b2": 1.8, "lambda2": 1}
+    model = {"name": "beta_class", **MARKET, "sigma": 0.05, **jumps}
+    payoff = {"name": "lookback", "type": "put", "maturity": 0.009, "dates": [0.007, 0.009], "extremum_so_far": 101.65}
+    assert assert_honest(model, payoff, "walk", 0.09, repeats=400, estimators="mlqmc").rmse["coverage"][0] >= 0.94
+
+
 def test_a_value_far_below_epsilon_is_done_at_once():
     """By the payoff's range of 4.76, ε needs √3·4.76 / ε = 8,240 samples."""
     row = estimate(GBM, CORRIDOR, "auto", 1e-3)

@@ -83,15 +83,19 @@ def test_heavy_tails_and_rare_jumps_within_reach_are_covered(model, payoff, epsi
     assert_honest(model, payoff, "sb", epsilon, estimators=estimator)
 
 
+def missed_under_black_scholes(sigma, samples):
+    """E[(S − q)²; S > q] from a spot of 100, for the q that three paths in `samples` pass."""
+    z = norm.isf(3 / samples)
+    moments = [math.exp(p * (p - 1) * sigma**2 / 2) * norm.sf(z - p * sigma) for p in range(3)]
+    q = math.exp(sigma * z - sigma**2 / 2)
+    return 1e4 * (moments[2] - 2 * q * moments[1] + q**2 * moments[0])
+
+
 @pytest.mark.parametrize("sigma", [0.01, 0.2, 1, 2])
 @pytest.mark.parametrize("samples", [2**10, 2**20])
 def test_the_unseen_variance_is_near_the_exact_one_under_black_scholes(sigma, samples):
-    """E[(S − q)²; S > q], for the q that one path in `samples` passes."""
-    z = norm.isf(1 / samples)
-    moments = [math.exp(p * (p - 1) * sigma**2 / 2) * norm.sf(z - p * sigma) for p in range(3)]
-    q = math.exp(sigma * z - sigma**2 / 2)
-    exact = 1e4 * (moments[2] - 2 * q * moments[1] + q**2 * moments[0])
-    assert 0.1 < sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.doubts.tail_variance(samples) / exact < 5
+    found = sampler(GBM | {"sigma": sigma, "rate": 0}, CALL, "sb").info.doubts.tail_variance(samples)
+    assert 1 / 3 < found / missed_under_black_scholes(sigma, samples) < 3
 
 
 def test_an_equation_with_no_exponent_is_caught_by_its_samples():
@@ -150,11 +154,12 @@ class TwoRegimes:
 
 @pytest.mark.parametrize("samples", [2**10, 2**20])
 def test_the_bound_serves_a_model_that_is_not_levy(samples):
-    """The truth is E[(f(X) − f(q))²; X > q] by quadrature, for the q at which the bound on the chance is 3/N."""
+    """The truth is E[(f(X) − f(q))²; X > q] by quadrature, for the q whose chance is 3/N."""
     law, x = TwoRegimes(), np.linspace(0, 8, 80_001)
     price, call, prices = (100.0, law), problem(GBM, CALL).problem().bounds, 100 * np.exp(x)
     masses = norm.pdf(x[:, np.newaxis], scale=law.SIGMAS) @ law.CHANCES * x[1]
-    is_beyond = tail_probability(price, call, prices) < 3 / samples
+    chances = np.cumsum(masses[::-1])[::-1]
+    is_beyond = chances < 3 / samples
     truth = masses[is_beyond] @ (prices[is_beyond] - prices[is_beyond][0]) ** 2
-    assert 0.1 / samples < masses[is_beyond].sum() < 3 / samples
-    assert truth <= rare_variance(price, call, discount=1.0)(samples) < 30 * truth
+    assert np.all(tail_probability(price, call, prices) >= chances)
+    assert 0.5 < rare_variance(price, call, discount=1.0)(samples) / truth < 2
