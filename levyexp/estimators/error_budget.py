@@ -231,10 +231,12 @@ def _missed(term: Term, coarser: _Events, is_alike: bool) -> _Events:
 def _tail_of_correction(term: Term, payoff_variance: float, doubts: Doubts) -> float:
     """A rare path's correction is taken to be in proportion to its payoff, so T is scaled by the ratio of variances.
 
-    It is not scaled where the sample has missed most of the payoff's own variance.
+    Where T is k times the payoff's own variance, the sample has seen little of that, and the ratio is raised k-fold.
     """
     tail, own = doubts.tail_variance(term.size), term.moments.variance
-    return tail * (own / payoff_variance) if payoff_variance > max(own, tail) else tail
+    if own >= payoff_variance:
+        return tail
+    return min(own / payoff_variance * tail * max(tail, payoff_variance) / payoff_variance, tail)
 
 
 def _allowing_for(term: Term, event_square: float, tail: float, doubts: Doubts) -> Term:

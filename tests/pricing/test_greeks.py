@@ -70,6 +70,20 @@ def test_the_independent_values(name):
     np.testing.assert_allclose(result.greeks["reference"], list(truth.values()), rtol=2e-4)
 
 
+def test_small_corrections_do_not_each_carry_the_whole_tail_of_a_greek():
+    """A Greek's rare paths are guessed at more than its variance. In every correction, they would give ±5%."""
+    result = run(
+        KOU,
+        {"name": "lookback", "strike": 100},
+        "sb",
+        relative_epsilon=2e-3,
+        greeks=["delta"],
+        repeats=5,
+        estimators="mlqmc",
+    )
+    assert ((result.greeks["ci_high"] - result.greeks["value"]) < 0.01 * result.greeks["value"]).all()
+
+
 @pytest.mark.long(one_in=2)
 @pytest.mark.parametrize(
     ("model", "payoff", "scheme", "greeks"),
