@@ -45,7 +45,8 @@ def sums_to_choose_from(statistics: Statistics) -> list[list[Term]]:
     for start, payoff in enumerate(statistics.payoffs):
         own, noise = payoff.moments.variance, pooled.variance * math.sqrt(pooled.kurtosis / payoff.size)
         if abs(own - pooled.variance) < POLICY.clear_errors * noise:
-            gain = (payoff.variance - payoff.tail) / own if payoff.shifts and own else 1.0
+            # This is the share that Sobol points leave. Beside a far larger tail it is rounding, and of either sign.
+            gain = min(max(payoff.variance - payoff.tail, 0) / own, 1) if payoff.shifts and own else 1.0
             unseen = payoff.unseen * event_square / (payoff.event_square or event_square or 1)
             payoff = payoff._replace(variance=gain * pooled.variance + payoff.tail, unseen=unseen)
         sums.append([payoff, *statistics.corrections[start:]])

@@ -53,6 +53,14 @@ def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach
     assert assert_honest(model, payoff, "walk", 0.09, repeats=400, estimators="mlqmc").rmse["coverage"][0] >= 0.94
 
 
+def test_sobol_points_that_differ_by_rounding_alone_are_planned_for():
+    """Hardly a path jumps by enough to show, so some levels' variances are 1e-32, beside a tail of 1e-5."""
+    market = {"spot": 1, "rate": 0.06621, "dividend": 0.01109}
+    model = {"name": "cgmy", **market, "C": 0.002397, "G": 2.024, "M": 4.496, "Y": 0}
+    payoff = {"name": "log_maximum", "maturity": 0.08462}
+    assert_honest(model, payoff, "sb", 6.6e-5, repeats=200, estimators="mlqmc")
+
+
 def test_a_value_far_below_epsilon_is_done_at_once():
     """By the payoff's range of 4.76, ε needs √3·4.76 / ε = 8,240 samples."""
     row = estimate(GBM, CORRIDOR, "auto", 1e-3)
