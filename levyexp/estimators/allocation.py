@@ -90,7 +90,8 @@ def _sizes_at(terms: Sequence[Term], variances: list[float], variance: float) ->
 def cheapest_start(statistics: Statistics, variance: float, least_samples: float) -> int:
     """The position of the first level that leaves the least still to pay: early levels can cost more than they save.
 
-    Of several that leave nothing, it is the one with the least variance.
+    Of several that leave nothing, it is the one with the least variance. The few shifts of Sobol points cannot tell
+    which that is, and their least scatter goes with a low mean, so there it is the one with the least Σ 1/N.
     """
 
     def still_to_pay(terms: list[Term]) -> tuple[float, float]:
@@ -99,7 +100,8 @@ def cheapest_start(statistics: Statistics, variance: float, least_samples: float
         owed[0] = max(owed[0], (least_samples - terms[0].size) * terms[0].cost)
         # No term can do with fewer samples than bring its unseen variance alone down to the whole allowance.
         fading = [(math.sqrt(term.unseen * term.size / variance) - term.size) * term.cost for term in terms]
-        return sum(max(*amounts, 0) for amounts in zip(owed, fading, strict=True)), variance_of(terms)
+        doubt = sum(1 / term.size for term in terms) if terms[0].shifts else variance_of(terms)
+        return sum(max(*amounts, 0) for amounts in zip(owed, fading, strict=True)), doubt
 
     costs = [*map(still_to_pay, sums_to_choose_from(statistics))]
     return costs.index(min(costs))

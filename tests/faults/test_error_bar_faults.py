@@ -46,6 +46,13 @@ def test_the_choice_of_the_coarsest_level_does_not_bias_a_skewed_payoff():
     assert abs(errors.mean()) < 4 * errors.sem()
 
 
+def test_nor_does_the_scatter_of_the_shifts_of_sobol_points():
+    """Each level's first points meet ε. To start where their shifts agreed best was a whole standard error low."""
+    runs = assert_honest(GBM, CALL | {"maturity": 0.005}, "euler", 0.4, repeats=200, estimators="mlqmc").estimates
+    errors = runs["value"] - runs["reference"]
+    assert abs(errors.mean()) < 4 * errors.sem()
+
+
 def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():
     jumps = {"c1": 2, "a1": 2.2, "b1": 2.15, "lambda1": 1.835, "c2": 0.43, "a2": 2, "b2": 1.8, "lambda2": 1}
     model = {"name": "beta_class", **MARKET, "sigma": 0.05, **jumps}
