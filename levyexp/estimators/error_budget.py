@@ -262,6 +262,8 @@ def _fit_bias(corrections: Sequence[Term], finest: int, info: LevelInfo) -> Bias
     misfit τ² is estimated as by DerSimonian and Laird (1986), and the signal is √(mean² + τ²).
     """
     rate, last = _weak_rate(corrections, info), corrections[-POLICY.fitted_corrections :]
+    if len({term.mean > 0 for term in last if abs(term.mean) > POLICY.significant_errors * term.std_error}) > 1:
+        rate = min(rate, POLICY.undeclared_rate)  # means that change sign grow again before they fall at their rate
 
     def profile(level: int) -> float:
         return 2 ** (-rate * level) / (1 + 2 ** (rate * (info.rates.settling_level - level)))

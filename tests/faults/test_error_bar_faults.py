@@ -53,6 +53,13 @@ def test_nor_does_the_scatter_of_the_shifts_of_sobol_points():
     assert abs(errors.mean()) < 4 * errors.sem()
 
 
+@pytest.mark.parametrize("estimator", ["mlmc", "mlqmc"])
+def test_corrections_that_have_just_changed_sign_leave_a_large_bias(estimator):
+    """Their means are about 6, 1, −2, −2, −1, so on level 3 a bias of nearly 4 is left."""
+    put = CALL | {"type": "put", "strike": 117, "maturity": 0.086}
+    assert_honest(GBM | {"sigma": 4}, put, "euler", 2.4, estimators=estimator)
+
+
 def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():
     jumps = {"c1": 2, "a1": 2.2, "b1": 2.15, "lambda1": 1.835, "c2": 0.43, "a2": 2, "b2": 1.8, "lambda2": 1}
     model = {"name": "beta_class", **MARKET, "sigma": 0.05, **jumps}
