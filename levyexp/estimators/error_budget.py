@@ -262,8 +262,6 @@ def _fit_bias(corrections: Sequence[Term], finest: int, info: LevelInfo) -> Bias
     misfit τ² is estimated as by DerSimonian and Laird (1986), and the signal is √(mean² + τ²).
     """
     rate, last = _weak_rate(corrections, info), corrections[-POLICY.fitted_corrections :]
-    if len({term.mean > 0 for term in last if abs(term.mean) > POLICY.significant_errors * term.std_error}) > 1:
-        rate = min(rate, POLICY.undeclared_rate)  # means that change sign grow again before they fall at their rate
 
     def profile(level: int) -> float:
         return 2 ** (-rate * level) / (1 + 2 ** (rate * (info.rates.settling_level - level)))
@@ -297,11 +295,15 @@ def _weak_rate(corrections: Sequence[Term], info: LevelInfo) -> float:
     of_sizes = fit_decay(
         [Measurement(each.level, each.moments.magnitude, each.std_error) for each in corrections[-most:]]
     )
+    signs = {
+        each.mean > 0 for each in corrections[-most:] if abs(each.mean) > POLICY.significant_errors * each.std_error
+    }
+    ceiling = POLICY.undeclared_rate if len(signs) > 1 else math.inf  # means that change sign grow again at first
     if info.rates.weak is None:
         guess = Rate(of_sizes.value if of_sizes else POLICY.undeclared_rate, POLICY.undeclared_rate)
-        return max(min(_combined(guess, of_means), POLICY.fastest_undeclared_rate), POLICY.slowest_rate)
+        return max(min(_combined(guess, of_means), POLICY.fastest_undeclared_rate, ceiling), POLICY.slowest_rate)
     declared = Rate(info.rates.weak, POLICY.rate_doubt * info.rates.weak)
-    rates = [declared.value, _combined(declared, of_means)]
+    rates = [declared.value, _combined(declared, of_means), ceiling]
     if of_sizes and info.rates.variance:
         scale = 2 * info.rates.weak / info.rates.variance
         fastest = of_sizes.value + POLICY.bias_errors * of_sizes.std_error
