@@ -129,7 +129,7 @@ class LevelInfo:
         return replace(self, refinement=refinement, last_level=last_level, rates=rates)
 
     def settling_at(self, steps: float) -> Self:
-        """For a rough payoff on a grid, whose bias after n steps is of order 1 / (n + `steps`), and not 1 / n.
+        """For a grid on which the bias after n steps is of order 1 / (n + `steps`), and not 1 / n.
 
         Both count in steps of level 0. Up to that many the level means can even turn round, so the bias is read only
         from levels well beyond.

@@ -48,7 +48,7 @@ class Policy:
     peak_share: float = 0.9
     """The corrections have peaked once the finest is surely below this share of an earlier one."""
     settled_steps: float = 16
-    """A rough payoff's corrections are believed from this many times the steps at which its bias begins to fall."""
+    """Corrections are believed from this many times the steps at which the bias begins to fall."""
     largest_bias_share: float = 0.75
     """The fitted bias is the least sure part of an error, so it may take at most this share of a target."""
     bias_noise_share: float = 0.25

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import levyexp
-from tests.support import CALL, GBM, KOU, MARKET, MERTON, assert_honest, estimate, run
+from tests.support import CALL, GBM, KOU, MARKET, MERTON, assert_honest, estimate, run, sampler
 
 NIG = {"name": "nig", **MARKET, "alpha": 15, "beta": -5, "delta": 0.5}
 HOUR = 1 / (365 * 24)
@@ -58,6 +58,27 @@ def test_corrections_that_have_just_changed_sign_leave_a_large_bias(estimator):
     """Their means are about 6, 1, −2, −2, −1, so on level 3 a bias of nearly 4 is left."""
     put = CALL | {"type": "put", "strike": 117, "maturity": 0.086}
     assert_honest(GBM | {"sigma": 4}, put, "euler", 2.4, estimators=estimator)
+
+
+ASIAN_PUT = CALL | {"name": "asian", "type": "put"}
+LARGE_STEPS = {
+    "noise hides the change": (GBM | {"sigma": 1.48}, ASIAN_PUT | {"strike": "floating"}, "euler", "mlqmc", 0.6),
+    "the third correction is zero": (GBM | {"sigma": 0.92}, ASIAN_PUT, "euler", "mlqmc", 2),
+    "under plain Monte Carlo": (GBM | {"sigma": 1.33}, ASIAN_PUT, "euler", "mc", 2.7),
+    "under binomial increments": (GBM | {"sigma": 1.5}, ASIAN_PUT, "weak_euler", "mlmc", 3.9),
+}
+
+
+@pytest.mark.parametrize(("model", "payoff", "scheme", "estimator", "epsilon"), LARGE_STEPS.values(), ids=LARGE_STEPS)
+def test_corrections_are_not_believed_while_a_step_has_a_large_variance(model, payoff, scheme, estimator, epsilon):
+    """They change sign near level 3, and the first three alone look like a bias that has died out."""
+    assert_honest(model, payoff, scheme, epsilon, estimators=estimator)
+
+
+@pytest.mark.parametrize(("scheme", "variance"), [("euler", 0.04 + 14 * 0.05), ("jump_adapted_euler", 0.04)])
+def test_jumps_add_to_the_variance_of_a_step_unless_they_have_nodes(scheme, variance):
+    rates = sampler(MERTON | {"jump_rate": 14}, CALL, scheme).info.rates
+    assert 2**rates.settling_level == pytest.approx(3 * variance, rel=0.02)
 
 
 def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():

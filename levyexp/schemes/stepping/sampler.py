@@ -16,14 +16,15 @@ from levyexp.payoffs.terminal import European
 from levyexp.schemes.increments.grid import TimeGrid
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.sampler import Sampler, key_of_drawn_jumps
-from levyexp.schemes.stepping.equation import ADDITIVE, CompiledEquation
+from levyexp.schemes.stepping.equation import ADDITIVE, LINEAR, CompiledEquation
 from levyexp.schemes.stepping.euler_step import Path, new_path
 from levyexp.schemes.stepping.monitoring import NO_AVERAGE, OF_LOG, OF_VALUE, Monitor, Stretches, monitored, new_monitor
 from levyexp.schemes.stepping.time_variation import added_nodes
 
 _AVERAGES = {None: NO_AVERAGE, Average("arithmetic"): OF_VALUE, Average("geometric"): OF_LOG}
 # A rough payoff's bias after n steps is taken to be of order 1 / (n + this). The number comes from the level means of
-# digitals whose first-order error nearly vanishes.
+# digitals whose first-order error nearly vanishes. Any payoff has as many for each unit of the log return's variance:
+# with fewer, a step can take a price below zero, and a put's corrections change sign.
 _SETTLING_STEPS = 3
 # This replaces it for a barrier that is read at the nodes, where an error of order h may offset that of order √h.
 _GRID_SETTLING_STEPS = 32
@@ -111,8 +112,21 @@ class SteppingSampler(Sampler):
             starts_fine=is_rough and (self.first_steps > 1 or problem.dates is not None),
             control_tail_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
         )
-        steps = _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS
-        return info.settling_at((steps + jump_nodes) / self.first_steps) if is_rough or self.reads_nodes else info
+        steps = _SETTLING_STEPS * self.stepped_variance
+        if is_rough or self.reads_nodes:
+            steps = max(steps, _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS) + jump_nodes
+        return info.settling_at(steps / self.first_steps) if steps else info
+
+    @property
+    def stepped_variance(self) -> float:
+        """The variance of the part of the log return that the steps take to first order, as 1 + x for exp(x).
+
+        Jumps count as −2·log |E exp(iX)|, which is their variance if they are small, and is finite under any tail.
+        """
+        if self.equation.form != LINEAR or not (price := self.problem.widest_price):
+            return 0.0
+        levy, maturity = price.levy, self.problem.maturity
+        return levy.sigma**2 * maturity if self.steps_to_jumps else -2 * float(levy.log_mgf(1j, maturity).real)
 
     @property
     def choices(self) -> list[str]:
