@@ -19,8 +19,8 @@ PARTS = [
     "avx2",
 ]
 
-# These run only when they are named. The first rewrites a file of the package, and the second takes half an hour.
-NAMED_PARTS = [*PARTS, "timings", "earlier"]
+# These run only when they are named. The first rewrites a file of the package, and the others take long.
+NAMED_PARTS = [*PARTS, "timings", "earlier", "fresh"]
 
 chosen = sys.argv[1:] or PARTS
 if unknown := set(chosen) - set(NAMED_PARTS):
