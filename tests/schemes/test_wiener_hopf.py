@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import levyexp
 from levyexp.models import MODELS
-from levyexp.schemes.wiener_hopf import mixture
+from levyexp.schemes.wiener_hopf import gamma, mixture
 from tests.support import CALL, ERRORS, GBM, KOU, MERTON, assert_right, estimate, known, named, sampler, study
 
 FIRST_ARRIVAL = {"name": "wiener_hopf", "horizon": "first_arrival"}
@@ -58,6 +58,31 @@ def test_the_factors_multiply_for_random_parameters(parameters, q):
 @pytest.mark.parametrize("drift", [1e-2, 1e-5, -1e-9, 0])
 def test_finite_variation_with_a_drift_near_zero(drift):
     assert_factorises(known("beta_lam0.5_sigma0_sup_mean")[0] | {"mean": drift}, 2.0**12)
+
+
+@pytest.mark.parametrize("steps", [1, 32, 4096])
+def test_the_reported_bias_covers_the_error_of_coarse_tables(monkeypatch, steps):
+    """By Gil-Pelaez's formula, the chance of ending above the spot moves by (1/π)∫ Im(φ′ − φ) d(log u)."""
+    for name, value in {
+        "_KEPT_FACTORS": 2,
+        "_GROUP_GROWTH": 3,
+        "LARGEST_PERIOD_ERROR": 1,
+        "LARGEST_WALK_ERROR": 1,
+    }.items():
+        monkeypatch.setattr(mixture, name, value)
+    monkeypatch.setattr(gamma, "mixtures", uncached := mixture.mixtures.__wrapped__)
+    model, (logs, spacing) = known("beta_lam0.5_sigma0_sup_mean")[0], np.linspace(-8, 20, 4000, retstep=True)
+    drawn = sampler(model, {"name": "digital", "strike": 1}, "wiener_hopf")
+    levy, z = drawn.problem.levy, 1j * np.exp(logs)
+    rise, fall = uncached(levy, steps, steps)
+    gap = (rise.transform(z) * fall.transform(-z)) ** steps - (1 - levy.cumulant(z) / steps) ** -steps
+    assert 1e-8 < abs(gap.imag.sum()) * spacing / math.pi < drawn.info.doubts.shared_bias < 0.05
+
+
+def test_the_tables_error_is_a_tiny_part_of_an_estimate_and_none_under_kou():
+    beta = known("beta_lam0.5_sigma0_sup_mean")[0]
+    assert 0 < estimate(beta, {"name": "log_maximum"}, "wiener_hopf", 0.05)["approximation_bias"] < 1e-5
+    assert estimate(KOU, CALL, "wiener_hopf", 1)["approximation_bias"] == 0
 
 
 def test_a_table_that_fails_its_check_is_an_error(monkeypatch):

@@ -7,26 +7,33 @@ all that is drawn for it is the number of that fine period, which is negative bi
 walk then goes on.
 
 For the β-class the laws of S and I are tables, with the small error that `mixture` checks. The coarse path has the fine
-level's tables, so the levels telescope only up to that error, which is not part of the reported bias.
+level's tables, so that error cancels in a correction, and counts as a bias that all levels share.
 """
 
 import math
+from contextlib import suppress
 from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import gammaln
 
+from levyexp.bounds.law_error import FREQUENCIES, exposure
+from levyexp.bounds.level_info import LevelInfo
+from levyexp.bounds.policy import POLICY
+from levyexp.errors import SamplingError
 from levyexp.kernels.alias import alias_table, table_draws
 from levyexp.kernels.blocks import BLOCK, Array, Record, copy, fill, new_record, record_type
 from levyexp.kernels.jit import kernel
 from levyexp.kernels.streams import Source, Stream, exponentials
 from levyexp.schemes.problem import Problem
 from levyexp.schemes.timings import NANOSECONDS
-from levyexp.schemes.wiener_hopf.mixture import mixtures
+from levyexp.schemes.wiener_hopf.mixture import mixtures, transform_gap
 from levyexp.schemes.wiener_hopf.sampler import PATH_ROWS, POSITION, SUPREMUM, WienerHopfSampler
 
 # S is `rise_mean` times the unit exponential `rise`, and −I is `fall_mean` times `fall`.
 _LANES = record_type("position supremum rise_mean rise fall_mean fall")
+# The tables' error is measured on the first level and at so many steps, beyond which it hardly grows.
+_MEASURED_STEPS = 1024
 
 
 @kernel
@@ -90,6 +97,23 @@ class GammaSampler(WienerHopfSampler):
             alias_table(*each) for each in mixtures(self.problem.levy, steps / self.problem.maturity, steps)
         )
         return [rises, falls] if self.problem.direction > 0 else [falls, rises]
+
+    def describe_levels(self) -> LevelInfo:
+        info = super().describe_levels()
+        if self.problem.levy.jumps.is_compound_poisson:  # its factors are rational, so the mixtures are exact
+            return info
+        return info.with_shared_bias(self._bias_of_tables(info.first_level), "raise epsilon, or use another scheme")
+
+    def _bias_of_tables(self, first_level: int) -> float:
+        """The error in the law of the walk's end stands for that of its extremum too, so this is an estimate."""
+        problem, errors = self.problem, [0.0]
+        exposed = exposure(problem.widest_price, problem.bounds, problem.discount)
+        for steps in (self.steps(first_level), _MEASURED_STEPS):
+            walk = problem.levy, steps / problem.maturity, steps
+            with suppress(SamplingError):  # a level whose tables fail is refused when it is reached
+                errors.append(exposed.error(transform_gap(*walk, *mixtures(*walk), FREQUENCIES)))
+        # Much of so small an error is rounding. As a power of two it gives the same sample sizes on every processor.
+        return 2 ** math.ceil(math.log2(POLICY.guess_margin * max(errors))) if max(errors) else 0.0
 
     def prepare(self, level: int) -> None:
         self.tables(level)

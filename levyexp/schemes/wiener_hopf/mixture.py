@@ -165,11 +165,16 @@ def _partial_fractions(product: RationalFactors) -> Mixture:
     return Mixture(np.append(weights, np.prod(1 - gaps / means)), np.append(means, 0.0))
 
 
+def transform_gap(levy: Levy, q: float, steps: int, rise: Mixture, fall: Mixture, frequencies: Array) -> Array:
+    """The error in E exp(iθX) after so many periods, at each θ. The true value for one period is q / (q + Ψ(θ))."""
+    z = 1j * frequencies
+    return np.abs((rise.transform(z) * fall.transform(-z)) ** steps - (q / (q - levy.cumulant(z))) ** steps)
+
+
 def table_errors(levy: Levy, q: float, steps: int, rise: Mixture, fall: Mixture) -> tuple[float, float]:
-    """The largest errors in E exp(iθX): after one period, whose true value is q / (q + Ψ(θ)), and after all."""
-    z = 1j * _FREQUENCIES
-    exact, drawn = q / (q - levy.cumulant(z)), rise.transform(z) * fall.transform(-z)
-    return float(np.abs(drawn - exact).max()), float(np.abs(drawn**steps - exact**steps).max())
+    """The largest errors in E exp(iθX): after one period, and after all."""
+    period, walk = (float(transform_gap(levy, q, each, rise, fall, _FREQUENCIES).max()) for each in (1, steps))
+    return period, walk
 
 
 @lru_cache(maxsize=256)
