@@ -1,6 +1,7 @@
 """Error bars that did not cover, took far too long, or were not given, where events are rare."""
 
 import json
+import math
 
 import pytest
 import yaml
@@ -75,10 +76,15 @@ def test_corrections_are_not_believed_while_a_step_has_a_large_variance(model, p
     assert_honest(model, payoff, scheme, epsilon, estimators=estimator)
 
 
-@pytest.mark.parametrize(("scheme", "variance"), [("euler", 0.04 + 14 * 0.05), ("jump_adapted_euler", 0.04)])
+@pytest.mark.parametrize(("scheme", "variance"), [("euler", 0.25 + 14 * 0.05), ("jump_adapted_euler", 0.25)])
 def test_jumps_add_to_the_variance_of_a_step_unless_they_have_nodes(scheme, variance):
-    rates = sampler(MERTON | {"jump_rate": 14}, CALL, scheme).info.rates
+    rates = sampler(MERTON | {"sigma": 0.5, "jump_rate": 14}, CALL, scheme).info.rates
     assert 2**rates.settling_level == pytest.approx(3 * variance, rel=0.02)
+
+
+@pytest.mark.parametrize(("sigma", "payoff"), [(0.3, CALL), (1, ASIAN_PUT | {"dates": 12})])
+def test_a_smooth_payoff_pays_for_no_settling_if_its_first_steps_are_small(sigma, payoff):
+    assert sampler(GBM | {"sigma": sigma}, payoff, "euler").info.rates.settling_level == -math.inf
 
 
 def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():

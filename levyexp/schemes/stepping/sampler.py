@@ -26,7 +26,9 @@ _AVERAGES = {None: NO_AVERAGE, Average("arithmetic"): OF_VALUE, Average("geometr
 # digitals whose first-order error nearly vanishes. Any payoff has as many for each unit of the log return's variance:
 # with fewer, a step can take a price below zero, and a put's corrections change sign.
 _SETTLING_STEPS = 3
-# This replaces it for a barrier that is read at the nodes, where an error of order h may offset that of order √h.
+# A step of less variance is three standard deviations from a price of zero, so a smooth payoff's bias falls at once.
+_SMALL_VARIANCE = 1 / 9
+# These are the steps for a barrier that is read at the nodes, where an error of order h may offset that of order √h.
 _GRID_SETTLING_STEPS = 32
 # A path has exploded once its state is this many times its start.
 _EXPLODED = 1e12
@@ -115,7 +117,9 @@ class SteppingSampler(Sampler):
         steps = _SETTLING_STEPS * self.stepped_variance
         if is_rough or self.reads_nodes:
             steps = max(steps, _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS) + jump_nodes
-        return info.settling_at(steps / self.first_steps) if steps else info
+        elif self.stepped_variance / self.first_steps < _SMALL_VARIANCE:
+            return info
+        return info.settling_at(steps / self.first_steps)
 
     @property
     def stepped_variance(self) -> float:
