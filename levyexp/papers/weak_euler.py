@@ -60,16 +60,10 @@ def accuracy(experiment: str, runs: Runs) -> Iterator[Claim]:
 def _price(runs: Runs, experiment: str, case: str, statement: str) -> Claim:
     rows = runs.rows(experiment, "estimates", case)
     finest, (place, printed) = rows[rows["epsilon"] == rows["epsilon"].min()], _PRICES[experiment]
+    # The paper's rule leaves at most ε/√2. A looser figure for the bias must not let a wrong price pass.
+    allowance = min(finest["bias"].mean(), finest["epsilon"].min() / math.sqrt(2))
     evidence = f"The deterministic value is {runs.truth(experiment, case):.10g}. The allowance is the estimated bias."
-    return Claim(
-        place,
-        statement,
-        printed,
-        finest["value"].mean(),
-        finest["value"].sem(),
-        finest["bias"].mean(),
-        evidence=evidence,
-    )
+    return Claim(place, statement, printed, finest["value"].mean(), finest["value"].sem(), allowance, evidence=evidence)
 
 
 def _labels(experiment: str) -> dict[str, str]:
