@@ -120,6 +120,12 @@ class ErrorBudget(NamedTuple):
     def starting_at(self, start: int) -> "ErrorBudget":
         return self._replace(statistics=self.statistics._replace(start=start))
 
+    def presuming_peak(self) -> "ErrorBudget":
+        """The budget with no allowance for growth, unless the samples show that the corrections have not peaked."""
+        if self.growth_factor and _have_peaked(self.statistics.corrections, -POLICY.significant_errors):
+            return self._replace(growth_factor=0.0, level_bias=self.fit.bound)
+        return self
+
     @property
     def is_blank(self) -> bool:
         """Whether nothing has varied yet, although it could."""
@@ -319,8 +325,11 @@ def _combined(prior: Rate, fitted: Rate | None) -> float:
     return prior.value + trust * (fitted.value - prior.value)
 
 
-def _have_peaked(corrections: Sequence[Term]) -> bool:
-    """Whether the corrections have begun to shrink. Until then their tail is no geometric series."""
-    finest = corrections[-1].moments.magnitude + corrections[-1].std_error
-    earlier = max((term.moments.magnitude - term.std_error for term in corrections[:-1]), default=0.0)
+def _have_peaked(corrections: Sequence[Term], errors: float = 1) -> bool:
+    """Whether the corrections have begun to shrink, by a margin of so many standard errors.
+
+    Until then their tail is no geometric series.
+    """
+    finest = corrections[-1].moments.magnitude + errors * corrections[-1].std_error
+    earlier = max((term.moments.magnitude - errors * term.std_error for term in corrections[:-1]), default=0.0)
     return finest < POLICY.peak_share * earlier

@@ -14,7 +14,7 @@ from levyexp.estimators.error_budget import Term
 from levyexp.estimators.moments import Moments
 from levyexp.estimators.requests import Request, Sampling
 from levyexp.estimators.tally import GreekOutput, Halt, Output, Tally
-from levyexp.estimators.verdict import Estimates, conclude_all, out_of_reach, shared_bias_message
+from levyexp.estimators.verdict import Estimate, Estimates, conclude, conclude_all, out_of_reach, shared_bias_message
 
 _PILOT_SHARE = 0.2
 _LEAST_SAMPLES = 4
@@ -76,19 +76,34 @@ def _check(info: LevelInfo, level: int, budget: float, cost: float) -> None:
 
 
 def _conclude(outputs: Sequence[Output], tally: Tally, halt: str) -> Estimates:
-    """A recipe has no target to miss. With fewer than two corrections it does not estimate the levels' bias."""
-    estimates = conclude_all([replace(output, target=math.inf) for output in outputs], tally, 0, halt)
-    levels = tally.levels
-    for output in outputs if levels else ():
-        found, is_price = estimates[output.name], not isinstance(output, GreekOutput)
-        if len(levels) < 3 and not output.info.is_exact_at(levels[-1]):
-            note = ["at a fixed level the bias is not estimated, so the interval covers the noise only"]
-            found = replace(found, errors=found.errors._replace(level_bias=math.nan))
-            found = replace(found, warnings=found.warnings + note) if is_price else found
-        if is_price and (reason := out_of_reach(output.info, found.errors.sampling_error)):
-            found = replace(found, errors=found.errors._replace(unseen_error=math.inf), failures=[reason])
-        estimates[output.name] = found
-    return estimates
+    """A recipe has no target to miss."""
+    outputs = [replace(output, target=math.inf) for output in outputs]
+    if not tally.levels:
+        return conclude_all(outputs, tally, 0, halt)
+    return {output.name: _estimate(output, tally, halt) for output in outputs}
+
+
+def _estimate(output: Output, tally: Tally, halt: str) -> Estimate:
+    """A recipe cannot draw more to make sure of its bias, so it says what is left in doubt."""
+    (value, budget), finest, doubt = output.measure(tally, 0), tally.levels[-1], ""
+    if len(tally.levels) < 3 and not output.info.is_exact_at(finest):
+        budget = budget._replace(level_bias=math.nan)
+        doubt = "at a fixed level the bias is not estimated, so the interval covers the noise only"
+    elif budget.growth_factor:
+        budget = budget.presuming_peak()
+        doubt = (
+            f"the corrections had not begun to shrink by level {finest}, so the bias is only a loose bound; "
+            "use a finer level"
+            if budget.growth_factor
+            else "the samples are too few to show that the corrections shrink, so the bias may be larger than is "
+            "reported; raise budget or pilot"
+        )
+    found = conclude(output, value, budget, tally, halt)
+    if isinstance(output, GreekOutput):
+        return found
+    if reason := out_of_reach(output.info, found.errors.sampling_error):
+        found = replace(found, errors=found.errors._replace(unseen_error=math.inf), failures=[reason])
+    return replace(found, warnings=[*found.warnings, doubt]) if doubt else found
 
 
 # The stopping rule of Giles (2008), as section 5 of Belomestny and Nagapetyan (2017) states it.

@@ -87,6 +87,22 @@ def test_a_smooth_payoff_pays_for_no_settling_if_its_first_steps_are_small(sigma
     assert sampler(GBM | {"sigma": sigma}, payoff, "euler").info.rates.settling_level == -math.inf
 
 
+@pytest.mark.parametrize("recipe", [{"rule": "classic"}, {"budget": 3000, "level": 3}])
+def test_a_recipe_with_few_samples_reports_a_bias_of_the_right_size_and_its_doubt(recipe):
+    """The true bias is about 0.02. An allowance for growth would be twice the price."""
+    result = run(GBM, CALL, "euler", epsilon=0.5, estimators={"name": "mlmc"} | recipe, repeats=50, reference="auto")
+    assert result.estimates["bias"].max() < 0.5
+    assert result.estimates["warnings"].str.contains("too few to show that the corrections shrink").any()
+    assert result.rmse["coverage"].iloc[0] >= 0.85
+
+
+def test_a_recipe_allows_for_corrections_that_are_seen_to_grow():
+    recipe = {"name": "mlmc", "budget": 1e7, "level": 2}
+    row = estimate(GBM, CALL | {"strike": 190}, "euler", 1, estimators=recipe, reference="auto")
+    assert "had not begun to shrink by level 2" in row["warnings"]
+    assert row["ci_low"] < row["reference"] < row["ci_high"]
+
+
 def test_sobol_points_cover_a_payoff_whose_variance_lies_just_beyond_their_reach():
     jumps = {"c1": 2, "a1": 2.2, "b1": 2.15, "lambda1": 1.835, "c2": 0.43, "a2": 2, "b2": 1.8, "lambda2": 1}
     model = {"name": "beta_class", **MARKET, "sigma": 0.05, **jumps}
