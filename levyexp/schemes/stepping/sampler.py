@@ -114,10 +114,11 @@ class SteppingSampler(Sampler):
             starts_fine=is_rough and (self.first_steps > 1 or problem.dates is not None),
             control_tail_variance=terminal_price.rare_variance(problem.widest_price, discount=1.0),
         )
-        steps = _SETTLING_STEPS * self.stepped_variance
+        variance = self.stepped_variance
+        steps = _SETTLING_STEPS * variance
         if is_rough or self.reads_nodes:
             steps = max(steps, _GRID_SETTLING_STEPS if self.reads_nodes and is_rough else _SETTLING_STEPS) + jump_nodes
-        elif self.stepped_variance / self.first_steps < _SMALL_VARIANCE:
+        elif variance / self.first_steps < _SMALL_VARIANCE:
             return info
         return info.settling_at(steps / self.first_steps)
 
