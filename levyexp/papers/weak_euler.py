@@ -62,7 +62,8 @@ def _price(runs: Runs, experiment: str, case: str, statement: str) -> Claim:
     finest, (place, printed) = rows[rows["epsilon"] == rows["epsilon"].min()], _PRICES[experiment]
     # The paper's rule leaves at most ε/√2. A looser figure for the bias must not let a wrong price pass.
     allowance = min(finest["bias"].mean(), finest["epsilon"].min() / math.sqrt(2))
-    evidence = f"The deterministic value is {runs.truth(experiment, case):.10g}. The allowance is the estimated bias."
+    truth = runs.truth(experiment, case)
+    evidence = f"The deterministic value is {truth:.10g}. The allowance is the estimated bias, up to ε/√2."
     return Claim(place, statement, printed, finest["value"].mean(), finest["value"].sem(), allowance, evidence=evidence)
 
 
